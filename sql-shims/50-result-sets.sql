@@ -1,8 +1,9 @@
--- A result set is an open cursor. tsql.results lists them, one JSON object to a line.
+-- A result set is an open cursor. The setting tsql.results lists them: the cursor, its labels and its types. The
+-- separators are ASCII's for records and units, which cost far less than JSON.
 
 CREATE OR REPLACE FUNCTION tsql.result_list() RETURNS text[]
 LANGUAGE sql STABLE
-RETURN coalesce(string_to_array(tsql.state('tsql.results'), E'\n'), '{}');
+RETURN string_to_array(coalesce(current_setting('tsql.results', true), ''), chr(30));
 
 CREATE OR REPLACE FUNCTION tsql.result_count() RETURNS integer
 LANGUAGE sql STABLE
@@ -15,22 +16,21 @@ LANGUAGE plpgsql AS $$
 DECLARE
     list text[] := tsql.result_list();
 BEGIN
-    PERFORM set_config('tsql.results', array_to_string(list[:after], E'\n'), true);
+    PERFORM set_config('tsql.results', array_to_string(list[:after], chr(30)), true);
     RETURN QUERY
-    SELECT entry.cursor::refcursor, entry.labels, entry.types
-    FROM unnest(list[after + 1:]) WITH ORDINALITY AS line (text, place),
-        json_to_record(line.text::json) AS entry (cursor text, labels text[], types text[])
-    ORDER BY line.place;
+    SELECT fields[1]::refcursor, fields[2]::text[], fields[3]::text[]
+    FROM unnest(list[after + 1:]) WITH ORDINALITY AS entry (text, place), string_to_array(entry.text, chr(31)) AS fields
+    ORDER BY entry.place;
 END $$;
 
--- As tsql.results, one at a time. NULL when there are no more.
+-- As tsql.results, one at a time.
 CREATE OR REPLACE FUNCTION tsql.next_result(after integer) RETURNS refcursor
 LANGUAGE plpgsql AS $$
 DECLARE
     list text[] := tsql.result_list();
-    done text := set_config('tsql.results', array_to_string(list[:after] || list[after + 2:], E'\n'), true);
 BEGIN
-    RETURN list[after + 1]::json ->> 'cursor';
+    RETURN CASE WHEN set_config('tsql.results', array_to_string(array_remove(list, list[after + 1]), chr(30)), true) IS NOT NULL
+        THEN split_part(list[after + 1], chr(31), 1)::refcursor END;
 END $$;
 
 -- Reads up to `most` rows, as arrays of text. `names` are the cursor's own column names.
@@ -48,19 +48,13 @@ BEGIN
     names := ARRAY(SELECT json_object_keys(to_json(next_row)));
 END $$;
 
--- Returns NULL, so that `result := tsql.send(result, …)` lets the next OPEN choose a new name.
-CREATE OR REPLACE FUNCTION tsql.send(result refcursor, labels text[], types text[], order_by integer[] DEFAULT '{}')
+CREATE OR REPLACE FUNCTION tsql.send_as_notices(result refcursor, labels text[], types text[], order_by integer[])
 RETURNS refcursor
 LANGUAGE plpgsql AS $$
 DECLARE
     chunk json[];
     chunk_size CONSTANT integer := 500;
 BEGIN
-    IF tsql.state('tsql.listen') IS DISTINCT FROM 'rows' THEN
-        PERFORM set_config('tsql.results', concat_ws(E'\n', tsql.state('tsql.results'),
-            json_build_object('cursor', result, 'labels', labels, 'types', types)), true);
-        RETURN NULL;
-    END IF;
     LOOP
         chunk := (tsql.drain(result, chunk_size)).rows;
         RAISE INFO '%', json_build_object('type', 'rows', 'columns', labels, 'types', types, 'orderBy', order_by,
@@ -71,6 +65,16 @@ BEGIN
     CLOSE result;
     RETURN NULL;
 END $$;
+
+-- Returns NULL, so that `result := tsql.send(result, …)` lets the next OPEN choose a new name.
+CREATE OR REPLACE FUNCTION tsql.send(result refcursor, labels text[], types text[], order_by integer[] DEFAULT '{}')
+RETURNS refcursor
+LANGUAGE sql
+RETURN CASE
+    WHEN current_setting('tsql.listen', true) = 'rows' THEN tsql.send_as_notices(result, labels, types, order_by)
+    WHEN set_config('tsql.results',
+        concat_ws(chr(30), tsql.state('tsql.results'), concat_ws(chr(31), result, labels, types)), true) IS NULL THEN result
+END;
 
 -- A cursor runs at fetch. This runs it now, so that its errors and its row count belong to the statement.
 CREATE OR REPLACE FUNCTION tsql.run_now(result refcursor) RETURNS integer

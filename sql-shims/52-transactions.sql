@@ -1,6 +1,6 @@
 -- A procedure cannot end its caller's transaction, so `begin tran` and `save tran` are followed by a
 -- block with an EXCEPTION clause. `rollback` only sets the mark tsql.undo. Before any more data is
--- touched, tsql.apply_rollback raises TS001, which undoes the block, and tsql.rolled_back goes on.
+-- touched, tsql.raise_rollback raises TS001, which undoes the block, and tsql.rolled_back goes on.
 --
 -- tsql.savepoints holds 'nest level:name' for the transaction, then for each savepoint in it. The
 -- mark is a place in that list.
@@ -153,6 +153,10 @@ DECLARE
 BEGIN
     PERFORM tsql.restore(snapshot);
     target := tsql.state('tsql.undo');
+    -- A deferred frame learns of the client's transaction only inside the block.
+    IF cardinality(list) = 0 AND starts_with(tsql.state('tsql.savepoints'), 'client:') THEN
+        list := '{client:}';
+    END IF;
     IF target > cardinality(list) OR (target = cardinality(list) AND starts_with(list[target], tsql.nestlevel() || ':')) THEN
         PERFORM set_config('tsql.undo', earlier_mark, true);
     END IF;

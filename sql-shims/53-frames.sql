@@ -29,14 +29,15 @@ LANGUAGE sql STABLE
 RETURN concat(current_setting('tsql.status', true), current_setting('tsql.pending', true), current_setting('tsql.undo', true),
     current_setting('tsql.abort', true), current_setting('tsql.error', true), current_setting('tsql.temporaries', true)) <> '';
 
-CREATE OR REPLACE FUNCTION tsql.enter() RETURNS tsql.frame
+-- A client that has written something has a transaction of its own open.
+CREATE OR REPLACE FUNCTION tsql.enter(has_written boolean DEFAULT pg_current_xact_id_if_assigned() IS NOT NULL)
+RETURNS tsql.frame
 LANGUAGE plpgsql AS $$
 DECLARE
     frame tsql.frame := tsql.current_frame();
     done text := set_config('tsql.depth', (frame.nestlevel + 1)::text, true);
 BEGIN
-    -- A client that has written something has a transaction of its own open.
-    IF frame.nestlevel = 0 AND pg_current_xact_id_if_assigned() IS NOT NULL THEN
+    IF frame.nestlevel = 0 AND has_written THEN
         IF tsql.is_outermost(0) THEN
             frame.trancount := set_config('tsql.trancount', '1', true);
             frame.savepoints := set_config('tsql.savepoints', 'client:', true);
@@ -121,6 +122,33 @@ BEGIN
     done := tsql.pop_frame(frame);
     RETURN status;
 END $$;
+
+-- A procedure that calls no other needs no frame while all goes well. It notes only whether the client has written.
+CREATE OR REPLACE FUNCTION tsql.defer_frame() RETURNS tsql.frame
+LANGUAGE sql STABLE
+RETURN CASE WHEN pg_current_xact_id_if_assigned() IS NOT NULL THEN ROW(NULL, 1, NULL, NULL, NULL, NULL)::tsql.frame END;
+
+CREATE OR REPLACE FUNCTION tsql.is_entered(frame tsql.frame) RETURNS boolean
+LANGUAGE sql IMMUTABLE
+RETURN (frame).nestlevel IS NOT NULL;
+
+-- `began` names the procedure's own `begin tran`, if one stands: it has not been counted yet.
+CREATE OR REPLACE FUNCTION tsql.enter_deferred(frame tsql.frame, began text DEFAULT NULL) RETURNS tsql.frame
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT tsql.is_entered(frame) THEN
+        frame := tsql.enter(frame.trancount IS NOT NULL);
+        PERFORM tsql.begin_tran(began) WHERE began IS NOT NULL;
+    END IF;
+    RETURN frame;
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.leave_deferred(frame tsql.frame, status integer, error integer DEFAULT 0) RETURNS integer
+LANGUAGE sql
+RETURN CASE
+    WHEN tsql.is_entered(frame) THEN tsql.leave(frame, status, error)
+    WHEN tsql.state('tsql.error') IS NULL OR tsql.set_last_error(0) = '' THEN coalesce(status, 0)
+END;
 
 -- A loose batch of a script is no nest level, but it is the outermost code.
 CREATE OR REPLACE FUNCTION tsql.enter_batch() RETURNS tsql.frame

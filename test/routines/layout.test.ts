@@ -36,6 +36,17 @@ describe('a routine pays only for what it uses', () => {
     expect([count(text, 'INSERT INTO'), count(text, 'WHEN OTHERS')]).toEqual([3, 1]);
   });
 
+  test('so do statements that fail to rollbacks of their own', async () => {
+    const step = (status) => `insert t values (@n)  if @@error != 0 begin rollback tran return ${status} end\n`;
+    const { text } = await converted(`begin tran\n${[1, 2, 3].map(step).join('select @n = 0\n')}commit tran return 0`);
+    expect([count(text, 'INSERT INTO'), count(text, 'EXCEPTION')]).toEqual([3, 1]);
+  });
+
+  test('a procedure that calls no other keeps no state until something fails', async () => {
+    const { text } = await converted('begin tran insert t values (@n) if @@error != 0 rollback tran else commit tran');
+    expect(text).not.toMatch(/tsql\.(enter|begin_tran|commit_tran)\(/);
+  });
+
   test('a plain fetch loop is a FOR loop', async () => {
     const { text } = await converted(`declare @k int  declare c cursor for select n from t
       open c  fetch c into @k  while @@sqlstatus = 0 begin select @n = @n + @k  fetch c into @k end  close c`);

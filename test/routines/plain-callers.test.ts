@@ -115,6 +115,26 @@ describe('a caller that knows only SQL', () => {
   });
 });
 
+test("a procedure that fails does not take its own writes for a client's transaction", async () => {
+  await installTsql(
+    db,
+    `create table t (n int primary key)
+go
+create proc p @n int as
+insert t values (@n)
+begin tran
+insert t values (0)
+if @@error != 0 begin rollback tran return 1 end
+commit tran
+return 0`,
+  );
+  expect([await db.rows('call p(1)'), await db.rows('call p(2)')]).toEqual([[['0']], [['1']]]);
+  await query('begin; insert into t values (3)');
+  await expect(query('call p(4)')).rejects.toThrow('Msg 266');
+  await query('commit');
+  expect(await db.rows('select n from t order by n')).toEqual([['0'], ['1'], ['2']]);
+});
+
 test('a missing argument is an error, though PostgreSQL needs a default for it', async () => {
   await installTsql(db, 'create proc need @a int = 1, @b int as return @a + @b');
   await expect(query('call need(5)')).rejects.toThrow('Msg 201');

@@ -64,6 +64,36 @@ function statements(depth) {
   return fc.array(piece, { minLength: 1, maxLength: 4 }).map((pieces) => pieces.flat());
 }
 
+/** The commonest real procedure: it calls no other, and each of its statements has a check of its own. */
+const checkedLeaf = (() => {
+  const failure = fc
+    .tuple(
+      fc.constantFrom('@e != 0', '@e != 0', '@e != 0', '@fuel % 2 = 1', '@fuel % 2 = 0'),
+      fc.array(fc.oneof(of('raiserror'), of('show')), { maxLength: 1 }),
+      weighted([6, of('rollback', { name: fc.constantFrom(null, null, 'outer_t') })], [1, of('commit')]),
+      fc.array(fc.oneof(insert, of('raiserror')), { maxLength: 1 }),
+      weighted([6, exit.map((one) => [one])], [1, fc.constant([])]),
+    )
+    .map(([test, before, end, after, leave]) => ({
+      kind: 'if',
+      test,
+      then: [...before, end, ...after, ...leave],
+      otherwise: [],
+    }));
+  const step = weighted([6, fc.tuple(insert, failure)], [1, fc.tuple(insert)], [1, fc.tuple(failure)]);
+  const unit = fc
+    .array(step, { minLength: 1, maxLength: 4 })
+    .map((steps) => [{ kind: 'begin', name: 'outer_t' }, ...steps.flat(), { kind: 'commit' }]);
+  return fc
+    .array(weighted([4, unit], [1, fc.tuple(insert)], [1, fc.tuple(of('while', { body: unit }))]), {
+      minLength: 1,
+      maxLength: 2,
+    })
+    .map((pieces) => pieces.flat());
+})();
+
+const callLeaf = fc.constant({ kind: 'call', offset: PROCEDURES });
+
 /** Drops what would not compile: a second label of one name, a goto with no label, a break outside a loop. */
 function tidy(body, index) {
   const labels = new Set();
@@ -89,7 +119,15 @@ function tidy(body, index) {
 
 /** Element 0 is the batch. */
 export const program = fc
-  .tuple(statements(2), statements(2), statements(1), statements(1))
+  .oneof(
+    fc.tuple(statements(2), statements(2), statements(1), statements(1)),
+    fc.tuple(
+      fc.tuple(statements(1), callLeaf, statements(1)).map((parts) => parts.flat()),
+      statements(1),
+      statements(1),
+      checkedLeaf,
+    ),
+  )
   .map((bodies) => bodies.map(tidy));
 
 function print(list, index) {

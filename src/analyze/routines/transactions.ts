@@ -60,14 +60,22 @@ export class TransactionFlow {
   }
 
   /** The least number of this body's own `begin tran`s that stand on arrival at each point. */
-  leastLevels(): Map<Point, number> {
+  leastLevels(endsTransaction = (point: Point): boolean => this.mayEndTransaction(point)): Map<Point, number> {
     const step = (point: Point, level: number): number => {
       const statement = transactionAt(point);
       if (statement?.action === 'begin') return level + 1;
       if (statement?.action === 'commit') return Math.max(level - 1, 0);
-      return this.mayEndTransaction(point) || (level > 0 && this.commitsOurs(point)) ? 0 : level;
+      return endsTransaction(point) || (level > 0 && this.commitsOurs(point)) ? 0 : level;
     };
     return this.graph.flow([this.graph.entry], 0, step, Math.min);
+  }
+
+  /** Tells the points that are reached only inside a transaction of this body's, given how it checks its callees. */
+  certainlyInside(): (point: Point) => boolean {
+    const calls = new Set<Point>(this.actions.filter((action) => !transactionAt(action) && this.mayMark(action)));
+    const levels = this.leastLevels((point) => !calls.has(point) && this.mayEndTransaction(point));
+    const afterCalls = this.after(calls, () => true);
+    return (point) => (levels.get(point) ?? 0) > 0 && !afterCalls.has(point);
   }
 
   /** Whether the point can roll back a whole transaction, whoever began it, and go on. */
@@ -243,7 +251,7 @@ interface Progress {
 }
 
 /** What is known on one way out of a point, or undefined if that way cannot be taken. */
-function advance(point: Point, known: Knowledge, way: number): Knowledge | undefined {
+export function advance(point: Point, known: Knowledge, way: number): Knowledge | undefined {
   if (point.kind === 'action') return afterStatement(point.statement, known);
   if (point.kind !== 'test') return known;
   return decide(point.condition, known) === (way !== 0) ? undefined : afterTest(point.condition, way === 0, known);

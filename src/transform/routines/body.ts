@@ -11,10 +11,11 @@ import { frameOf } from './frames';
 import { reportHazards } from './hazards';
 import { Layout } from './layout';
 import { lowerBody } from './lowering';
-import { shareGuards, shareTryGuards } from './shared-guards';
+import { shareGuards } from './shared-guards';
 import type { BodyState } from './state';
 import { type Pauses, StepLoop } from './step-loop';
 import { sealTemporaries } from './temporary-tables';
+import { shareTryGuards } from './try-guards';
 
 const LEAVE_BODY: pg.Statement = { kind: 'exit', label: 'body' };
 
@@ -38,12 +39,12 @@ export function convertBody(state: BodyState): { readonly block: pg.Block; reado
   const all = openersOf(state, flow);
   const openers = state.mode === 'driven' || isChained ? all : withoutCleanRollbacks(all, flow, lowering, state);
 
-  const frame = frameOf(state, lowering);
   const steps = state.mode === 'driven' || isChained ? undefined : planUndoScopes(flow, openers);
   const pauses = pausesOf(state, flow, openers);
   const isPaused = pauses.openings.size + pauses.calls.size + pauses.rollbacks.size > 0;
   const plain = steps ?? (isPaused ? undefined : state.body.steps);
   const enclosures = plain && encloseLabels(plain);
+  const frame = frameOf(state, lowering, enclosures && !isChained ? flow : undefined);
 
   let leaves = !enclosures || state.leavesEarly;
   const leave = (target: Place): pg.Statement[] => {

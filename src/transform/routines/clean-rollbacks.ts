@@ -22,8 +22,10 @@ export function withoutCleanRollbacks(
   const followsWrite = ({ during, rollbacks }: Opener, write: Point): boolean => {
     const source = sourceAt(write);
     if (!source || !mayWrite(source)) return false;
-    const isChecked = write.kind === 'action' && lowering.actions.get(write)?.check !== undefined;
-    const reached = flow.carry(flow.graph.after(write), isChecked ? SUCCEEDED : new Map(), (point) =>
+    // A write stands only once the whole of its guard has succeeded.
+    const last = write.kind === 'action' ? lowering.sharedGuards.get(write)?.at(-1) : undefined;
+    const isChecked = last !== undefined || (write.kind === 'action' && !!lowering.actions.get(write)?.check);
+    const reached = flow.carry(flow.graph.after(last ?? write), isChecked ? SUCCEEDED : new Map(), (point) =>
       during.has(point),
     );
     return [...rollbacks].some((rollback) => reached.has(rollback));

@@ -1,7 +1,9 @@
 import { pointsIn } from '../../analyze/routines/steps';
+import type { TransactionFlow } from '../../analyze/routines/transactions';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { fetchStatus } from './cursors';
+import { deferFrame, planDeferral } from './deferred-frames';
 import type { Lowering } from './lowering';
 import { tracksIdentity } from './services';
 import { TEXT } from '../expressions/value';
@@ -17,7 +19,8 @@ export interface Frame {
 
 const FRAME: pg.Type = { schema: 'tsql', name: 'frame' };
 
-export function frameOf(state: BodyState, lowering: Lowering): Frame {
+/** `flow` is given where the body is laid out as plain blocks, whose frame can be deferred. */
+export function frameOf(state: BodyState, lowering: Lowering, flow: TransactionFlow | undefined): Frame {
   const closing = [...state.epilogue];
   if (state.options.exitReads?.rowCount)
     closing.push(b.perform(b.shim('set_last_row_count', b.variable(state.rowCountVariable()))));
@@ -30,11 +33,12 @@ export function frameOf(state: BodyState, lowering: Lowering): Frame {
     state.setsOptions ||
     state.unwinds ||
     isChained;
-  const enter = (name: string): pg.Expression => {
-    const frame = state.names.claim('frame');
-    state.declarations.unshift({ name: frame, type: FRAME, value: b.shim(name) });
-    return b.variable(frame);
+  const declare = (start: string): string => {
+    const name = state.names.claim('frame');
+    state.declarations.unshift({ name, type: FRAME, value: b.shim(start) });
+    return name;
   };
+  const enter = (start: string): pg.Expression => b.variable(declare(start));
   const ending = (last: pg.Statement[], plainExit: pg.Statement): Frame => ({
     exit: closing.length === 0 ? [plainExit] : undefined,
     epilogue: () => [...closing, ...last],
@@ -46,7 +50,13 @@ export function frameOf(state: BodyState, lowering: Lowering): Frame {
       if (isChained) state.prologue.unshift(b.perform(b.shim('set_option', b.string('chained'), b.string('on'))));
       if (state.commitsForReal) state.prologue.unshift(searchPathStatement(state));
       if (canEndWithoutStatus(state)) state.prologue.unshift(b.assign(status, isFramed ? b.NULL : b.number(0)));
-      if (isFramed) closing.push(b.assign(status, b.shim('leave', enter('enter'), b.variable(status), ...errors)));
+      if (isFramed) {
+        const deferral = flow && planDeferral(state, lowering, flow);
+        const frame = declare(deferral ? 'defer_frame' : 'enter');
+        if (deferral) deferFrame(frame, deferral, lowering);
+        const leave = b.shim(deferral ? 'leave_deferred' : 'leave', b.variable(frame), b.variable(status), ...errors);
+        closing.push(b.assign(status, leave));
+      }
       return ending([], { kind: 'return' });
     }
     case 'function': {

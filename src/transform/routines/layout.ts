@@ -261,7 +261,7 @@ export class Layout {
       frame.label === undefined ? inner : [{ kind: 'block', label: frame.label, body: inner }];
     const block: pg.Statement = {
       kind: 'block',
-      body: [...body, b.perform(b.shim('apply_rollback'))],
+      body: [...body, b.ifThen(b.shim('must_undo'), [b.perform(b.shim('raise_rollback'))])],
       handlers: [{ conditions: [UNDO], body: [b.perform(b.shim('rolled_back', SQLERRM))] }],
     };
     if (scope.deferred.size === 0) return [block];

@@ -30,8 +30,20 @@ export interface Lowered {
   readonly blankBefore?: boolean;
   /** In a TRY, its work, where nothing but its guard can lead to the CATCH. */
   readonly tried?: readonly pg.Statement[];
-  /** Its parts, where all that it adds to its work is to leave `@@error` in a variable. */
-  readonly check?: { readonly work: readonly pg.Statement[]; readonly error: string; readonly isGuarded: boolean };
+  readonly check?: Check;
+  /** Its first statement is a guard. */
+  readonly isGuarded?: boolean;
+  /** It can report an error without failing. */
+  readonly reports?: boolean;
+  /** It only assigns variables, and cannot fail. */
+  readonly isHarmless?: boolean;
+}
+
+/** The parts of an action, where all that it adds to its work is to leave `@@error` in a variable. */
+export interface Check {
+  readonly work: readonly pg.Statement[];
+  readonly error: string;
+  readonly isGuarded: boolean;
 }
 
 /** What the condition of an `if` or `while` became. */

@@ -25,6 +25,8 @@ const ZERO = b.number(0);
 export interface Lowering {
   readonly actions: Map<Action, Lowered>;
   readonly tests: Map<Test, LoweredTest>;
+  /** For each statement that shares a guard, those of its run that a test of `@@error` still follows. */
+  readonly sharedGuards: Map<Action, readonly Action[]>;
   /** Holds the `@@error` that a caller will see, where that can be other than 0. */
   readonly exitError: string | undefined;
 }
@@ -39,6 +41,7 @@ export function lowerBody(state: BodyState): Lowering {
 class Lowerer implements Lowering {
   readonly actions = new Map<Action, Lowered>();
   readonly tests = new Map<Test, LoweredTest>();
+  readonly sharedGuards = new Map<Action, readonly Action[]>();
   exitError: string | undefined;
 
   private readonly fetchLoops: Map<Point, FetchLoop>;
@@ -189,6 +192,10 @@ class Lowerer implements Lowering {
           ? annotate(work, statement)
           : undefined,
       check: isPlain && error !== undefined ? { work: annotate(work, statement), error, isGuarded } : undefined,
+      isGuarded,
+      reports: !!effect.raises || !!effect.error,
+      isHarmless:
+        isPlain && !mayFail && error === undefined && !!plainAssignments(statement) && conduct.traits.size === 0,
     };
   }
 

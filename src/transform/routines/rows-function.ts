@@ -36,7 +36,6 @@ export function rowsFunction(procedure: pg.CreateRoutine, target: TargetName, st
   ];
   const eachResult: pg.Statement[] = [
     b.assign(result, b.shim('next_result', b.variable(earlier))),
-    { kind: 'exit', when: b.isNull(b.variable(result)) },
     { kind: 'loop', body: fetchAll },
     { kind: 'close', cursor: result },
   ];
@@ -53,7 +52,7 @@ export function rowsFunction(procedure: pg.CreateRoutine, target: TargetName, st
         name: target,
         args: procedure.parameters.map(({ name }) => b.variable(name)),
       },
-      { kind: 'loop', body: eachResult },
+      { kind: 'loop', while: b.binary(b.shim('result_count'), '>', b.variable(earlier)), body: eachResult },
     ],
   };
   const name = env.catalog.reserve(target.schema, `${target.name}_rows`, `${target.schema}.${target.name} rows`);

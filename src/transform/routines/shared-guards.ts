@@ -1,151 +1,164 @@
-import { mayWrite, touchesData } from '../../analyze/routines/data-access';
-import { decide, exactly, NOT_ZERO, POSITIVE, type Ranges } from '../../analyze/routines/ranges';
-import { type Action, allLists, type Test, type Point, sourceAt, type Step } from '../../analyze/routines/steps';
-import { literalName } from '../../analyze/routines/traits';
-import { transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
+import { decide, exactly, POSITIVE, type Ranges } from '../../analyze/routines/ranges';
+import { type Action, allLists, type Step, type Test } from '../../analyze/routines/steps';
+import type { TransactionFlow } from '../../analyze/routines/transactions';
 import { plainAssignments } from '../../analyze/routines/variables';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
+import { contains } from '../../parse/walk';
+import { INTEGER } from '../expressions/value';
+import { rollsBack } from './certain-rollbacks';
 import { guarded } from './guards';
+import type { Check } from './lowered';
 import type { Lowering } from './lowering';
 import type { BodyState } from './state';
 
 /** A statement, perhaps a copy of `@@error`, and the test of it. */
 interface Checked {
+  /** The assignments since the test before, none of which can fail. */
+  readonly lead: readonly Action[];
   readonly action: Action;
-  readonly steps: readonly Step[];
+  readonly check: Check;
+  /** The source's variable for `@@error`, in lower case. */
+  readonly copy: string | undefined;
+  /** The steps after the action, up to the `if`. */
+  readonly checking: readonly Step[];
   readonly test: Test;
   /** Equal for statements that fail to the same place. */
   readonly failure: string;
 }
 
-const MOST_STEPS_TO_ROLLBACK = 20;
+const CHECKABLE: ReadonlySet<string> = new Set(['insert', 'update', 'delete', 'select-statement']);
 
 /**
- * Gives one guard to a run of statements that all fail to the same `rollback`. The guard then undoes the earlier ones
- * too, which nobody can tell, since the rollback was about to.
+ * Gives one guard to a run of statements whose failures all lead to a `rollback`. The guard then undoes the earlier
+ * ones too, which nobody can tell, since the rollback was about to.
  */
 export function shareGuards(state: BodyState, lowering: Lowering, flow: TransactionFlow): boolean {
   if (!state.unit.conduct.traits.has('begins') || state.errorWanted.size === 0 || state.commitsForReal) return false;
-  const levels = flow.leastLevels();
-  let changed = false;
+  const isInside = flow.certainlyInside();
+  const isUndone = ({ action, test }: Checked): boolean =>
+    isInside(action) && rollsBack(state.graph.after(test)[0], state, flow);
+  const dropped = new Set<Step>();
   for (const list of allLists(state.body.steps)) {
-    for (let start = 0; start < list.length; start++) {
+    const before = dropped.size;
+    for (let at = 0; at < list.length;) {
       const run: Checked[] = [];
-      for (let at = start; ;) {
-        const next = checkedAt(list, at, state, lowering);
-        const isInTransaction = next && (levels.get(next.action) ?? 0) > 0;
-        if (
-          !next ||
-          !isInTransaction ||
-          next.failure !== (run[0] ?? next).failure ||
-          !rollsBack(state.graph.after(next.test)[0], state, flow)
-        )
-          break;
+      for (;;) {
+        const next = checkedAt(list, at, run.at(-1), state, lowering);
+        if (!next || !isUndone(next)) break;
         run.push(next);
-        at += next.steps.length;
+        at += next.lead.length + 1 + next.checking.length;
       }
-      const last = run.at(-1);
-      if (!last || run.length < 2) continue;
-      merge(run, last, state, lowering);
-      list.splice(start, run.slice(0, -1).flatMap((each) => each.steps).length);
-      changed = true;
+      if (run.length === 0) at++;
+      for (const groups of worthSharing(run)) merge(groups, dropped, state, lowering);
     }
+    if (dropped.size > before) list.push(...list.splice(0).filter((step) => !dropped.has(step)));
   }
-  return changed;
+  return dropped.size > 0;
 }
 
-/** In a TRY, statements share a guard as long as it would undo nothing that the CATCH keeps. */
-export function shareTryGuards(state: BodyState, lowering: Lowering, flow: TransactionFlow): void {
-  if (!state.unit.conduct.traits.has('tries')) return;
-  const levels = flow.leastLevels();
-  const triedAt = (step: Step | undefined): { action: Action; work: readonly pg.Statement[] } | undefined => {
-    const work = step?.kind === 'action' ? lowering.actions.get(step)?.tried : undefined;
-    return step?.kind === 'action' && work ? { action: step, work } : undefined;
-  };
-  const mayBeUndone = (action: Action): boolean => {
-    const { traits, links } = state.program.conductOf(action.statement);
-    if (traits.has('sends rows') || traits.has('sets') || [...links].some((link) => link.includes(' @'))) return false;
-    if (!mayWrite(action.statement)) return true;
-    return links.size > 0 && (levels.get(action) ?? 0) > 0 && rollsBack(action.onError?.target, state, flow);
-  };
-  for (const list of allLists(state.body.steps)) {
-    for (let at = 0; at < list.length; at++) {
-      const [first, second] = [triedAt(list[at]), triedAt(list[at + 3])];
-      if (!first || !second || first.action.onError?.target !== second.action.onError?.target) continue;
-      if (!mayBeUndone(first.action) || !lowering.actions.get(first.action)?.aborts) continue;
-      const tried = [...first.work, ...second.work];
-      const conduct = state.program.conductOf([first.action.statement, second.action.statement]);
-      const statements = [guarded(tried, { catches: 'errors', conduct, isTried: true }, state)];
-      lowering.actions.set(second.action, { statements, aborts: true, tried });
-      // The first action stays, with nothing to do, so that the flow still shows what it writes.
-      lowering.actions.set(first.action, { statements: [], aborts: false });
-    }
+/** The checked statement that starts here, if it can share a guard with the `previous` one. */
+function checkedAt(
+  list: readonly Step[],
+  start: number,
+  previous: Checked | undefined,
+  state: BodyState,
+  lowering: Lowering,
+): Checked | undefined {
+  const lead: Action[] = [];
+  for (let step = list[start]; previous && step?.kind === 'action'; step = list[start + lead.length]) {
+    if (!lowering.actions.get(step)?.isHarmless) break;
+    lead.push(step);
   }
-}
-
-function checkedAt(list: readonly Step[], at: number, state: BodyState, lowering: Lowering): Checked | undefined {
-  const [action, second, third] = list.slice(at, at + 3);
+  const at = start + lead.length;
+  const [action, second, third] = [list[at], list[at + 1], list[at + 2]];
   const check = action?.kind === 'action' ? lowering.actions.get(action)?.check : undefined;
-  if (action?.kind !== 'action' || !check) return undefined;
+  if (action?.kind !== 'action' || !check || !CHECKABLE.has(action.statement.kind)) return undefined;
   const conduct = state.program.conductOf(action.statement);
-  const isQuiet = !state.summaries.does(conduct, 'sends rows') && !state.summaries.callsFramed(conduct);
-  if (!isQuiet || !['insert', 'update', 'delete', 'select-statement'].includes(action.statement.kind)) return undefined;
+  if (state.summaries.does(conduct, 'sends rows') || state.summaries.callsFramed(conduct)) return undefined;
 
   const isFolded = second?.kind === 'action' && lowering.actions.get(second)?.statements.length === 0;
-  const copy = isFolded ? plainAssignments(second.statement)?.[0]?.variable.name : undefined;
+  const copy = isFolded ? plainAssignments(second.statement)?.[0]?.variable.name.toLowerCase() : undefined;
   const branch = copy === undefined ? second : third;
   if (branch?.kind !== 'branch' || branch.arms.length > 1 || branch.otherwise.length > 0) return undefined;
-  const { leading, trailing } = branch.source.comments;
   const test = branch.arms[0]?.test;
   const given = (ranges: Ranges): boolean | undefined =>
-    test && decide(test.condition, new Map([[copy?.toLowerCase() ?? '@@error', ranges]]));
-  if (given(POSITIVE) !== true || given(exactly(0)) !== false || leading.length + trailing.length > 0) return undefined;
-  const failure = `${check.error} ${state.env.source.slice(branch.source).split(/\s+/).join(' ')}`;
-  return test && { action, test, failure, steps: list.slice(at, at + (copy === undefined ? 2 : 3)) };
+    test && decide(test.condition, new Map([[copy ?? '@@error', ranges]]));
+  if (!test || given(POSITIVE) !== true || given(exactly(0)) !== false) return undefined;
+
+  // An `if` with a comment is like no other, so that the comment stays.
+  const { leading, trailing } = branch.source.comments;
+  const text = state.env.source.slice(branch.source).split(/\s+/).join(' ');
+  const failure = leading.length + trailing.length > 0 ? String(branch.source.start) : text;
+  const checking = list.slice(at + 1, at + (copy === undefined ? 2 : 3));
+  const checked = { lead, action, check, copy, checking, test, failure };
+  return !previous || mayFollow(previous, checked, lowering) ? checked : undefined;
 }
 
-/** The failure is certain to roll everything back before it looks at any data. */
-function rollsBack(start: Point | undefined, state: BodyState, flow: TransactionFlow): boolean {
-  const known = new Map([
-    ['@@trancount', POSITIVE],
-    ['xact_state()', NOT_ZERO],
-  ]);
-  let point = start;
-  for (let count = 0; point && count < MOST_STEPS_TO_ROLLBACK; count++) {
-    const statement = transactionAt(point);
-    if (statement)
-      return statement.action === 'rollback' && (statement.name === undefined || isOutermost(point, state, flow));
-    const source = sourceAt(point);
-    if (source && touchesData(source)) return false;
-    const holds: boolean | undefined = point.kind === 'test' ? decide(point.condition, known) : true;
-    point = holds === undefined ? undefined : state.graph.after(point)[holds ? 0 : 1];
-  }
-  return false;
-}
-
-/** Rolling back by name works only for the outermost transaction. */
-function isOutermost(rollback: Point, state: BodyState, flow: TransactionFlow): boolean {
-  const { unit, summaries } = state;
-  if (summaries.isCalledUnder(unit, 'begins') || summaries.isCalledByTrigger(unit) || state.mode === 'trigger')
-    return false;
-  const statement = transactionAt(rollback);
-  const openers = flow.openers(false).filter((opener) => opener.during.has(rollback));
+/** In a shared guard, the error's variable is set only at the end, and a failure skips all that follows. */
+function mayFollow(previous: Checked, { lead, action, check, copy }: Checked, lowering: Lowering): boolean {
+  const branch = previous.checking.at(-1);
+  const last = branch?.kind === 'branch' ? branch.arms[0]?.body.findLast(({ kind }) => kind !== 'remark') : undefined;
+  const usesCopy = ({ statement }: Action): boolean =>
+    contains(statement, (node) => node.kind === 'variable' && node.name.toLowerCase() === copy);
   return (
-    statement !== undefined &&
-    literalName(statement) !== undefined &&
-    openers.length > 0 &&
-    openers.every((opener) => opener.kind === 'begin' && opener.rollbacks.has(rollback))
+    last?.kind === 'jump' &&
+    previous.check.error === check.error &&
+    previous.copy === copy &&
+    lowering.tests.get(previous.test)?.after.length === 0 &&
+    ![...lead, action].some(usesCopy)
   );
 }
 
-function merge(run: readonly Checked[], last: Checked, state: BodyState, lowering: Lowering): void {
-  const checks = run.flatMap(({ action }) => lowering.actions.get(action)?.check ?? []);
-  const error = checks[0]?.error ?? '';
-  const work: pg.Statement[] = [...checks.flatMap((check) => check.work), b.assign(error, b.number(0))];
+/** Neighbours that fail to one place are a group. Groups are joined only where that saves a subtransaction. */
+function worthSharing(run: readonly Checked[]): Checked[][][] {
+  const groups: Checked[][] = [];
+  for (const checked of run) {
+    const last = groups.at(-1);
+    if (last?.[0]?.failure === checked.failure) last.push(checked);
+    else groups.push([checked]);
+  }
+  const needsGuard = (group: readonly Checked[]): boolean => group.some(({ check }) => check.isGuarded);
+  const [first, last] = [groups.findIndex(needsGuard), groups.findLastIndex(needsGuard)];
+  const joined = first < last ? [groups.splice(first, last + 1 - first)] : [];
+  return [...joined, ...groups.filter((group) => group.length > 1).map((group) => [group])];
+}
+
+function merge(groups: readonly Checked[][], dropped: Set<Step>, state: BodyState, lowering: Lowering): void {
+  const run = groups.flat();
+  const [first] = run;
+  if (!first) return;
+  const { error } = first.check;
+  const reached = groups.length > 1 ? state.helper('reached', INTEGER) : undefined;
+  const work: pg.Statement[] = [];
+  const ends: Action[] = [];
+  groups.forEach((group, at) => {
+    const number = b.number(at + 1);
+    for (const checked of group) {
+      const lead = checked === first ? [] : checked.lead;
+      for (const action of lead) work.push(...(lowering.actions.get(action)?.statements ?? []));
+      const [start, ...rest] = checked.check.work;
+      if (start && reached !== undefined && checked === group[0]) {
+        const { blankLineBefore } = start;
+        work.push({ ...b.assign(reached, number), blankLineBefore }, { ...start, blankLineBefore: false }, ...rest);
+      } else work.push(...checked.check.work);
+      // The actions stay, with nothing to do, so that the flow still shows what they write.
+      for (const action of [...lead, checked.action]) lowering.actions.set(action, { statements: [], aborts: false });
+      lowering.sharedGuards.set(checked.action, ends);
+      if (checked !== group.at(-1)) for (const step of checked.checking) dropped.add(step);
+      else ends.push(checked.action);
+    }
+    const test = group.at(-1)?.test;
+    const lowered = test && lowering.tests.get(test);
+    if (!test || !lowered || reached === undefined || group === groups.at(-1)) return;
+    const condition = b.and([lowered.condition, b.binary(b.variable(reached), '=', number)]);
+    lowering.tests.set(test, { ...lowered, condition });
+  });
+  work.push(b.assign(error, b.number(0)));
+  const isGuarded = run.some(({ check }) => check.isGuarded);
   const conduct = state.program.conductOf(run.map(({ action }) => action.statement));
-  const statements = checks.some((check) => check.isGuarded)
+  const statements = isGuarded
     ? [{ ...guarded(work, { catches: 'errors', error, conduct }, state), blankLineBefore: work[0]?.blankLineBefore }]
     : work;
-  lowering.actions.set(last.action, { statements, aborts: false, check: { work, error, isGuarded: true } });
+  lowering.actions.set(first.action, { statements, aborts: false, isGuarded });
 }

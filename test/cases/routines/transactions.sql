@@ -282,3 +282,54 @@ exec work
 select n from entry
 go
 -- => rows [[2]]
+
+-- case: a write that shares its check with a later select is still rolled back
+create proc work @undo int as
+declare @n int
+begin tran
+insert entry values (1)
+if @@error != 0 begin rollback tran return 1 end
+select @n = count(*) from entry
+if @@error != 0 begin rollback tran return 1 end
+if @undo = 1 begin rollback tran return 2 end
+commit tran
+return 0
+go
+exec work 1
+select count(*) from entry
+go
+-- => rows [[0]]
+
+-- case: each checked statement of a run fails to its own branch
+create table ticket (n int primary key)
+go
+create proc book @a int, @b int, @c int as
+declare @e int, @passed int
+select @passed = 0
+begin tran
+insert ticket values (@a)
+select @e = @@error
+if @e != 0 begin rollback tran select 'a', @e, @passed return end
+select @passed = 1
+insert ticket values (@b)
+select @e = @@error
+if @e != 0 begin rollback tran select 'b', @e, @passed return end
+select @passed = 2
+insert ticket values (@c)
+select @e = @@error
+if @e != 0 begin select 'c', @@trancount, @passed rollback tran return end
+commit tran
+go
+exec book 1, 2, 3
+exec book 1, 4, 5
+exec book 4, 2, 5
+exec book 4, 5, 3
+select count(*), @@trancount from ticket
+go
+-- => error 2601
+-- => rows [["a", 2601, 0]]
+-- => error 2601
+-- => rows [["b", 2601, 1]]
+-- => error 2601
+-- => rows [["c", 1, 2]]
+-- => rows [[3, 0]]

@@ -1,0 +1,131 @@
+import { common, exactly, type Knowledge, POSITIVE } from '../../analyze/routines/ranges';
+import { type Action, type Point, sourceAt } from '../../analyze/routines/steps';
+import { literalName, type Trait } from '../../analyze/routines/traits';
+import { advance, transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
+import * as b from '../../emit/builders';
+import type * as pg from '../../emit/tree';
+import type { Lowering } from './lowering';
+import type { BodyState } from './state';
+import { openingStatement } from './transactions';
+
+/**
+ * While all goes well, nothing can see the frame or the transaction count of a procedure that calls no other. So it
+ * enters its frame, and counts its `begin tran`, only at its first error, `raiserror` or `rollback`.
+ */
+export interface Deferral {
+  /** The points that can be reached before that. */
+  readonly calm: ReadonlyMap<Point, Calm>;
+  /** The points that can be reached after it. */
+  readonly entered: ReadonlySet<Point>;
+}
+
+interface Calm {
+  readonly known: Knowledge;
+  /** The name of the `begin tran` that stands uncounted, which is empty if it has none. */
+  readonly began: string | undefined;
+}
+
+const FAILED: Knowledge = new Map([['@@error', POSITIVE]]);
+const NO_ERROR = exactly(0);
+
+export function planDeferral(state: BodyState, lowering: Lowering, flow: TransactionFlow): Deferral | undefined {
+  const { graph } = flow;
+  const isSeenAnyway =
+    state.unwinds ||
+    state.setsOptions ||
+    state.commitsForReal ||
+    state.temporaries.size + state.cursors.size > 0 ||
+    state.program.graph.having('reads @@transtate', 'sets chained').length > 0;
+  if (isSeenAnyway) return undefined;
+
+  let isPossible = true;
+  const giveUp = (): undefined => void (isPossible = false);
+  const step = (point: Point, { known, began }: Calm, way: number): Calm | undefined => {
+    if (!isPossible || endsCalm(point)) return undefined;
+    if (point.kind === 'action' && lowering.actions.get(point)?.reports) return giveUp();
+    const statement = transactionAt(point);
+    let open = began;
+    if (statement?.action === 'begin' && began === undefined && typeof statement.name !== 'object')
+      open = literalName(statement) ?? '';
+    else if (statement?.action === 'commit' && began !== undefined) open = undefined;
+    else if (usesState(point, state)) return giveUp();
+    // Only a zero is the same in every type: after `select @bit = 2`, `@bit = 1` holds.
+    const zeros = [...known].filter(([, ranges]) => ranges.every(([low, high]) => low === 0 && high === 0));
+    const next = advance(point, new Map(zeros).set('@@error', NO_ERROR), way);
+    return next && { known: next, began: open };
+  };
+  const merge = (before: Calm, arriving: Calm): Calm => {
+    if (before.began !== arriving.began) giveUp();
+    const known = common(before.known, arriving.known);
+    return known === before.known ? before : { ...before, known };
+  };
+  const calm = graph.flow<Calm>([graph.entry], { known: new Map(), began: undefined }, step, merge);
+  const atExit = calm.get(graph.body.exit);
+  if (!isPossible || !atExit || atExit.began !== undefined) return undefined;
+
+  const failures: Point[] = [];
+  const raises: Point[] = [];
+  for (const point of calm.keys()) {
+    if (endsCalm(point)) raises.push(...graph.after(point));
+    else if (point.kind === 'action' && lowering.actions.get(point)?.isGuarded)
+      failures.push(...(lowering.sharedGuards.get(point) ?? [point]).flatMap((end) => graph.after(end)));
+  }
+  const reached = [flow.carry(failures, FAILED, () => true), flow.carry(raises, new Map(), () => true)];
+  return { calm, entered: new Set(reached.flatMap((points) => [...points.keys()])) };
+}
+
+function endsCalm(point: Point): boolean {
+  return transactionAt(point)?.action === 'rollback' || sourceAt(point)?.kind === 'raiserror';
+}
+
+function usesState(point: Point, { program, summaries }: BodyState): boolean {
+  const source = sourceAt(point);
+  if (!source) return false;
+  // A procedure that is not in the input can do anything.
+  if (source.kind === 'execute') return true;
+  const { traits, links } = program.conductOf(source);
+  const others = new Set<Trait>([...traits].filter((trait) => trait !== 'reads @@error'));
+  return summaries.needsFrame({ traits: others, links }) || [...traits].some((trait) => trait.startsWith('borrows '));
+}
+
+export function deferFrame(frame: string, { calm, entered }: Deferral, lowering: Lowering): void {
+  for (const [point, { began }] of calm) {
+    const lowered = point.kind === 'action' ? lowering.actions.get(point) : undefined;
+    if (point.kind !== 'action' || !lowered) continue;
+    const names = began === undefined ? [] : [b.named('began', b.string(began))];
+    const enter = b.assign(frame, b.shim('enter_deferred', b.variable(frame), ...names));
+    const { statements, opening } = lowered;
+    const [first, ...rest] = statements;
+    if (endsCalm(point)) {
+      const { blankLineBefore } = first ?? {};
+      const own = first ? [{ ...first, blankLineBefore: false }, ...rest] : [];
+      lowering.actions.set(point, { ...lowered, statements: [{ ...enter, blankLineBefore }, ...own] });
+    } else if (transactionAt(point)) {
+      const own = opening ? [...statements, openingStatement(opening)] : statements;
+      const kept = uncounted(point, own, entered.has(point) ? frame : undefined);
+      lowering.actions.set(point, { ...lowered, statements: kept, opening: undefined });
+    } else if (lowered.isGuarded) {
+      const guard = statements.find((statement) => statement.kind === 'block');
+      const entering = (block: pg.Block): pg.Block => ({
+        ...block,
+        handlers: block.handlers?.map((handler) => ({ ...handler, body: [enter, ...handler.body] })),
+      });
+      const own = statements.map((statement) => (guard && statement === guard ? entering(guard) : statement));
+      lowering.actions.set(point, { ...lowered, statements: own });
+    }
+  }
+}
+
+/** A `begin tran` or `commit` counts only once the `frame` is entered, and with no frame given, it never is. */
+function uncounted(action: Action, statements: readonly pg.Statement[], frame: string | undefined): pg.Statement[] {
+  const source = transactionAt(action);
+  const text = [source?.action, 'tran', source && literalName(source)].filter(Boolean).join(' ');
+  return statements.map((statement) => {
+    if (statement.kind !== 'perform') return statement;
+    const { blankLineBefore, trailingComment, origin } = statement;
+    if (frame === undefined)
+      return { kind: 'comment', text: trailingComment ? `${text}: ${trailingComment}` : text, blankLineBefore };
+    const own = { ...statement, blankLineBefore: false };
+    return { ...b.ifThen(b.shim('is_entered', b.variable(frame)), [own]), blankLineBefore, origin };
+  });
+}
