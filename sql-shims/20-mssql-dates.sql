@@ -8,45 +8,41 @@ RETURN date_trunc('minute', moment) + interval '1 millisecond' * round(
 CREATE OR REPLACE FUNCTION tsql.mssql_datetime(moment timestamp) RETURNS timestamp
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 BEGIN
-    moment := tsql.datetime(moment);
+    IF NOT tsql.date_fits(moment, 'datetime') THEN
+        PERFORM tsql.reject(moment, 242, 'The conversion of %s to a datetime data type resulted in an out-of-range value.');
+    END IF;
     RETURN tsql.mssql_nearest_tick(moment);
 END $$;
 
+CREATE OR REPLACE FUNCTION tsql.mssql_smalldatetime(moment timestamp) RETURNS timestamp
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN NOT tsql.date_fits(moment, 'smalldatetime')
+        THEN tsql.reject(moment, 242, 'The conversion of %s to a smalldatetime data type resulted in an out-of-range value.')
+    ELSE date_trunc('minute', moment + interval '30.001666 seconds')
+END;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_now() RETURNS timestamptz
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN clock_timestamp();
+END $$;
+
 CREATE OR REPLACE FUNCTION tsql.mssql_getdate() RETURNS timestamp
-LANGUAGE sql STABLE
-RETURN tsql.mssql_datetime(tsql.getdate());
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    moment timestamp := clock_timestamp();
+BEGIN
+    RETURN tsql.mssql_nearest_tick(moment);
+END $$;
 
 CREATE OR REPLACE FUNCTION tsql.mssql_getutcdate() RETURNS timestamp
-LANGUAGE sql STABLE
-RETURN tsql.mssql_datetime(tsql.getutcdate());
-
--- The `Z` or `+01:00` that may follow a time.
-CREATE OR REPLACE FUNCTION tsql.mssql_offset_text(value text) RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN coalesce(substring(
-    value COLLATE "C" FROM ':[0-9][0-9](?:[.][0-9]+)? *(?:[AaPp][Mm])? *((?:[Zz]|[-+][0-9]{1,2}:[0-9]{2}) *)$'), '');
-
-CREATE OR REPLACE FUNCTION tsql.mssql_without_offset(value text) RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN left(value, length(value) - length(tsql.mssql_offset_text(value)));
-
-CREATE OR REPLACE FUNCTION tsql.mssql_parse_date(value text, dateformat text DEFAULT 'mdy') RETURNS timestamp
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.parse_date(tsql.mssql_without_offset(value), dateformat);
-
-CREATE OR REPLACE FUNCTION tsql.mssql_to_bigdatetime(value text, dateformat text DEFAULT 'mdy') RETURNS timestamp
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.to_bigdatetime(tsql.mssql_without_offset(value), dateformat);
-
-CREATE OR REPLACE FUNCTION tsql.mssql_to_datetime(value text, dateformat text DEFAULT 'mdy') RETURNS timestamp
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.mssql_datetime(tsql.mssql_to_bigdatetime(value, dateformat));
-
-CREATE OR REPLACE FUNCTION tsql.mssql_to_datetimeoffset(value text, dateformat text DEFAULT 'mdy') RETURNS timestamptz
-LANGUAGE sql STABLE PARALLEL SAFE
-RETURN timezone(
-    coalesce(nullif(btrim(tsql.mssql_offset_text(value), 'Zz '), ''), '00:00')::interval,
-    tsql.mssql_to_bigdatetime(value, dateformat));
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    moment timestamp := clock_timestamp() AT TIME ZONE 'UTC';
+BEGIN
+    RETURN tsql.mssql_nearest_tick(moment);
+END $$;
 
 -- NULL for a moment that the type cannot hold.
 CREATE OR REPLACE FUNCTION tsql.mssql_try_date(moment timestamp, type text) RETURNS timestamp
@@ -56,48 +52,6 @@ RETURN CASE WHEN tsql.date_fits(moment, type) THEN moment END;
 CREATE OR REPLACE FUNCTION tsql.mssql_days(moment timestamp) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN extract(epoch FROM moment - timestamp '1900-01-01') / 86400;
-
--- `type` decides which halves of the text there are, and `digits` how many follow the second.
-CREATE OR REPLACE FUNCTION tsql.mssql_date_text(
-    moment timestamp, style integer, type text DEFAULT 'datetime', digits integer DEFAULT 3)
-RETURNS text
-LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE AS $$
-DECLARE
-    form integer := style % 100;
-    fraction text := CASE
-        WHEN digits = 0 OR (form IN (26, 27) AND moment = date_trunc('second', moment)) THEN ''
-        ELSE CASE WHEN type = 'datetime' AND form IN (9, 13, 14) THEN ':' ELSE '.' END
-            || rpad(to_char(moment, 'US'), digits, '0')
-    END;
-    day text := CASE
-        WHEN form IN (0, 9) THEN 'Mon _D YYYY'
-        WHEN form = 13 THEN 'DD Mon YYYY'
-        WHEN form = 22 THEN 'MM/DD/YY'
-        WHEN form IN (20, 21, 23, 25, 26, 27) THEN 'YYYY-MM-DD'
-        WHEN form <= 12 AND form <> 8 THEN tsql.style_format(style)
-    END;
-    clock text := CASE
-        WHEN form = 0 THEN '_H:MIAM'
-        WHEN form = 9 THEN '_H:MI:SS' || fraction || 'AM'
-        WHEN form = 22 THEN '_H:MI:SS AM'
-        WHEN form IN (8, 20, 24) THEN 'HH24:MI:SS'
-        WHEN form IN (13, 14, 21, 25, 26, 27) THEN 'HH24:MI:SS' || fraction
-    END;
-    format text := concat_ws(
-        CASE WHEN form IN (26, 27) THEN '"T"' ELSE ' ' END,
-        CASE WHEN type <> 'time' THEN day END,
-        CASE WHEN type <> 'date' THEN clock END);
-BEGIN
-    IF format = '' THEN
-        RETURN tsql.reject(style::text, 281, '%s is not a valid style for a date');
-    END IF;
-    RETURN ltrim(tsql.format_date(moment, format)) || CASE
-        WHEN type <> 'datetimeoffset' OR clock IS NULL THEN ''
-        WHEN form = 27 THEN 'Z'
-        WHEN form = 26 THEN '+00:00'
-        ELSE ' +00:00'
-    END;
-END $$;
 
 -- Every unit counts the boundaries that were crossed.
 CREATE OR REPLACE FUNCTION tsql.mssql_datediff_big(unit text, start timestamp, finish timestamp) RETURNS bigint
@@ -144,4 +98,25 @@ BEGIN
     END IF;
     RETURN tsql.reject(
         NULL::timestamp, 289, 'Cannot construct a date: some of the arguments have values which are not valid');
+END $$;
+
+-- The start of the run of `width` units that holds a moment.
+CREATE OR REPLACE FUNCTION tsql.mssql_date_bucket(
+    unit text, width integer, moment timestamp, origin timestamp DEFAULT '1900-01-01')
+RETURNS timestamp
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    months integer := width * CASE unit WHEN 'year' THEN 12 WHEN 'quarter' THEN 3 WHEN 'month' THEN 1 END;
+    passed integer;
+BEGIN
+    IF width < 1 THEN
+        PERFORM tsql.reject(width, 9834, 'Invalid bucket width value %s passed to date_bucket function.');
+    ELSIF months IS NULL THEN
+        RETURN date_bin(width * ('1 ' || unit)::interval, moment, origin);
+    END IF;
+    passed := floor(tsql.datediff('month', origin, moment)::numeric / months) * months;
+    IF origin + passed * interval '1 month' > moment THEN
+        passed := passed - months;
+    END IF;
+    RETURN origin + passed * interval '1 month';
 END $$;

@@ -1,41 +1,101 @@
 -- Numbers, strings, GUIDs and JSON, where SQL Server differs from Sybase.
 
--- NULL for a text that spells no number of this kind: bit, integer, numeric, money or float.
-CREATE OR REPLACE FUNCTION tsql.mssql_try_number(value text, kind text) RETURNS numeric
+-- NULL for a text that spells no number of this type. A sign alone is 0, but not as a numeric or float.
+CREATE OR REPLACE FUNCTION tsql.mssql_try_number(value text, type text) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
-    WHEN btrim(value) = '' THEN CASE WHEN kind <> 'numeric' THEN 0 END
-    WHEN kind = 'bit' AND lower(btrim(value)) IN ('true', 'false') THEN btrim(value)::boolean::integer
-    WHEN value ~ CASE kind
-        WHEN 'money' THEN '^ *([-+]?[$]?|[$][-+]) *([0-9][0-9,]*[.]?[0-9]*|[.][0-9]+) *$'
-        WHEN 'float' THEN '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]{1,3})? *$'
-        WHEN 'numeric' THEN '^ *[-+]? *([0-9]+[.]?[0-9]*|[.][0-9]+) *$'
-        ELSE '^ *[-+]? *[0-9]+ *$'
-    END THEN translate(value, ' $,', '')::numeric
+    WHEN type = 'numeric' THEN
+        CASE WHEN value ~ '^ *[-+]? *([0-9]+[.]?[0-9]*|[.][0-9]+) *$' THEN replace(value, ' ', '')::numeric END
+    WHEN type IN ('float', 'real') THEN CASE
+        WHEN value ~ '^ *[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([dDeE][-+]?[0-9]{1,3})? *$' THEN translate(value, 'dD ', 'ee')::numeric
+        WHEN btrim(value) = '' THEN 0
+    END
+    WHEN type IN ('money', 'smallmoney') THEN CASE
+        WHEN value ~ '^ *([-+]? *[$£¥€]?|[$£¥€] *[-+]) *[0-9,]*[.]?[0-9,]* *$' THEN
+            CASE WHEN value ~ '[0-9]' THEN translate(value, ' $£¥€,', '')::numeric ELSE 0 END
+    END
+    WHEN value ~ '^ *[-+]? *[0-9]+ *$' THEN replace(value, ' ', '')::numeric
+    WHEN btrim(value) IN ('', '-', '+') THEN 0
+    WHEN type = 'bit' THEN CASE lower(btrim(value)) WHEN 'true' THEN 1 WHEN 'false' THEN 0 END
+END;
+
+-- Each type has errors of its own.
+CREATE OR REPLACE FUNCTION tsql.mssql_to_number(value text, type text, source text DEFAULT 'varchar') RETURNS numeric
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    number numeric := tsql.mssql_try_number(value, type);
+BEGIN
+    IF number IS NULL THEN
+        PERFORM CASE
+            WHEN type IN ('bit', 'tinyint', 'smallint', 'int') THEN tsql.reject(
+                value, 245, format('Conversion failed when converting the %s value ''%%s'' to data type %s.', source, type))
+            WHEN type = 'money' THEN tsql.reject(
+                value, 235, 'Cannot convert a char value to money. The char value has incorrect syntax.')
+            WHEN type = 'smallmoney' THEN tsql.reject(
+                value, 293, 'Cannot convert char value to smallmoney. The char value has incorrect syntax.')
+            ELSE tsql.reject(value, 8114, format('Error converting data type %s to %s.', source, type))
+        END;
+    ELSIF type = 'int' AND number NOT BETWEEN -2147483648 AND 2147483647 THEN
+        PERFORM tsql.reject(value, 248, format('The conversion of the %s value ''%%s'' overflowed an int column.', source));
+    ELSIF (type = 'tinyint' AND number NOT BETWEEN 0 AND 255) OR (type = 'smallint' AND number NOT BETWEEN -32768 AND 32767) THEN
+        PERFORM tsql.reject(value, 244, format(
+            'The conversion of the %s value ''%%s'' overflowed an INT%s column. Use a larger integer column.',
+            source, CASE type WHEN 'tinyint' THEN 1 ELSE 2 END));
+    END IF;
+    RETURN CASE type WHEN 'bit' THEN abs(sign(number)) ELSE number END;
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_to_int(value text, source text DEFAULT 'varchar') RETURNS integer
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN value ~ '^ *-?[0-9]{1,9} *$' THEN value::integer ELSE tsql.mssql_to_number(value, 'int', source)::integer END;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_isnumeric(value text) RETURNS integer
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN coalesce(
+    btrim(value) <> '' AND coalesce(
+        tsql.mssql_try_number(btrim(value, E'\t\n\r'), 'money'), tsql.mssql_try_number(value, 'float')) IS NOT NULL,
+    false)::integer;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_tinyint(value integer) RETURNS smallint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN value NOT BETWEEN 0 AND 255 THEN tsql.reject(value, 220, 'Arithmetic overflow error for data type tinyint, value = %s.')
+    ELSE value
+END;
+
+-- The result of arithmetic on two tinyints or smallints, which is no wider than they are.
+CREATE OR REPLACE FUNCTION tsql.mssql_narrowed(value integer, type text) RETURNS smallint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN value NOT BETWEEN -32768 AND 32767 OR (type = 'tinyint' AND value NOT BETWEEN 0 AND 255)
+        THEN tsql.reject(value, 8115, 'Arithmetic overflow error converting expression to data type ' || type || '.')
+    ELSE value
 END;
 
 CREATE OR REPLACE FUNCTION tsql.mssql_try_range(value numeric, below numeric, above numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN value > below AND value < above THEN value END;
 
-CREATE OR REPLACE FUNCTION tsql.mssql_to_bit(value text) RETURNS integer
+-- The text of a number of type `source`, which is never cut. An int that does not fit a varchar is an asterisk.
+CREATE OR REPLACE FUNCTION tsql.mssql_digits(value text, room integer, source text DEFAULT 'int') RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN (coalesce(tsql.mssql_try_number(value, 'bit'), tsql.to_whole(value)) <> 0)::integer;
+RETURN CASE
+    WHEN (length(value) > room) IS NOT TRUE THEN value
+    WHEN source = 'int' THEN '*'
+    WHEN source = 'money' THEN tsql.reject(value, 234, 'There is insufficient result space to convert a money value to varchar.')
+    WHEN source IN ('float', 'real') THEN tsql.reject(value, 232, 'Arithmetic overflow error for type varchar, value = %s.')
+    ELSE tsql.reject(value, 8115, 'Arithmetic overflow error converting ' || source || ' to data type varchar.')
+END;
 
-CREATE OR REPLACE FUNCTION tsql.mssql_to_money(value text) RETURNS numeric
+CREATE OR REPLACE FUNCTION tsql.mssql_money_text(value numeric, style integer) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.to_money(replace(value, ',', ''));
-
--- An int that does not fit its string is an asterisk.
-CREATE OR REPLACE FUNCTION tsql.mssql_digits(value text, room integer) RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN CASE WHEN length(value) > room THEN '*' ELSE value END;
+RETURN tsql.money_text(value, CASE WHEN style IN (0, 2) THEN style WHEN style = 126 THEN 2 ELSE 1 END);
 
 -- Style 0 has at most 6 digits. Styles 1, 2 and 3 have 8, 16 and 17, always with an exponent.
 CREATE OR REPLACE FUNCTION tsql.mssql_float_text(value double precision, style integer DEFAULT 0) RETURNS text
 LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE AS $$
 DECLARE
-    decimals integer := CASE style WHEN 1 THEN 7 WHEN 2 THEN 15 WHEN 3 THEN 16 ELSE 5 END;
+    decimals integer := CASE style WHEN 1 THEN 7 WHEN 2 THEN 15 WHEN 126 THEN 15 WHEN 3 THEN 16 ELSE 5 END;
     parts text[] := string_to_array(btrim(to_char(value, '9.' || repeat('9', decimals) || 'EEEE')), 'e');
     exponent integer := parts[2];
 BEGIN
@@ -100,9 +160,13 @@ CREATE OR REPLACE FUNCTION tsql.mssql_to_guid(value text) RETURNS uuid
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
     WHEN tsql.mssql_try_guid(value) IS NULL AND value IS NOT NULL
-        THEN tsql.reject(value, 8169, 'Conversion of ''%s'' to uniqueidentifier failed')::uuid
+        THEN tsql.reject(value, 8169, 'Conversion failed when converting from a character string to uniqueidentifier.')::uuid
     ELSE tsql.mssql_try_guid(value)
 END;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_guid_overflow(value uuid) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN tsql.reject(value::text, 8170, 'Insufficient result space to convert uniqueidentifier value to char.');
 
 -- Between the order of a GUID's text and that of its bytes, in which the first three groups are reversed.
 CREATE OR REPLACE FUNCTION tsql.mssql_guid_bytes(value bytea) RETURNS bytea

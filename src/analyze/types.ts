@@ -101,6 +101,11 @@ export function isTimeOfDay(type: SqlType): boolean {
   return type.base === 'time' || type.base === 'bigtime';
 }
 
+/** `datetime` and `smalldatetime`, which SQL Server reads by older rules, and mixes with numbers of days. */
+export function countsDays({ base }: SqlType): boolean {
+  return base === 'datetime' || base === 'smalldatetime';
+}
+
 export const BIT: SqlType = { base: 'bit' };
 export const INT: SqlType = { base: 'int' };
 export const BIGINT: SqlType = { base: 'bigint' };
@@ -143,7 +148,8 @@ export function isWithin(value: number | bigint | undefined, type: SqlType): boo
 }
 
 /** The type as the source would declare it, for messages. */
-export function describeType({ base, length, precision, scale }: SqlType): string {
+export function describeType({ base, length, precision, scale, declaredAs }: SqlType): string {
+  if (declaredAs === 'datetime2' || declaredAs === 'time') return declaredAs;
   if (base === 'numeric') return `numeric(${precision ?? 18},${scale ?? 0})`;
   return length === undefined || base === 'timestamp' ? base : `${base}(${length})`;
 }

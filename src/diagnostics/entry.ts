@@ -11,6 +11,8 @@ export interface Entry {
   readonly advice: string;
   /** The source server's number, where it would refuse the same code when it compiles the batch. */
   readonly sourceError?: number;
+  /** SQL Server's, where it is another. */
+  readonly microsoftError?: number;
 }
 
 export type Catalogue = Readonly<Record<string, Entry>>;

@@ -28,6 +28,7 @@ export const EXPRESSION_DIAGNOSTICS = {
     why: 'It is neither a built-in that the converter knows nor a function that the input defines.',
     advice: 'Add its definition to the input, or write the statement by hand.',
     sourceError: 14216,
+    microsoftError: 195,
   },
   'missing-function': {
     level: 'review',
@@ -48,6 +49,7 @@ export const EXPRESSION_DIAGNOSTICS = {
     why: 'The source server refuses the batch as well.',
     advice: 'Convert the operand explicitly.',
     sourceError: 403,
+    microsoftError: 8117,
   },
   'subquery-columns': {
     level: 'manual',
@@ -62,6 +64,20 @@ export const EXPRESSION_DIAGNOSTICS = {
     why: 'The source server refuses the batch as well: strings, numbers and dates do not mix freely.',
     advice: 'Use `convert`, or check that the input has the current definition of the table.',
     sourceError: 257,
+  },
+  'operand-clash': {
+    level: 'manual',
+    title: 'The types cannot meet in one expression or assignment',
+    why: 'SQL Server refuses the batch as well: not even `convert` leads from one type to the other.',
+    advice: 'Use `dateadd` or `datediff` for a date, or convert by way of a string.',
+    sourceError: 206,
+  },
+  'invalid-date-part': {
+    level: 'manual',
+    title: 'The type lacks this part of a date',
+    why: 'SQL Server refuses the call as well: a `date` has no hours, and a `time` no days.',
+    advice: 'Convert the value to `datetime2` first.',
+    sourceError: 9810,
   },
   'no-conversion': {
     level: 'manual',
@@ -97,8 +113,9 @@ export const EXPRESSION_DIAGNOSTICS = {
   'offset-dropped': {
     level: 'review',
     title: 'A datetimeoffset does not keep its offset',
-    why: 'It becomes `timestamptz`, which compares in the same way, but its parts and its text are those of UTC.',
-    advice: 'Keep the offset in a column of its own where it matters.',
+    why: 'It becomes `timestamptz`, which compares in the same way. The offset lasts only within one expression: the parts and the text of a variable or column are those of UTC.',
+    advice:
+      'Apply `at time zone` or `switchoffset` where the value is read, and keep the offset in a column of its own where it matters.',
   },
   'stored-blanks': {
     level: 'note',

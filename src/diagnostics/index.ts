@@ -1,3 +1,4 @@
+import type { Dialect } from '../dialects';
 import type { SourceFile, Span } from '../source';
 import type { Entry, Level } from './entry';
 import { EXPRESSION_DIAGNOSTICS } from './expression';
@@ -26,6 +27,12 @@ export type Code = keyof typeof ENTRIES;
 
 /** The one catalogue behind the terminal, the reports and the manual. */
 export const CATALOGUE: Readonly<Record<Code, Entry>> = ENTRIES;
+
+/** The number with which the source server refuses the same code, if it does. */
+export function sourceErrorOf(code: Code, { errorNumbers }: Dialect): number | undefined {
+  const { sourceError, microsoftError } = CATALOGUE[code];
+  return (errorNumbers === 'mssql' ? microsoftError : undefined) ?? sourceError;
+}
 
 export interface Diagnostic {
   readonly code: Code;

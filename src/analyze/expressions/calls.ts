@@ -9,7 +9,7 @@ import { signatureOf } from './signatures';
 
 export function callType(call: ast.Call, args: readonly Typed[], env: Environment): Typed {
   if (call.function.owner === undefined) {
-    if (isAggregateName(call.name)) return aggregateCallType(call, args);
+    if (isAggregateName(call.name)) return aggregateCallType(call, args, env);
     const signature = signatureOf(call.name, env.options.dialect);
     if (signature) return builtinType(signature, call, args);
     const system = systemFunctionType(call, env);
@@ -26,11 +26,19 @@ function checkArity(call: ast.Call, min: number, max: number): void {
 
 const ON_ANY_TYPE: ReadonlySet<string> = new Set(['count', 'count_big', 'max', 'min', 'string_agg']);
 
-function aggregateCallType(call: ast.Call, [operand = { type: INT, nullable: false }]: readonly Typed[]): Typed {
+function aggregateCallType(
+  call: ast.Call,
+  [operand = { type: INT, nullable: false }]: readonly Typed[],
+  env: Environment,
+): Typed {
   const arity = call.name === 'string_agg' ? 2 : 1;
   if (!call.star || !call.name.startsWith('count')) checkArity(call, arity, arity);
   const { type } = operand;
-  if (!ON_ANY_TYPE.has(call.name) && !isNumber(type) && type.base !== 'unknown' && type.base !== 'null') {
+  const applies =
+    type.base === 'bit' && env.options.dialect.arithmetic === 'mssql'
+      ? call.name.includes('count') || call.name === 'string_agg'
+      : ON_ANY_TYPE.has(call.name) || isNumber(type) || type.base === 'unknown' || type.base === 'null';
+  if (!applies) {
     throw new NotConverted('invalid-operand', call, `${call.name} does not apply to ${describeType(type)}`);
   }
   return aggregateType(call.name, operand);

@@ -85,7 +85,8 @@ export function resolveType(dataType: ast.DataType, env: Environment, use: 'colu
     );
     return system;
   }
-  if (system?.base === 'datetimeoffset') env.report('offset-dropped', dataType, 'The value is kept in UTC');
+  if (system?.base === 'datetimeoffset' && use !== 'convert')
+    env.report('offset-dropped', dataType, 'The value is kept in UTC');
   if (system?.base === 'float' && typeof dataType.length === 'number') {
     return dataType.length < DOUBLE_PRECISION[library] ? { base: 'real' } : system;
   }

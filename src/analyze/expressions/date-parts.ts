@@ -15,6 +15,7 @@ const ABBREVIATIONS = {
   millisecond: ['ms'],
   microsecond: ['us', 'mcs'],
   nanosecond: ['ns'],
+  tzoffset: ['tz'],
   calweekofyear: ['cwk', 'iso_week', 'isowk', 'isoww'],
   calyearofweek: ['cyr'],
   caldayofweek: ['cdw'],

@@ -36,9 +36,11 @@ export function numberType({ form, text }: Pick<ast.NumberLiteral, 'form' | 'tex
   return fitting || numeric(String(magnitude).length + fraction.length, fraction.length);
 }
 
-/** In SQL Server, a literal that is too large for an `int` is a `numeric`. */
-function withoutBigint(type: SqlType, { text }: ast.NumberLiteral): SqlType {
-  return type.base === 'bigint' ? numeric(text.length, 0) : type;
+/** In SQL Server, a literal that is too large for an `int` is a `numeric`, and `0.5` has one digit. */
+function microsoftNumberType(literal: ast.NumberLiteral): SqlType {
+  const type = numberType(literal);
+  if (type.base !== 'bigint' && type.base !== 'numeric') return type;
+  return numeric(Math.max(literal.text.replace(/^0+/, '').replace('.', '').length, 1), type.scale ?? 0);
 }
 
 export function literalType(literal: ast.Literal, dialect: Dialect): SqlType {
@@ -46,7 +48,7 @@ export function literalType(literal: ast.Literal, dialect: Dialect): SqlType {
     case 'null':
       return { base: 'null' };
     case 'number':
-      return dialect.arithmetic === 'mssql' ? withoutBigint(numberType(literal), literal) : numberType(literal);
+      return dialect.arithmetic === 'mssql' ? microsoftNumberType(literal) : numberType(literal);
     case 'string': {
       const value = stringValue(literal, dialect);
       const type = { ...stringType(value), wide: literal.national && dialect.library === 'mssql' };

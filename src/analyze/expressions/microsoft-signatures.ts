@@ -27,6 +27,14 @@ const fromParts = (count: number, returns: Signature['returns']): Signature => (
   fails: true,
 });
 
+const dateType = (args: Arguments, index: number): SqlType =>
+  familyOf(args.type(index)) === 'date' ? args.type(index) : DATETIME2;
+
+function withOffset(args: Arguments): SqlType {
+  const { base, scale = 7 } = dateType(args, 0);
+  return { base: 'datetimeoffset', scale: base === 'datetime' ? 3 : base === 'smalldatetime' ? 0 : scale };
+}
+
 function roundType(args: Arguments): SqlType {
   const type = args.type(0);
   if (familyOf(type) === 'string') return FLOAT;
@@ -60,18 +68,23 @@ export const MICROSOFT_SIGNATURES = {
   unicode: { arity: [1, 1], returns: INT, nullable: true },
 
   // Dates
+  'at time zone': { arity: [2, 2], returns: withOffset, fails: true },
+  date_bucket: { arity: [3, 4], returns: (a) => dateType(a, 2), fails: true },
   datediff: { arity: [3, 3], returns: INT, fails: true },
   datediff_big: { arity: [3, 3], returns: BIGINT, fails: true },
   datefromparts: fromParts(3, DATE),
   datetime2fromparts: fromParts(8, (a) => ({ ...DATETIME2, scale: a.constant(7) })),
   datetimefromparts: fromParts(7, DATETIME),
-  datetrunc: { arity: [2, 2], returns: (a) => (familyOf(a.type(1)) === 'date' ? a.type(1) : DATETIME2), fails: true },
+  datetimeoffsetfromparts: fromParts(10, (a) => ({ base: 'datetimeoffset', scale: a.constant(9) })),
+  datetrunc: { arity: [2, 2], returns: (a) => dateType(a, 1), fails: true },
   eomonth: { arity: [1, 2], returns: DATE, fails: true },
   smalldatetimefromparts: fromParts(5, { base: 'smalldatetime' }),
+  switchoffset: { arity: [2, 2], returns: withOffset, fails: true },
   sysdatetime: clock(DATETIME2),
   sysdatetimeoffset: clock({ base: 'datetimeoffset', scale: 7 }),
   sysutcdatetime: clock(DATETIME2),
   timefromparts: fromParts(5, (a) => ({ base: 'bigtime', scale: a.constant(4), declaredAs: 'time' })),
+  todatetimeoffset: { arity: [2, 2], returns: withOffset, fails: true },
 
   // Windows
   cume_dist: ranking(FLOAT),

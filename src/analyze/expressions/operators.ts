@@ -2,7 +2,7 @@ import { NotConverted } from '../../diagnostics';
 import type { Dialect } from '../../dialects';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
-import { describeType, familyOf, INT, isNumber, MONEY, type SqlType, type Typed, UNKNOWN } from '../types';
+import { countsDays, describeType, familyOf, INT, isNumber, MONEY, type SqlType, type Typed, UNKNOWN } from '../types';
 import { commonType, type Digits, digitsOf, holds, numericWith } from './hierarchy';
 import { constantInteger } from './literals';
 
@@ -79,14 +79,17 @@ function arithmeticType(node: ast.Binary, left: SqlType, right: SqlType, dialect
     if (familyOf(common) !== 'integer') throw invalidOperand(node, common);
     return common;
   }
-  const countsDays = (common.base === 'datetime' || common.base === 'smalldatetime') && '+-'.includes(node.operator);
-  if (countsDays && dialect.convertsFreely) return common;
+  if (countsDays(common) && '+-'.includes(node.operator) && dialect.convertsFreely) return common;
   if (familyOf(common) === 'date' && [left, right].some(isNumber)) {
-    throw new NotConverted('no-implicit-conversion', node, 'A number does not convert to a date; use dateadd');
+    const code = dialect.convertsFreely && !countsDays(common) ? 'operand-clash' : 'no-implicit-conversion';
+    throw new NotConverted(code, node, 'A number does not convert to a date; use dateadd');
   }
   const isMicrosoft = dialect.arithmetic === 'mssql';
   if (!isNumber(common) || (node.operator === '%' && familyOf(common) === 'money' && !isMicrosoft))
     throw invalidOperand(node, common);
+  if (isMicrosoft && left.base === 'bit' && right.base === 'bit') throw invalidOperand(node, common);
+  // `cast(200 as tinyint) + cast(100 as tinyint)` overflows.
+  if (isMicrosoft && (common.base === 'tinyint' || common.base === 'smallint')) return common;
   if (common.base !== 'numeric' || left.base === 'null' || right.base === 'null') return promoted(common);
 
   const digits = (operand: ast.Expression, type: SqlType): Digits => {

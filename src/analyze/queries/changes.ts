@@ -124,7 +124,8 @@ export function filledColumns(
     columns = target.columns.filter((column) => !column.identity && !column.computed);
     if (widths[0] === columns.length - 1) columns = columns.filter((column) => column.type.base !== 'timestamp');
   }
-  for (const width of widths) requireSameCount(columns.length, width, at);
+  const list = at.kind === 'insert' && at.source.kind === 'query' ? 'items' : 'values';
+  for (const width of widths) requireSameCount(columns.length, width, listed.length > 0 ? list : 'table', at, env);
   return columns;
 }
 

@@ -33,7 +33,7 @@ function analyzeCommonTable(node: ast.CommonTable, scope: Scope): CommonTable {
   const describe = (columns: readonly ResultColumn[], open: boolean, recursive: boolean): CommonTable => ({
     node,
     target,
-    columns: labelledColumns({ columns, open }, node.columns, node),
+    columns: labelledColumns({ columns, open }, node.columns, node, env),
     open,
     recursive,
   });

@@ -11,12 +11,12 @@ import { aliasFor, columnsFor, labelledColumns, requireSameCount } from './table
 /** `beside` are the tables already in the same `from`. */
 export function derivedTable(node: ast.DerivedTable, beside: readonly Table[], scope: Scope): Table {
   const result = analyzeQuery(node.query, scope);
-  const columns = labelledColumns(result, node.columns, node);
+  const columns = labelledColumns(result, node.columns, node, scope.env);
   return { ...aliasFor(node.alias, beside, scope), columns, open: result.open, node };
 }
 
 export function valuesTable(node: ast.ValuesTable, beside: readonly Table[], scope: Scope): Table {
-  for (const row of node.rows) requireSameCount(node.columns.length, row.length, node);
+  for (const row of node.rows) requireSameCount(node.columns.length, row.length, 'names', node, scope.env);
   const rows = node.rows.map((row) => row.map((value) => analyzeExpression(value, scope)));
   const columns = node.columns.map(({ name }, index) => {
     const values = rows.flatMap((row) => row[index] ?? []);
@@ -41,7 +41,7 @@ export function functionTable(node: ast.FunctionTable, beside: readonly Table[],
   const results = { columns: (columns ?? []).map((column) => ({ ...column, label: column.name })), open: !columns };
   return {
     ...aliasFor(node.alias ?? call.function.name, beside, scope),
-    columns: node.columns.length > 0 ? labelledColumns(results, node.columns, node) : (columns ?? []),
+    columns: node.columns.length > 0 ? labelledColumns(results, node.columns, node, scope.env) : (columns ?? []),
     open: !columns,
     node,
   };

@@ -65,14 +65,31 @@ export function labelledColumns(
   { columns, open }: Result,
   listed: readonly ast.Identifier[],
   at: ast.AnyNode,
+  env: Environment,
 ): Column[] {
-  if (listed.length > 0 && !open) requireSameCount(listed.length, columns.length, at);
+  if (listed.length > 0 && !open) requireSameCount(listed.length, columns.length, 'names', at, env);
   return columnsFor(columns.map((column, index) => ({ ...column, label: listed[index]?.name ?? column.label })));
 }
 
-export function requireSameCount(columns: number, values: number, at: ast.AnyNode): void {
+/** SQL Server has an error for each list that can be too short or too long. */
+const COUNT_CODES = {
+  table: ['column-count', 'column-count'],
+  values: ['too-few-values', 'too-many-values'],
+  items: ['too-few-items', 'too-many-items'],
+  names: ['too-many-names', 'too-few-names'],
+} as const;
+
+export function requireSameCount(
+  columns: number,
+  values: number,
+  list: keyof typeof COUNT_CODES,
+  at: ast.AnyNode,
+  { options }: Environment,
+): void {
   if (columns === values) return;
-  throw new NotConverted('column-count', at, `The number of values (${values}) is not that of columns (${columns}).`);
+  const [fewer, more] = COUNT_CODES[options.dialect.errorNumbers === 'mssql' ? list : 'table'];
+  const message = `The number of values (${values}) is not that of columns (${columns}).`;
+  throw new NotConverted(values < columns ? fewer : more, at, message);
 }
 
 /** Gives each column of a result a name of its own in PostgreSQL. */

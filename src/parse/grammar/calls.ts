@@ -2,7 +2,7 @@ import { NONE } from '../comments';
 import { words } from '../keywords';
 import { Parser } from '../parser';
 import type * as ast from '../tree';
-import { parseCondition } from './conditions';
+import { parseCondition, requireValue } from './conditions';
 import { isName, parseInteger, parseString, parseWord } from './names';
 import { option } from './options';
 import { optionalOrderBy, parseQuery } from './queries';
@@ -24,6 +24,12 @@ const NO_ARGUMENTS: Arguments = { args: NONE, distinct: false, star: false };
 export function bareCall(name: ast.ObjectName): ast.Call {
   const { start, end } = name;
   return { kind: 'call', name: name.name.toLowerCase(), function: name, ...NO_ARGUMENTS, start, end };
+}
+
+/** An operator that later stages can treat as a function of its operands. */
+export function operatorCall(p: Parser, name: string, left: ast.Expression, right: ast.Expression): ast.Call {
+  const at = { start: left.start, end: p.previousEnd };
+  return { ...bareCall({ kind: 'object-name', name, ...at }), args: [requireValue(left), requireValue(right)] };
 }
 
 export function parseCall(p: Parser, callee: ast.ObjectName): ast.Call {

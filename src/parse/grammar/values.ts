@@ -1,7 +1,7 @@
 import type { Token } from '../lexer';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
-import { bareCall, parseCall, parseConvert, parseXmlText } from './calls';
+import { bareCall, operatorCall, parseCall, parseConvert, parseXmlText } from './calls';
 import { parseCondition, parseExpression, requireValue } from './conditions';
 import { parseName, parseObjectName, parseParts, parseVariable, toColumn, toObjectName } from './names';
 import { atSubquery, parseSubquery } from './queries';
@@ -54,7 +54,7 @@ function parseFactor(p: Parser): ast.Expression {
   let operand = parsePrimary(p);
   if (operand.kind === 'subquery' && p.at('.', 'value')) operand = parseXmlText(p, operand);
   if (p.at('.') || p.at('::')) p.unsupported('A method call');
-  if (p.at('at', 'time', 'zone')) p.unsupported('`at time zone`');
+  while (p.accept('at', 'time', 'zone')) operand = operatorCall(p, 'at time zone', operand, parsePrimary(p));
   if (!p.accept('collate')) return operand;
   return { kind: 'collate', operand: requireValue(operand), collation: parseName(p), start, end: p.previousEnd };
 }

@@ -1,4 +1,4 @@
-import { isTimeOfDay, type SqlType } from '../../analyze/types';
+import { countsDays, isTimeOfDay, type SqlType } from '../../analyze/types';
 import type { Dialect } from '../../dialects';
 
 // The rules here are those of tsql.parse_date, which reads the strings that are not known until run time.
@@ -25,8 +25,16 @@ type DateFields = readonly [year: string, month: string, day: string];
 
 /** The ISO form of a string as a value of a date type; undefined if it is none. `order` is that of `set dateformat`. */
 export function dateLiteral(text: string, order: string, type: SqlType, dialect: Dialect): string | undefined {
-  const moment = parseMoment(text, order);
+  const isMicrosoft = dialect.library === 'mssql';
+  if (isMicrosoft && countsDays(type) && /:\d+\.\d{4}/.test(text)) return undefined;
+  const moment = parseMoment(text, isMicrosoft ? microsoftOrder(text, order, type) : order);
   return moment && print(roundTo(type, moment, dialect), type);
+}
+
+/** Where days come first, SQL Server reads `2020-01-02` as 1 February, but only for its older types, and not with a `T`. */
+function microsoftOrder(text: string, order: string, type: SqlType): string {
+  if (!/^ *\d{4} *[-/.]/.test(text)) return order;
+  return countsDays(type) && order.indexOf('d') < order.indexOf('m') && !/\dT\d/i.test(text) ? 'ydm' : 'ymd';
 }
 
 function parseMoment(text: string, order: string): Moment | undefined {

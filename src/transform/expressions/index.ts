@@ -6,6 +6,7 @@ import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Context } from '../context';
 import { convert } from './conversions';
+import { reportLostOffset } from './conversions/offsets';
 import { asText } from './conversions/to-string';
 import { aggregateValue, type Modifiers } from './functions/aggregates';
 import { sortKey } from './keys';
@@ -28,6 +29,7 @@ export function transformExpression(node: ast.Expression, ctx: Context): pg.Expr
 /** An item of a select list, which must have the type and scale that the source gives it. */
 export function transformResult(node: ast.Expression, ctx: Context): pg.Expression {
   const value = valueOf(node, ctx);
+  reportLostOffset(value, { at: node, ctx });
   if (value.type.base === 'null') return castTo(value.sql, value.type);
   const isMoneyAlready = familyOf(value.type) === 'money' && value.sql.kind === 'binary';
   return isMoneyAlready ? value.sql : exact(value);

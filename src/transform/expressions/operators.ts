@@ -1,7 +1,7 @@
 import { commonType, typeOf } from '../../analyze/expressions';
-import { digitsOf } from '../../analyze/expressions/hierarchy';
+import { digitsOf, holds } from '../../analyze/expressions/hierarchy';
 import { chainOf, isBitOperator, isSequence } from '../../analyze/expressions/operators';
-import { familyOf, rangeOf, type SqlType, type Typed } from '../../analyze/types';
+import { familyOf, INT, rangeOf, type SqlType, type Typed } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
@@ -106,6 +106,8 @@ function arithmetic(node: ast.Binary, leftValue: Value, rightValue: Value, typed
 
   switch (familyOf(type)) {
     case 'integer':
+      if ((type.base === 'tinyint' || type.base === 'smallint') && !isBitOperator(operator))
+        return result(b.shim('mssql_narrowed', plain, b.string(type.base)));
       return type.base.startsWith('unsigned') ? unsignedResult(node, x, y, typed) : result(plain, loose);
     case 'money': {
       const gainsDigits =
@@ -143,7 +145,7 @@ function operandsOf(node: ast.Binary, left: Value, right: Value, type: SqlType):
   const operands = [left, right];
   // PostgreSQL would add two `smallint`s as `smallint`.
   const isNarrow = familyOf(type) === 'integer' && operands.every((each) => nativeType(each.type).name === 'smallint');
-  if (isNarrow && !isBitOperator(node.operator)) return [castTo(left.sql, type), right.sql];
+  if (isNarrow && !isBitOperator(node.operator)) return [castTo(left.sql, holds(INT, type) ? INT : type), right.sql];
   const showsType =
     familyOf(type) !== 'float' || operands.some((each) => each.type.base === 'float' && each.sql.kind !== 'cast');
   return showsType ? uncastAll([left.sql, right.sql]) : [left.sql, right.sql];

@@ -12,6 +12,8 @@ export interface Value extends Typed {
   readonly loose?: boolean;
   /** A column of an index. */
   readonly indexed?: boolean;
+  /** Of a `datetimeoffset` whose offset is known: the time that it shows, which `timestamptz` does not keep. */
+  readonly local?: pg.Expression;
 }
 
 export const INTEGER = b.type('integer');

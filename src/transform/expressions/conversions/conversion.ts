@@ -15,18 +15,24 @@ export interface Conversion {
   readonly ctx: Context;
 }
 
-export function impossible(from: SqlType, to: SqlType, { use, at }: Conversion): NotConverted {
-  const code = use === 'explicit' ? 'no-conversion' : 'no-implicit-conversion';
+export function impossible(from: SqlType, to: SqlType, { use, at, ctx }: Conversion): NotConverted {
+  const implicit = ctx.options.dialect.convertsFreely ? 'operand-clash' : 'no-implicit-conversion';
+  const code = use === 'explicit' ? 'no-conversion' : implicit;
   return new NotConverted(code, at, `${describeType(from)} does not convert to ${describeType(to)}`);
 }
 
-export function requireExplicit(from: SqlType, to: SqlType, { use, at, ctx }: Conversion): void {
-  if (use === 'explicit' || ctx.options.dialect.convertsFreely) return;
+export function requireExplicit(from: SqlType, to: SqlType, how: Conversion): void {
+  if (how.use !== 'explicit' && !how.ctx.options.dialect.convertsFreely) throw needsConvert(from, to, how);
+}
+
+export function needsConvert(from: SqlType, to: SqlType, { at }: Conversion): NotConverted {
   const message = `${describeType(from)} does not convert to ${describeType(to)} without convert`;
-  throw new NotConverted('no-implicit-conversion', at, message);
+  return new NotConverted('no-implicit-conversion', at, message);
 }
 
 /** SQL Server always puts the most significant byte first. */
 export function reportByteOrder(message: string, { at, ctx }: Conversion): void {
   if (ctx.options.dialect.library === 'sybase') ctx.report('byte-order', at, message);
 }
+
+export const isMicrosoft = ({ ctx }: Conversion): boolean => ctx.options.dialect.library === 'mssql';

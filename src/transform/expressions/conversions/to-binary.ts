@@ -1,9 +1,11 @@
-import { familyOf, type SqlType } from '../../../analyze/types';
+import { describeType, familyOf, type SqlType } from '../../../analyze/types';
+import { NotConverted } from '../../../diagnostics';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { bytesConstant, fixedByteLength, hexOf, paddedBytes, textOf, trimmedBytes } from '../padding';
-import { integerOf, type Value } from '../value';
-import { type Conversion, impossible, reportByteOrder } from './conversion';
+import { exact, integerOf, NUMERIC, type Value } from '../value';
+import { type Conversion, impossible, isMicrosoft, needsConvert, reportByteOrder } from './conversion';
+import { timestampOf } from './to-date';
 import { byteWidth } from './to-number';
 
 export function toBinary(value: Value, to: SqlType, how: Conversion): Value {
@@ -13,7 +15,11 @@ export function toBinary(value: Value, to: SqlType, how: Conversion): Value {
   if (how.use === 'operand' && fixed === undefined) return bytes;
 
   const fits = (bytes.type.length ?? Infinity) <= (to.length ?? Infinity);
-  const cut = fits || to.length === undefined ? bytes : { ...bytes, sql: firstBytes(bytes.sql, to.length) };
+  const shortened = (length: number): pg.Expression =>
+    how.use === 'column' && isMicrosoft(how) && how.ctx.setting('string_rtruncation') !== 'off'
+      ? b.shim('mssql_untruncated', bytes.sql, b.number(length))
+      : firstBytes(bytes.sql, length);
+  const cut = fits || to.length === undefined ? bytes : { ...bytes, sql: shortened(to.length) };
   if (fixed !== undefined) return result(fixedByteLength(bytes.type) === fixed ? cut.sql : paddedBytes(cut.sql, fixed));
   return result(how.use === 'column' && to.trimmed ? trimmedBytes(fits ? cut : result(cut.sql)) : cut.sql);
 }
@@ -36,13 +42,30 @@ function asBytes(value: Value, to: SqlType, how: Conversion): Value {
     case 'unknown':
       return value;
     case 'string':
-      if (how.style && integerOf(how.style) !== 0) return result(b.shim('strtobin', value.sql));
+      if (isMicrosoft(how) && how.use === 'column' && to.base !== 'image') throw needsConvert(value.type, to, how);
+      if (how.style && integerOf(how.style) !== 0) {
+        return result(
+          isMicrosoft(how) ? b.shim('mssql_to_bytes', value.sql, how.style.sql) : b.shim('strtobin', value.sql),
+        );
+      }
+      if (isMicrosoft(how) && !value.type.wide)
+        return result(b.shim('mssql_text_bytes', textOf(value)), value.type.length);
       return result(
         value.type.wide ? b.shim('utf16', textOf(value)) : b.call('convert_to', textOf(value), b.string('UTF8')),
       );
     case 'guid':
       return result(b.shim('mssql_guid_bytes', b.call('uuid_send', value.sql)), 16);
     case 'date':
+      if (isMicrosoft(how) && value.type.base !== 'datetime') {
+        const { base, scale = 7 } = value.type;
+        if (base === 'datetimeoffset')
+          throw new NotConverted(
+            'unsupported-syntax',
+            how.at,
+            `The bytes of a ${describeType(value.type)} are not kept`,
+          );
+        return result(b.shim('mssql_date_bytes', timestampOf(value), b.string(base), b.number(scale)), 9);
+      }
       if (value.type.base !== 'datetime') throw impossible(value.type, to, how);
       reportByteOrder('A datetime is stored as a binary value', how);
       return result(b.shim('datetime_bytes', value.sql), 8);
@@ -52,7 +75,18 @@ function asBytes(value: Value, to: SqlType, how: Conversion): Value {
       const width = fixedByteLength(to) ?? Math.min(byteWidth(value.type), to.length ?? Infinity);
       return result(b.shim('to_bytes', value.sql, b.number(width)), width);
     }
-    default:
-      throw impossible(value.type, to, how);
+    default: {
+      if (!isMicrosoft(how)) throw impossible(value.type, to, how);
+      const { base, precision = 38, scale = 0 } = value.type;
+      if (familyOf(value.type) === 'float')
+        return result(b.call(base === 'real' ? 'float4send' : 'float8send', exact(value)), 8);
+      if (base === 'numeric')
+        return result(
+          b.shim('mssql_numeric_bytes', b.cast(value.sql, NUMERIC), b.number(precision), b.number(scale)),
+          20,
+        );
+      const width = fixedByteLength(to) ?? Math.min(base === 'money' ? 8 : 4, to.length ?? Infinity);
+      return result(b.shim('to_bytes', b.binary(value.sql, '*', b.number(10_000)), b.number(width)), width);
+    }
   }
 }

@@ -1,15 +1,17 @@
-import { familyOf, isNumber, isTimeOfDay, type SqlType } from '../../../analyze/types';
+import { countsDays, familyOf, isNumber, isTimeOfDay, type SqlType } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { dateLiteral } from '../date-literals';
 import { nativeType } from '../type-mapping';
 import { castTo, dialectShim, integerOf, optionArguments, stringOf, type Value } from '../value';
-import { type Conversion, impossible, reportByteOrder } from './conversion';
+import { type Conversion, impossible, isMicrosoft, reportByteOrder } from './conversion';
 import { orderOfStyle } from './date-styles';
+import { readingOf, suitsStyle } from './microsoft-dates';
+import { reportLostOffset, wallClock } from './offsets';
 
 const TIMESTAMP = b.type('timestamp');
-const BIGDATETIME: SqlType = { base: 'bigdatetime' };
+export const BIGDATETIME: SqlType = { base: 'bigdatetime' };
 const ORDERS = ['mdy', 'dmy', 'ymd', 'ydm', 'myd', 'dym'];
 
 export function dateConstant(iso: string, type: SqlType): pg.Expression {
@@ -20,25 +22,44 @@ export function toDate(value: Value, to: SqlType, how: Conversion): Value {
   const result = (sql: pg.Expression): Value => ({ sql, type: to, nullable: value.nullable });
   switch (familyOf(value.type)) {
     case 'string':
+      if (to.base === 'datetimeoffset') return withOffset(value, to, how);
       return result(parsed(value, to, how));
-    case 'date':
+    case 'date': {
+      const { type } = value;
+      if (isMicrosoft(how) && [type, to].some(isTimeOfDay) && [type, to].some(({ base }) => base === 'date'))
+        throw impossible(type, to, how);
+      if (to.base === 'datetimeoffset') {
+        if (how.use === 'column' || how.use === 'variable') reportLostOffset(value, how);
+        const local = type.base === to.base ? value.local : how.use === 'explicit' ? timestampOf(value) : undefined;
+        const digits =
+          local && rounded({ ...value, sql: local, type: BIGDATETIME }, { ...BIGDATETIME, scale: to.scale }, how.ctx);
+        return { ...result(rounded(value, to, how.ctx)), local: digits };
+      }
+      if (type.base === 'datetimeoffset') {
+        // Style 1 asks for UTC.
+        const sql = how.style && integerOf(how.style) === 1 ? timestampOf(value) : wallClock(value, how);
+        return result(rounded({ ...value, sql, type: { ...BIGDATETIME, scale: type.scale } }, to, how.ctx));
+      }
       return result(
-        how.use === 'operand' && value.type.base === 'date' && !isTimeOfDay(to)
-          ? value.sql
-          : rounded(value, to, how.ctx),
+        how.use === 'operand' && type.base === 'date' && !isTimeOfDay(to) ? value.sql : rounded(value, to, how.ctx),
       );
+    }
     case 'unknown':
       if (how.use !== 'explicit') return result(value.sql);
       how.ctx.report('operand-type-assumed', how.at, 'The value was assumed to be a date already');
       return result(rounded({ ...value, sql: b.cast(value.sql, TIMESTAMP), type: BIGDATETIME }, to, how.ctx));
     case 'binary':
       reportByteOrder('A binary value is read as a date', how);
+      if (isMicrosoft(how) && !countsDays(to) && to.base !== 'date') {
+        const sql = b.shim('mssql_bytes_date', value.sql);
+        return result(rounded({ ...value, sql, type: BIGDATETIME }, to, how.ctx));
+      }
       return result(
         rounded({ ...value, sql: b.shim('bytes_date', value.sql, b.string(to.base)), type: BIGDATETIME }, to, how.ctx),
       );
     default: {
-      const countsDays = isNumber(value.type) && (to.base === 'datetime' || to.base === 'smalldatetime');
-      if (!countsDays || !how.ctx.options.dialect.convertsFreely) throw impossible(value.type, to, how);
+      if (!isNumber(value.type) || !countsDays(to) || !how.ctx.options.dialect.convertsFreely)
+        throw impossible(value.type, to, how);
       const epoch = dateConstant('1900-01-01', to);
       if (integerOf(value) === 0) return result(epoch);
       const moment = shifted(epoch, '+', value, 'day');
@@ -69,7 +90,7 @@ function knownOrder({ style, ctx }: Conversion): string | undefined {
 }
 
 /** The argument that tells a shim that order. */
-export function orderArguments(how: Conversion): pg.Expression[] {
+function orderArguments(how: Conversion): pg.Expression[] {
   const order = knownOrder(how);
   if (order !== undefined) return order === 'mdy' ? [] : [b.string(order)];
   const setting = optionArguments('dateformat', 'mdy', how.ctx);
@@ -79,7 +100,7 @@ export function orderArguments(how: Conversion): pg.Expression[] {
 function parsed(value: Value, to: SqlType, how: Conversion): pg.Expression {
   const { ctx } = how;
   const text = stringOf(value);
-  if (text !== undefined && to.base !== 'datetimeoffset') {
+  if (text !== undefined && (!isMicrosoft(how) || suitsStyle(text, how))) {
     // Most spellings mean the same in any order.
     const known = knownOrder(how);
     const [iso, ...others] = new Set(
@@ -88,14 +109,17 @@ function parsed(value: Value, to: SqlType, how: Conversion): pg.Expression {
     if (iso !== undefined && others.length === 0) return dateConstant(iso, to);
   }
 
+  const exactly = (sql: pg.Expression): pg.Expression => rounded({ ...value, sql, type: BIGDATETIME }, to, ctx);
+  if (isMicrosoft(how)) return exactly(b.shim('mssql_to_date', ...readingOf(value, to, how)));
   const order = orderArguments(how);
-  if (to.base === 'datetime') return dialectShim('to_datetime', ctx, value.sql, ...order);
-  if (to.base === 'datetimeoffset') return b.shim('mssql_to_datetimeoffset', value.sql, ...order);
-  return rounded(
-    { ...value, sql: dialectShim('to_bigdatetime', ctx, value.sql, ...order), type: BIGDATETIME },
-    to,
-    ctx,
-  );
+  if (to.base === 'datetime') return b.shim('to_datetime', value.sql, ...order);
+  return exactly(b.shim('to_bigdatetime', value.sql, ...order));
+}
+
+function withOffset(text: Value, to: SqlType, how: Conversion): Value {
+  const local = parsed(text, { ...BIGDATETIME, scale: to.scale }, how);
+  const sql = inUtc(b.binary(local, '-', b.shim('mssql_offset_of', text.sql)));
+  return { sql, local, type: to, nullable: text.nullable };
 }
 
 /** Any date or time as a `timestamp`. A time falls on 1 January 1900. */
@@ -106,7 +130,7 @@ export function timestampOf({ sql, type }: Value): pg.Expression {
 }
 
 /** Between `timestamp` and `timestamptz`, either way. */
-const inUtc = (sql: pg.Expression): pg.Expression => b.call('timezone', b.string('UTC'), sql);
+export const inUtc = (sql: pg.Expression): pg.Expression => b.call('timezone', b.string('UTC'), sql);
 
 /** From one date type to another. */
 export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression {
@@ -124,11 +148,11 @@ export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression 
     case 'bigtime':
       return castTo(moment, to);
     case 'smalldatetime':
-      return b.shim('smalldatetime', moment);
+      return dialectShim('smalldatetime', ctx, moment);
     case 'datetime':
       return hasMicroseconds || from === 'date' ? dialectShim('datetime', ctx, moment) : moment;
     case 'datetimeoffset':
-      return inUtc(moment);
+      return losesDigits ? castTo(inUtc(moment), to) : inUtc(moment);
     default:
       return losesDigits ? castTo(moment, to) : moment;
   }

@@ -1,12 +1,12 @@
 import { digitsOf, holds } from '../../../analyze/expressions/hierarchy';
 import { numberType } from '../../../analyze/expressions/literals';
-import { BIGINT, familyOf, FLOAT, INT, isWithin, rangeOf, type SqlType } from '../../../analyze/types';
+import { BIGINT, countsDays, familyOf, FLOAT, INT, isWithin, rangeOf, type SqlType } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { hexOf } from '../padding';
 import { nativeType } from '../type-mapping';
-import { castTo, INTEGER, NUMERIC, optionArguments, stringOf, uncast, type Value } from '../value';
-import { type Conversion, impossible, reportByteOrder, requireExplicit } from './conversion';
+import { castTo, dialectShim, INTEGER, NUMERIC, optionArguments, stringOf, uncast, type Value } from '../value';
+import { type Conversion, impossible, isMicrosoft, needsConvert, reportByteOrder, requireExplicit } from './conversion';
 import { timestampOf } from './to-date';
 
 const ANY_NUMERIC: SqlType = { base: 'numeric' };
@@ -33,7 +33,8 @@ function asNumber(value: Value, to: SqlType, how: Conversion): Value {
     case 'binary':
       return fromBytes(value, to, how);
     case 'date':
-      if (!how.ctx.options.dialect.convertsFreely || how.use !== 'explicit') throw impossible(value.type, to, how);
+      if (!how.ctx.options.dialect.convertsFreely || !countsDays(value.type)) throw impossible(value.type, to, how);
+      if (how.use !== 'explicit') throw needsConvert(value.type, to, how);
       return daysSince1900(value, to);
     case 'guid':
       throw impossible(value.type, to, how);
@@ -50,22 +51,29 @@ function daysSince1900(value: Value, to: SqlType): Value {
   return { ...value, sql: familyOf(to) === 'integer' ? b.call('round', days) : days, type: ANY_NUMERIC };
 }
 
-function parsed(value: Value, to: SqlType, { ctx }: Conversion): Value {
+function parsed(value: Value, to: SqlType, how: Conversion): Value {
   const family = familyOf(to);
   const text = stringOf(value)?.trim();
   if (text !== undefined && (family === 'integer' ? /^\d+$/ : /^\d+(\.\d+)?$/).test(text)) {
     const type = numberType({ form: text.includes('.') ? 'decimal' : 'integer', text });
-    return { ...value, sql: b.number(text.replace(/^0+(?=\d)/, '')), type };
+    // SQL Server has other errors for a string that is too large than for a number.
+    if (!isMicrosoft(how) || !rangeOf(to) || isWithin(BigInt(text), to))
+      return { ...value, sql: b.number(text.replace(/^0+(?=\d)/, '')), type };
   }
+  if (isMicrosoft(how)) return parsedByMicrosoft(value, to);
   const by = (name: string, type: SqlType): Value => ({ ...value, sql: b.shim(name, value.sql), type });
-  if (ctx.options.dialect.library === 'mssql') {
-    if (to.base === 'bit') return by('mssql_to_bit', to);
-    if (family === 'money') return by('mssql_to_money', ANY_NUMERIC);
-  }
   if (family === 'float') return by('to_float', FLOAT);
   if (family === 'money') return by('to_money', ANY_NUMERIC);
   if (family === 'numeric') return by('to_numeric', ANY_NUMERIC);
   return holds(INT, to) ? by('to_int', INT) : by('to_whole', { base: 'numeric', precision: 38, scale: 0 });
+}
+
+function parsedByMicrosoft(value: Value, to: SqlType): Value {
+  const source = value.type.wide ? [b.string('nvarchar')] : [];
+  if (to.base === 'int') return { ...value, sql: b.shim('mssql_to_int', value.sql, ...source), type: to };
+  const number = b.shim('mssql_to_number', value.sql, b.string(to.base), ...source);
+  if (familyOf(to) !== 'integer' && familyOf(to) !== 'float') return { ...value, sql: number, type: ANY_NUMERIC };
+  return { ...value, sql: castTo(number, to), type: to };
 }
 
 /** The width in bytes of each integer type. */
@@ -75,6 +83,10 @@ export function byteWidth(type: SqlType): number {
 }
 
 function fromBytes(value: Value, to: SqlType, how: Conversion): Value {
+  if (isMicrosoft(how) && familyOf(to) !== 'integer') {
+    if (familyOf(to) === 'float') throw impossible(value.type, to, how);
+    return { ...value, sql: b.shim('mssql_bytes_number', value.sql, b.string(to.base)), type: ANY_NUMERIC };
+  }
   const isSigned = (rangeOf(to)?.min ?? -1n) < 0n;
   const width = familyOf(to) === 'integer' ? byteWidth(to) : byteWidth(BIGINT);
   if (value.type.length !== 1) reportByteOrder('A binary value is read as an integer', how);
@@ -139,7 +151,7 @@ function toInteger(value: Value, to: SqlType, how: Conversion): Value {
   const max = rangeOf(to)?.max ?? 0n;
   if (to.base === 'tinyint') {
     const isInt = holds(INT, value.type) && !value.loose;
-    return result(b.shim('tinyint', isInt ? whole : b.cast(whole, INTEGER)));
+    return result(dialectShim('tinyint', how.ctx, isInt ? whole : b.cast(whole, INTEGER)));
   }
   if (to.base.startsWith('unsigned')) {
     const checked = b.shim(

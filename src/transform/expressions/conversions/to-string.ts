@@ -1,13 +1,14 @@
 import { digitsOf, holds } from '../../../analyze/expressions/hierarchy';
 import { characterCount } from '../../../analyze/expressions/literals';
-import { familyOf, INT, isNumber, isTimeOfDay, type SqlType, varchar } from '../../../analyze/types';
+import { countsDays, familyOf, INT, isNumber, isTimeOfDay, type SqlType, varchar } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { textOf, trimmedText, withoutTrailingBlanks } from '../padding';
 import { castTo, dialectShim, integerOf, optionArguments, stringConstant, stringOf, TEXT, type Value } from '../value';
-import { type Conversion, requireExplicit } from './conversion';
+import { type Conversion, isMicrosoft, requireExplicit } from './conversion';
 import { dateFormat, formatWithin } from './date-styles';
-import { timestampOf } from './to-date';
+import { hasPlainText, microsoftDateText } from './microsoft-dates';
+import { wallClock } from './offsets';
 
 export function toString(value: Value, to: SqlType, how: Conversion): Value {
   if (isNumber(value.type)) requireExplicit(value.type, to, how);
@@ -64,6 +65,7 @@ export function asText(value: Value, to: SqlType, how: Conversion): Value {
     case 'binary':
       return result(bytesText(value, to, how), how.style ? undefined : value.type.length);
     case 'guid':
+      if (room < 36) return result(b.shim('mssql_guid_overflow', value.sql), room);
       return result(b.call('upper', b.cast(value.sql, TEXT)), 36);
     case 'unknown':
       if (!how.style && how.use === 'explicit') {
@@ -78,11 +80,26 @@ export function asText(value: Value, to: SqlType, how: Conversion): Value {
 }
 
 /** Style 1 is hexadecimal after `0x`, and style 2 without it. */
-function bytesText({ sql }: Value, to: SqlType, { style }: Conversion): pg.Expression {
+function bytesText({ sql }: Value, to: SqlType, how: Conversion): pg.Expression {
+  const { style } = how;
   const form = style ? integerOf(style) : 0;
-  if (form === 0) return b.shim(to.wide ? 'utf16_text' : 'bytes_text', sql);
-  const digits = b.call('upper', b.call('encode', sql, b.string('hex')));
-  return form === 2 ? digits : b.binary(b.string('0x'), '||', digits);
+  const characters = to.wide ? b.shim('utf16_text', sql) : dialectShim('bytes_text', how.ctx, sql);
+  if (form === 0) return characters;
+  let digits: pg.Expression = b.call('upper', b.call('encode', sql, b.string('hex')));
+  if (form !== 2) digits = b.binary(b.string('0x'), '||', digits);
+  if (!isMicrosoft(how) || !style) return digits;
+  if (form === undefined) {
+    const bare = b.call('substr', digits, b.number(3));
+    digits = {
+      kind: 'case',
+      operand: style.sql,
+      arms: [characters, digits, bare].map((then, at) => ({ when: b.number(at), then })),
+    };
+  }
+  // Only whole bytes are shown.
+  return form !== undefined && (to.length ?? 0) % 2 === 1
+    ? b.call('left', digits, b.number((to.length ?? 0) - 1))
+    : digits;
 }
 
 /** A number is never cut: it is an error if its digits do not fit. */
@@ -90,8 +107,9 @@ function numberText(value: Value, to: SqlType, how: Conversion): Value {
   const room = to.length ?? Infinity;
   const [sql, longest] = digitsText(value, how);
   const type = { ...varchar(Math.min(longest, room)), trimmed: true };
-  const hasAsterisk = how.ctx.options.dialect.library === 'mssql' && holds(INT, value.type) && !to.wide;
-  const checked = b.shim(hasAsterisk ? 'mssql_digits' : 'digits', sql, b.number(room));
+  const hasAsterisk = holds(INT, value.type) && !to.wide;
+  const source = hasAsterisk ? [] : [b.string(to.wide ? 'expression' : value.type.base)];
+  const checked = dialectShim('digits', how.ctx, sql, b.number(room), ...(isMicrosoft(how) ? source : []));
   return { sql: longest <= room ? sql : checked, type, nullable: value.nullable };
 }
 
@@ -109,7 +127,7 @@ function digitsText(value: Value, { style, at, ctx }: Conversion): readonly [pg.
   }
   if (familyOf(type) === 'money') {
     const longest = whole + '-.00'.length;
-    if (style && integerOf(style) !== 0) return [b.shim('money_text', sql, style.sql), longest + 6];
+    if (style && integerOf(style) !== 0) return [dialectShim('money_text', ctx, sql, style.sql), longest + 6];
     return [b.cast(b.call('round', sql, b.number(2)), TEXT), longest];
   }
   // PostgreSQL keeps a scale with each value, and the source one with each type.
@@ -120,22 +138,19 @@ function digitsText(value: Value, { style, at, ctx }: Conversion): readonly [pg.
 
 const DEFAULT_LENGTHS: Readonly<Record<number, number>> = { 0: 19, 100: 19, 9: 26, 109: 26, 17: 7 };
 
-function dateText(value: Value, room: number, { style, ctx }: Conversion): Value {
+function dateText(value: Value, room: number, how: Conversion): Value {
+  const { style, ctx } = how;
   const result = (sql: pg.Expression, length: number, trimmed?: boolean): Value => ({
     sql,
     type: { ...varchar(length), trimmed },
     nullable: value.nullable || style?.nullable === true,
   });
-  const moment = timestampOf(value);
-  const { base, scale = 0 } = value.type;
-  if (ctx.options.dialect.library === 'mssql' && base !== 'datetime' && base !== 'smalldatetime') {
-    const kind = isTimeOfDay(value.type) ? 'time' : base === 'bigdatetime' ? 'datetime2' : base;
-    return result(
-      b.shim('mssql_date_text', moment, style?.sql ?? b.number(121), b.string(kind), b.number(scale)),
-      34,
-      true,
-    );
+  const moment = wallClock(value, how);
+  if (isMicrosoft(how) && !countsDays(value.type) && !hasPlainText(value.type, how)) {
+    return result(microsoftDateText(value, how), 36, true);
   }
+  if (isMicrosoft(how) && !style && value.type.base === 'date')
+    return result(b.call('to_char', moment, b.string('YYYY-MM-DD')), 10, true);
   if (!style) {
     if (isTimeOfDay(value.type)) return result(b.shim('date_text', moment, b.number(17)), 7, true);
     const text = b.shim('date_text', moment);

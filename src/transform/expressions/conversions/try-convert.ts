@@ -1,11 +1,12 @@
 import { digitsOf } from '../../../analyze/expressions/hierarchy';
-import { familyOf, isNumber, rangeOf, type SqlType, varchar } from '../../../analyze/types';
+import { countsDays, familyOf, isNumber, rangeOf, type SqlType, varchar } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { caseWhen, NUMERIC, type Value } from '../value';
 import { convert } from '.';
 import type { Conversion } from './conversion';
-import { orderArguments, timestampOf } from './to-date';
+import { readingOf } from './microsoft-dates';
+import { timestampOf } from './to-date';
 
 /** `try_convert` and `try_cast`: what would not convert is made NULL first. */
 export function tryConvert(value: Value, to: SqlType, how: Conversion): Value {
@@ -18,8 +19,18 @@ function convertible(value: Value, to: SqlType, how: Conversion): Value {
   if (familyOf(to) === 'guid' && from === 'string') return as(b.shim('mssql_try_guid', value.sql), to);
 
   if (familyOf(to) === 'date' && (from === 'string' || from === 'date')) {
-    const moment = from === 'date' ? timestampOf(value) : b.shim('mssql_parse_date', value.sql, ...orderArguments(how));
+    const moment = from === 'date' ? timestampOf(value) : b.shim('mssql_read_date', ...readingOf(value, to, how));
+    if (to.base === 'datetimeoffset')
+      return from === 'date' ? value : as(caseWhen(b.isNotNull(moment), value.sql), value.type);
+    if (from === 'date' && !countsDays(to)) return value;
     return as(b.shim('mssql_try_date', moment, b.string(to.base)), { base: 'bigdatetime' });
+  }
+  if (countsDays(to) && isNumber(value.type)) {
+    const bounds = to.base === 'datetime' ? ['-53690.00000001', '2958464'] : ['-0.00000001', '65536'];
+    return as(b.shim('mssql_try_range', b.cast(value.sql, NUMERIC), ...bounds.map(b.number)), { base: 'numeric' });
+  }
+  if (familyOf(to) === 'binary' && from === 'string' && how.style) {
+    return as(b.shim('mssql_try_bytes', value.sql, how.style.sql), { base: 'varbinary' });
   }
   if (familyOf(to) === 'string' && isNumber(value.type) && to.length !== undefined) {
     const { sql } = convert(value, varchar(), how);
@@ -27,10 +38,10 @@ function convertible(value: Value, to: SqlType, how: Conversion): Value {
   }
   if (!isNumber(to) || !(from === 'string' || isNumber(value.type))) return value;
 
-  const kind = to.base === 'bit' ? 'bit' : familyOf(to);
-  const number = from === 'string' ? b.shim('mssql_try_number', value.sql, b.string(kind)) : b.cast(value.sql, NUMERIC);
+  const number =
+    from === 'string' ? b.shim('mssql_try_number', value.sql, b.string(to.base)) : b.cast(value.sql, NUMERIC);
   const type: SqlType = familyOf(value.type) === 'money' ? value.type : { base: 'numeric' };
-  return as(kind === 'bit' ? number : b.shim('mssql_try_range', number, ...boundsOf(to).map(b.number)), type);
+  return as(to.base === 'bit' ? number : b.shim('mssql_try_range', number, ...boundsOf(to).map(b.number)), type);
 }
 
 /** The nearest values on each side that do not fit. */

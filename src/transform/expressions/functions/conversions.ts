@@ -1,7 +1,7 @@
 import { BIGINT, familyOf, isNumber } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { caseWhen, INTEGER, optionArguments } from '../value';
+import { caseWhen, dialectShim, INTEGER, optionArguments } from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const oneIf = (condition: pg.Expression): pg.Expression => caseWhen(condition, b.number(1), b.number(0));
@@ -9,12 +9,14 @@ const oneIf = (condition: pg.Expression): pg.Expression => caseWhen(condition, b
 const isdate: Translation = (call) => {
   const value = call.value(0);
   if (familyOf(value.type) === 'date') return oneIf(b.isNotNull(value.sql));
-  return b.shim('isdate', call.string(0).sql, ...optionArguments('dateformat', 'mdy', call.ctx));
+  return dialectShim('isdate', call.ctx, call.string(0).sql, ...optionArguments('dateformat', 'mdy', call.ctx));
 };
 
 const isnumeric: Translation = (call) => {
   const value = call.value(0);
-  return isNumber(value.type) ? b.cast(b.isNotNull(value.sql), INTEGER) : b.shim('isnumeric', call.string(0).sql);
+  return isNumber(value.type)
+    ? b.cast(b.isNotNull(value.sql), INTEGER)
+    : dialectShim('isnumeric', call.ctx, call.string(0).sql);
 };
 
 export const CONVERSION_FUNCTIONS = {

@@ -1,15 +1,35 @@
 import { type DatePart, datePartOf } from '../../../analyze/expressions/date-parts';
-import { DATETIME, familyOf, INT, isNumber, isTimeOfDay, type SqlType } from '../../../analyze/types';
+import {
+  countsDays,
+  DATETIME,
+  describeType,
+  familyOf,
+  INT,
+  isNumber,
+  isTimeOfDay,
+  type SqlType,
+} from '../../../analyze/types';
+import { NotConverted } from '../../../diagnostics';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { convert } from '../conversions';
-import { dateConstant, rounded, shifted, timestampOf } from '../conversions/to-date';
-import { dialectShim, INTEGER, integerOf, isLiteral, optionArguments, TEXT, uncast, type Value } from '../value';
+import { offsetOf, wallClock } from '../conversions/offsets';
+import { BIGDATETIME, dateConstant, inUtc, rounded, shifted, timestampOf } from '../conversions/to-date';
+import {
+  dialectShim,
+  INTEGER,
+  integerOf,
+  isLiteral,
+  optionArguments,
+  stringOf,
+  TEXT,
+  uncast,
+  type Value,
+} from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const DATE = b.type('date');
-const BIGDATETIME: SqlType = { base: 'bigdatetime' };
 
 export function dateArgument(call: Invocation, index: number, textAs: SqlType = DATETIME): Value {
   const value = call.value(index);
@@ -36,9 +56,36 @@ const FIELDS: Partial<Record<DatePart, string>> = {
   caldayofweek: 'isodow',
 };
 
+const CLOCK_PARTS: ReadonlySet<DatePart> = new Set([
+  'hour',
+  'minute',
+  'second',
+  'millisecond',
+  'microsecond',
+  'nanosecond',
+]);
+
+/** Sybase takes a part that a type lacks for zero. */
+export function requirePart(part: DatePart, call: Invocation, index: number): void {
+  const { type } = call.value(index);
+  if (call.ctx.options.dialect.library === 'sybase' && part !== 'tzoffset') return;
+  const isTooFine = call.call.name === 'dateadd' && (part === 'microsecond' || part === 'nanosecond');
+  const lacks = CLOCK_PARTS.has(part)
+    ? type.base === 'date' || (isTooFine && countsDays(type))
+    : isTimeOfDay(type) || (part === 'tzoffset' && (type.base === 'date' || countsDays(type)));
+  if (!lacks) return;
+  const message = `The datepart ${part} is not supported by date function ${call.call.name} for data type ${describeType(type)}.`;
+  throw new NotConverted('invalid-date-part', call.call, message);
+}
+
+const offsetIn = (call: Invocation, index: number): pg.Expression =>
+  offsetOf(dateArgument(call, index, { base: 'datetimeoffset' }), call.place);
+
 function partOf(part: DatePart, call: Invocation, index: number): pg.Expression {
   const date = dateArgument(call, index, textType(part, call));
-  const moment = date.type.base === 'date' ? date.sql : timestampOf(date);
+  requirePart(part, call, index);
+  if (part === 'tzoffset') return b.shim('mssql_offset_minutes', offsetIn(call, index));
+  const moment = date.type.base === 'date' ? date.sql : wallClock(date, call.place);
   const field = FIELDS[part];
   if (field) return b.cast(b.call('date_part', b.string(field), moment), INTEGER);
   if (part === 'weekday') return b.shim('weekday', moment, ...optionArguments('datefirst', '7', call.ctx));
@@ -50,13 +97,18 @@ function partOf(part: DatePart, call: Invocation, index: number): pg.Expression 
 
 const datename: Translation = (call) => {
   const part = datePartOf(call.call);
+  if (part === 'tzoffset') return b.shim('mssql_offset_name', offsetIn(call, 1));
   if (part !== 'month' && part !== 'weekday') return b.cast(partOf(part, call, 1), TEXT);
-  return b.call('to_char', timestampOf(dateArgument(call, 1)), b.string(part === 'month' ? 'FMMonth' : 'FMDay'));
+  requirePart(part, call, 1);
+  const moment = wallClock(dateArgument(call, 1, textType(part, call)), call.place);
+  return b.call('to_char', moment, b.string(part === 'month' ? 'FMMonth' : 'FMDay'));
 };
 
 /** What each part counts when it is added or subtracted. */
 function unitOf(call: Invocation): DatePart {
   const part = datePartOf(call.call);
+  if (part === 'tzoffset')
+    throw new NotConverted('invalid-date-part', call.call, `${call.call.name} cannot count offsets`);
   if (part === 'calweekofyear') return 'week';
   if (part === 'calyearofweek') return 'year';
   return part === 'dayofyear' || part === 'weekday' || part === 'caldayofweek' ? 'day' : part;
@@ -97,10 +149,18 @@ function added(unit: DatePart, count: Value, date: Value, ctx: Context): pg.Expr
 
 const dateadd: Translation = (call) => {
   const [unit, count, date] = [unitOf(call), countOf(call), dateArgument(call, 2)];
+  requirePart(unit, call, 2);
+  if (date.type.base === 'datetimeoffset') {
+    // PostgreSQL would add days in the connection's time zone, where some have 23 hours.
+    const shown = { ...date, sql: date.local ?? timestampOf(date), type: { ...BIGDATETIME, scale: date.type.scale } };
+    const local = added(unit, count, shown, call.ctx);
+    const sql = inUtc(date.local ? b.binary(local, '-', offsetOf(date, call.place)) : local);
+    return { ...call.loosely(sql, false), local: date.local && local };
+  }
   const sum = added(unit, count, date, call.ctx);
   // Checking the range triples the work, so it is left out for each row of a query, and for a plain step such as a day.
   const isStep = unit !== 'year' && integerOf(count) !== undefined && !isLiteral(uncast(date.sql));
-  if (isStep || call.isOverRows || isTimeOfDay(date.type) || date.type.base === 'datetimeoffset') return sum;
+  if (isStep || call.isOverRows || isTimeOfDay(date.type)) return sum;
   const checked = b.shim('date_in_range', sum, ...(date.type.base === 'datetime' ? [] : [b.string(date.type.base)]));
   return date.type.base === 'date' ? b.cast(checked, DATE) : checked;
 };
@@ -114,8 +174,12 @@ function dayOf(date: Value): pg.Expression {
 
 export const datediff: Translation = (call) => {
   const unit = unitOf(call);
-  const textAs = textType(unit, call);
-  const [from, to] = [dateArgument(call, 1, textAs), dateArgument(call, 2, textAs)];
+  // SQL Server reads a string with its offset, and counts in UTC.
+  const argument = (index: number): Value => {
+    const hasOffset = call.ctx.options.dialect.library === 'mssql' && /:.*[-+]/.test(stringOf(call.value(index)) ?? '');
+    return dateArgument(call, index, hasOffset ? { base: 'datetimeoffset' } : textType(unit, call));
+  };
+  const [from, to] = [argument(1), argument(2)];
   if (unit === 'day') return call.loosely(b.binary(dayOf(to), '-', dayOf(from)), call.result.type.base !== 'int');
   const args = [b.string(unit), timestampOf(from), timestampOf(to)];
   if (call.ctx.options.dialect.library === 'sybase')

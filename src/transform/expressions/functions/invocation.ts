@@ -5,6 +5,7 @@ import type * as pg from '../../../emit/tree';
 import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
 import { convert, integerArgument, stringArgument } from '../conversions';
+import type { Conversion } from '../conversions/conversion';
 import { textOf } from '../padding';
 import { asInt, castTo, uncast, type Value } from '../value';
 import { valueOf } from '../values';
@@ -23,6 +24,10 @@ export class Invocation {
 
   get isOverRows(): boolean {
     return this.ctx.facts.expressions.overRows.has(this.call);
+  }
+
+  get place(): Pick<Conversion, 'at' | 'ctx'> {
+    return { at: this.call, ctx: this.ctx };
   }
 
   has(index: number): boolean {

@@ -1,16 +1,15 @@
 import { datePartOf } from '../../../analyze/expressions/date-parts';
-import type { SqlType } from '../../../analyze/types';
+import { familyOf } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { rounded, timestampOf } from '../conversions/to-date';
-import { optionArguments } from '../value';
-import { clock, dateArgument, datediff } from './dates';
+import { offsetOf, wallClock } from '../conversions/offsets';
+import { BIGDATETIME, inUtc, rounded, timestampOf } from '../conversions/to-date';
+import { optionArguments, stringOf, type Value } from '../value';
+import { clock, dateArgument, datediff, requirePart } from './dates';
 import type { Invocation, Translation } from './invocation';
 
-const EXACT: SqlType = { base: 'bigdatetime' };
-
 const inResultType = (sql: pg.Expression, call: Invocation): pg.Expression =>
-  rounded({ sql, type: EXACT, nullable: true }, call.result.type, call.ctx);
+  rounded({ sql, type: BIGDATETIME, nullable: true }, call.result.type, call.ctx);
 
 /** `before` and `after` are the parts, from the year to the number of digits in the fraction, that the call lacks. */
 const fromParts =
@@ -20,27 +19,100 @@ const fromParts =
     return inResultType(b.shim('mssql_from_parts', ...before.map(b.number), ...given, ...after.map(b.number)), call);
   };
 
+/** The `datetimeoffset` that shows this time, at this distance from UTC. */
+function atOffset(local: pg.Expression, offset: pg.Expression, call: Invocation): Value {
+  return { ...call.loosely(inUtc(b.binary(local, '-', offset)), false), local };
+}
+
+/** Moves the time that a value shows, and keeps its offset. */
+function moved(date: Value, call: Invocation, move: (shown: pg.Expression) => pg.Expression): pg.Expression | Value {
+  const local = move(wallClock(date, call.place));
+  return date.type.base === 'datetimeoffset'
+    ? atOffset(local, offsetOf(date, call.place), call)
+    : inResultType(local, call);
+}
+
 const datetrunc: Translation = (call) => {
   const part = datePartOf(call.call);
-  const moment = timestampOf(dateArgument(call, 1, EXACT));
-  if (part === 'week')
-    return inResultType(b.shim('mssql_week_start', moment, ...optionArguments('datefirst', '7', call.ctx)), call);
+  requirePart(part, call, 1);
   const unit = { calweekofyear: 'week', dayofyear: 'day' }[part as string] ?? part;
-  return inResultType(b.call('date_trunc', b.string(unit), moment), call);
+  return moved(dateArgument(call, 1, BIGDATETIME), call, (moment) =>
+    part === 'week'
+      ? b.shim('mssql_week_start', moment, ...optionArguments('datefirst', '7', call.ctx))
+      : b.call('date_trunc', b.string(unit), moment),
+  );
+};
+
+const dateBucket: Translation = (call) => {
+  const origin = call.has(3) ? [wallClock(dateArgument(call, 3, BIGDATETIME), call.place)] : [];
+  return moved(dateArgument(call, 2, BIGDATETIME), call, (moment) =>
+    b.shim('mssql_date_bucket', b.string(datePartOf(call.call)), call.integer(1).sql, moment, ...origin),
+  );
+};
+
+/** `'+02:00'`, or a number of minutes. */
+function offsetArgument(call: Invocation, index: number): pg.Expression {
+  const { type, sql } = call.value(index);
+  return b.shim('mssql_offset', familyOf(type) === 'string' ? sql : call.integer(index).sql);
+}
+
+const switchoffset: Translation = (call) => {
+  const moment = call.as(0, call.result.type);
+  return { ...call.loosely(moment.sql, false), local: b.binary(timestampOf(moment), '+', offsetArgument(call, 1)) };
+};
+
+const datetimeoffsetFromParts: Translation = (call) => {
+  const part = (index: number): pg.Expression => call.integer(index).sql;
+  const minutes = b.binary(b.binary(part(7), '*', b.number(60)), '+', part(8));
+  return atOffset(
+    b.shim('mssql_from_parts', ...[0, 1, 2, 3, 4, 5, 6, 9].map(part)),
+    b.shim('mssql_offset', minutes),
+    call,
+  );
+};
+
+/** A `datetimeoffset` is moved to the zone. Any other time is taken to be in it already. */
+const atTimeZone: Translation = (call) => {
+  const date = dateArgument(call, 0, BIGDATETIME);
+  const isUtc = stringOf(call.value(1))?.toUpperCase() === 'UTC';
+  const zone = isUtc ? b.string('UTC') : b.shim('mssql_zone', call.string(1).sql);
+  const hasOffset = date.type.base === 'datetimeoffset';
+  const placed = (): pg.Expression =>
+    isUtc ? inUtc(timestampOf(date)) : b.shim('mssql_in_zone', timestampOf(date), zone);
+  const sql = hasOffset ? date.sql : placed();
+  return {
+    ...call.loosely(sql, false),
+    local: isUtc && !hasOffset ? timestampOf(date) : b.call('timezone', zone, sql),
+  };
+};
+
+const sysdatetimeoffset: Translation = (call) => {
+  const sql = call.oncePerQuery(b.shim('mssql_now'));
+  return { ...call.loosely(sql, false), local: b.cast(sql, b.type('timestamp')) };
 };
 
 export const MICROSOFT_DATE_FUNCTIONS = {
+  'at time zone': atTimeZone,
+  date_bucket: dateBucket,
   datediff,
   datediff_big: datediff,
   datefromparts: fromParts([], []),
   datetime2fromparts: fromParts([], []),
   datetimefromparts: fromParts([], [3]),
+  datetimeoffsetfromparts: datetimeoffsetFromParts,
   datetrunc,
   eomonth: (call) =>
-    b.shim('mssql_eomonth', timestampOf(dateArgument(call, 0, EXACT)), ...(call.has(1) ? [call.integer(1).sql] : [])),
+    b.shim(
+      'mssql_eomonth',
+      wallClock(dateArgument(call, 0, BIGDATETIME), call.place),
+      ...(call.has(1) ? [call.integer(1).sql] : []),
+    ),
   smalldatetimefromparts: fromParts([], []),
-  sysdatetime: clock('now', EXACT),
-  sysdatetimeoffset: (call) => call.oncePerQuery(b.call('clock_timestamp')),
-  sysutcdatetime: (call) => call.oncePerQuery(b.call('timezone', b.string('UTC'), b.call('clock_timestamp'))),
+  switchoffset,
+  sysdatetime: clock('now', BIGDATETIME),
+  sysdatetimeoffset,
+  sysutcdatetime: (call) => call.oncePerQuery(inUtc(b.shim('mssql_now'))),
   timefromparts: fromParts([1900, 1, 1], []),
+  todatetimeoffset: (call) =>
+    atOffset(wallClock(dateArgument(call, 0, BIGDATETIME), call.place), offsetArgument(call, 1), call),
 } satisfies Record<string, Translation>;
