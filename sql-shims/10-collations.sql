@@ -1,5 +1,6 @@
 -- tsql.letters knows the case of every letter, which the binary collation "C" of string columns does not.
--- tsql.nocase stands for a source sort order that ignores case. It needs a server built with ICU.
+-- tsql.nocase stands for a source sort order that ignores case, tsql.noaccent for one that ignores accents too, and
+-- tsql.cased for a dictionary's. They need a server built with ICU.
 
 DO $$
 DECLARE
@@ -16,10 +17,12 @@ BEGIN
         EXECUTE format('CREATE COLLATION tsql.letters FROM pg_catalog.%I', model);
     END IF;
 
-    IF to_regcollation('tsql.nocase') IS NULL AND to_regcollation('pg_catalog."und-x-icu"') IS NOT NULL THEN
+    IF to_regcollation('tsql.cased') IS NULL AND to_regcollation('pg_catalog."und-x-icu"') IS NOT NULL THEN
         -- Keeps quiet the notice that the locale has a newer spelling, which not every build understands.
         PERFORM set_config('client_min_messages', 'warning', true);
-        CREATE COLLATION tsql.nocase (PROVIDER = icu, LOCALE = '@colStrength=secondary', DETERMINISTIC = false);
+        CREATE COLLATION IF NOT EXISTS tsql.nocase (PROVIDER = icu, LOCALE = '@colStrength=secondary', DETERMINISTIC = false);
+        CREATE COLLATION tsql.noaccent (PROVIDER = icu, LOCALE = '@colStrength=primary', DETERMINISTIC = false);
+        CREATE COLLATION tsql.cased (PROVIDER = icu, LOCALE = 'und');
         PERFORM set_config('client_min_messages', verbosity, true);
     END IF;
 END

@@ -75,3 +75,27 @@ RETURN CASE
     WHEN tsql.is_plain_pattern(pattern, escape) THEN value COLLATE "C" LIKE pattern ESCAPE ''
     ELSE value COLLATE "C" ~ tsql.like_regex(pattern, escape)
 END;
+
+-- What every match starts with, up to a blank.
+CREATE OR REPLACE FUNCTION tsql.like_prefix(pattern text, escape text DEFAULT '') RETURNS varchar
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN split_part(translate(pattern, '_[ ' || escape, '%%%%'), '%', 1);
+
+-- In SQL Server, blanks at the end of a pattern count. So do those of the value, if it is `exact`.
+CREATE OR REPLACE FUNCTION tsql.mssql_like_regex(pattern text, escape text DEFAULT '', exact boolean DEFAULT false)
+RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN regexp_replace(
+    tsql.like_regex(regexp_replace(pattern, ' $', '[ ]'), escape), ' [*][$]$', CASE WHEN exact THEN '$' ELSE ' *$' END);
+
+CREATE OR REPLACE FUNCTION tsql.mssql_like(value text, pattern text, escape text DEFAULT '', exact boolean DEFAULT false)
+RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN tsql.is_plain_pattern(pattern, escape) THEN value COLLATE "C" LIKE pattern ESCAPE ''
+    ELSE value COLLATE "C" ~ tsql.mssql_like_regex(pattern, escape, exact)
+END;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_unaccented(value text) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN regexp_replace(normalize(tsql.lower(value), NFD), E'[\\u0300-\\u036f]', '', 'g');

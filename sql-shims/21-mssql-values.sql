@@ -121,6 +121,33 @@ CREATE OR REPLACE FUNCTION tsql.mssql_replace_any_case(value text, sought text, 
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN CASE sought WHEN '' THEN value ELSE coalesce(tsql.str_replace_any_case(value, sought, replacement), '') END;
 
+CREATE OR REPLACE FUNCTION tsql.mssql_replace_any_accent(value text, sought text, replacement text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    part text;
+    at integer := 1;
+    parts text[] := '{}';
+BEGIN
+    FOREACH part IN ARRAY string_to_array(tsql.mssql_unaccented(value) COLLATE "C", tsql.mssql_unaccented(sought)) LOOP
+        parts := parts || substr(value, at, length(part));
+        at := at + length(part) + length(sought);
+    END LOOP;
+    RETURN array_to_string(parts, replacement);
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_both_cases(value text) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN tsql.lower(value) || tsql.upper(value);
+
+CREATE OR REPLACE FUNCTION tsql.mssql_translate(value text, sought text, replacements text, any_case boolean) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN length(sought) <> length(replacements) THEN tsql.reject(
+        value, 9828, 'The second and third arguments of the TRANSLATE built-in function must contain an equal number of characters.')
+    WHEN any_case THEN translate(value, tsql.mssql_both_cases(sought), replacements || replacements)
+    ELSE translate(value, sought, replacements)
+END;
+
 CREATE OR REPLACE FUNCTION tsql.mssql_replicate(value text, count integer) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN count >= 0 THEN repeat(value, count) END;
@@ -176,6 +203,22 @@ BEGIN ATOMIC
         || substr(bytes, 9, 8)
     FROM tsql.padded_bytes(value, 16) AS bytes;
 END;
+
+-- A GUID that PostgreSQL sorts as SQL Server does the given one: by its last two groups, and then the rest backwards.
+CREATE OR REPLACE FUNCTION tsql.mssql_guid_key(value uuid) RETURNS uuid
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN translate('uvwxyz012345qrstopmnklijghefcdab', 'abcdefgh-ijkl-mnop-qrst-uvwxyz012345', value::text)::uuid;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_key_guid(key text) RETURNS uuid
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN translate('abcdefghijklmnopqrstuvwxyz012345', 'uvwxyz01-2345-qrst-opmn-klijghefcdab', key)::uuid;
+
+-- Each is greater than the last, in SQL Server's order.
+CREATE OR REPLACE FUNCTION tsql.mssql_newsequentialid() RETURNS uuid
+LANGUAGE sql
+RETURN tsql.mssql_key_guid(encode(
+    int8send((extract(epoch FROM clock_timestamp()) * 1000000)::bigint) || substr(uuid_send(gen_random_uuid()), 9),
+    'hex')::uuid::text);
 
 CREATE OR REPLACE FUNCTION tsql.mssql_isjson(value text) RETURNS integer
 LANGUAGE plpgsql IMMUTABLE STRICT AS $$

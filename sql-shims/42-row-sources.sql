@@ -16,3 +16,11 @@ $$;
 CREATE OR REPLACE FUNCTION tsql.xml_text(value text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN replace(replace(replace(replace(value COLLATE "C", '&', '&amp;'), '<', '&lt;'), '>', '&gt;'), chr(13), '&#x0D;');
+
+-- Counts the levels of a recursive query, which PostgreSQL does not limit.
+CREATE OR REPLACE FUNCTION tsql.next_level(level integer, maxrecursion integer) RETURNS integer
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN level < maxrecursion THEN level + 1
+    ELSE tsql.reject(level, 530, 'The statement terminated. The maximum recursion %s has been exhausted before statement completion.')
+END;

@@ -45,7 +45,12 @@ export interface SqlType {
   readonly trimmed?: boolean;
   /** A string that comes from a table, and so carries the source's sort order in PostgreSQL. */
   readonly collated?: boolean;
+  /** The sort order that a `collate` gave it, in place of the server's. */
+  readonly collation?: Collation;
 }
+
+/** `cased` is a dictionary's order: `a`, `A`, `b`. */
+export type Collation = 'binary' | 'cased' | 'nocase' | 'noaccent';
 
 export interface Typed {
   readonly type: SqlType;

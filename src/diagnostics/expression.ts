@@ -126,7 +126,7 @@ export const EXPRESSION_DIAGNOSTICS = {
   'collation-differs': {
     level: 'review',
     title: 'The collation is only approximated',
-    why: 'Whether it ignores case is kept. A rule that ignores accents, or the order of a language, is not.',
+    why: 'Whether it ignores case and accents is kept. The order of a language is not, nor a rule that ignores only accents.',
     advice: 'Create a matching ICU collation, and name it here.',
   },
   'float-text': {

@@ -83,10 +83,15 @@ export const QUERY_DIAGNOSTICS = {
     why: "Only for xml path('') over unnamed strings and numbers is converted.",
     advice: 'Build the value with xmlelement and xmlagg, or with json_build_object and json_agg.',
   },
+  'invalid-recursion': refused(
+    252,
+    'A recursive common table has no anchor',
+    'Start it with a select that does not read it.',
+  ),
   'recursion-limit': {
     level: 'note',
-    title: 'maxrecursion is not kept',
-    why: 'SQL Server raises error 530 past 100 levels, or the number that the query gives. PostgreSQL goes on, and over cyclic data never ends.',
+    title: 'A recursive view, function or cursor has no maxrecursion',
+    why: 'SQL Server raises error 530 past 100 levels, or the number that the reading statement gives. PostgreSQL goes on, and over cyclic data never ends.',
     advice: 'Set statement_timeout, or add a CYCLE clause where the data can have cycles.',
   },
   'unnamed-column': {

@@ -153,10 +153,14 @@ function selectClauses(query: pg.Select, indent: string, into?: readonly string[
   ];
 }
 
-function groupClause({ groupBy = [], groupMode }: pg.Select, indent: string): string[] {
-  if (groupBy.length === 0) return [];
+const KEY_SETS = { list: '', rollup: 'ROLLUP ', cube: 'CUBE ', sets: 'GROUPING SETS ' };
+
+function groupClause({ groupBy = [], groupSets }: pg.Select, indent: string): string[] {
   const keys = printAll(groupBy, indent);
-  return [groupMode ? tuple(`GROUP BY ${groupMode} `, keys, indent) : list('GROUP BY', keys, indent)];
+  const print = (set: pg.KeySet): string =>
+    typeof set === 'number' ? (keys[set] ?? '') : tuple(KEY_SETS[set.form], set.of.map(print), indent);
+  const entries = groupSets?.map(print) ?? keys;
+  return entries.length > 0 ? [list('GROUP BY', entries, indent)] : [];
 }
 
 function limitClause({ limit, withTies }: pg.Query, indent: string): string[] {
@@ -211,8 +215,13 @@ function fromClause(keyword: string, sources: readonly pg.Source[] | undefined, 
 
 function printSource(source: pg.Source, indent: string): string {
   switch (source.kind) {
-    case 'table':
-      return withAlias(printName(source.name), source.alias === source.name.name ? undefined : source.alias);
+    case 'table': {
+      const { name, alias, sample } = source;
+      const text = withAlias(printName(name), alias === name.name ? undefined : alias);
+      if (!sample) return text;
+      const seed = sample.seed ? ` REPEATABLE (${printExpression(sample.seed, indent)})` : '';
+      return `${text} TABLESAMPLE SYSTEM (${printExpression(sample.percent, indent)})${seed}`;
+    }
     case 'subquery': {
       const text = withAlias(printEnclosed(source.query, indent), source.alias);
       return `${source.lateral ? 'LATERAL ' : ''}${text}${names(source.columns)}`;

@@ -5,6 +5,7 @@ import { resolveColumn, type Scope } from '../scope';
 import { globalType } from '../system';
 import { BIT, familyOf, type Typed } from '../types';
 import { callType, sequenceType } from './calls';
+import { resolveCollation, sortOrderOf } from './collations';
 import { asColumn, resolveType } from './data-types';
 import { commonType } from './hierarchy';
 import { literalType } from './literals';
@@ -58,7 +59,7 @@ function typeIn(node: ast.Expression, scope: Scope): Typed {
       return { type: onlyColumn(node, scope).type, nullable: true };
     case 'collate': {
       const { type, nullable } = analyze(node.operand);
-      return { type: { ...type, collated: true }, nullable };
+      return { type: { ...type, collated: true, collation: resolveCollation(node.collation, node, env) }, nullable };
     }
     case 'next-value':
       return { type: sequenceType(node, env), nullable: false };
@@ -114,7 +115,7 @@ function convertType(node: ast.Convert, scope: Scope): Typed {
   const uncut = operand.type.trimmed === true && (operand.type.length ?? Infinity) <= (type.length ?? Infinity);
   const digits = from === 'integer' || from === 'numeric' || from === 'money' || from === 'float';
   const trimmed = type.base === 'varchar' && (digits || (from === 'string' && uncut));
-  return { type: { ...type, trimmed, collated: operand.type.collated }, nullable };
+  return { type: { ...type, trimmed, ...sortOrderOf([operand.type]) }, nullable };
 }
 
 function caseType(node: ast.Case, scope: Scope): Typed {

@@ -1,5 +1,6 @@
 import type * as ast from '../../parse/tree';
 import { familyOf, type SqlType, type Typed, UNKNOWN, varchar } from '../types';
+import { sortOrderOf } from './collations';
 import { commonType } from './hierarchy';
 import { constantInteger } from './literals';
 
@@ -32,12 +33,11 @@ export function argumentsOf(call: ast.Call, all: readonly Typed[]): Arguments {
 /** A string or binary value made from the first argument. */
 export function derived(args: Arguments, length: number | undefined, trimmed?: boolean): SqlType {
   const base = familyOf(args.type(0)) === 'binary' ? 'varbinary' : 'varchar';
-  const collated = args.all.some(({ type }) => type.collated);
   return {
     base,
     length: length !== undefined && length < Infinity ? Math.max(length, 1) : undefined,
     trimmed,
-    collated,
+    ...sortOrderOf(args.all.map(({ type }) => type)),
     wide: args.all.some(({ type }) => type.wide),
   };
 }

@@ -1,4 +1,5 @@
 import { type BaseType, familyOf, isTimeOfDay, numeric, rangeOf, type SqlType, UNKNOWN } from '../types';
+import { sortOrderOf } from './collations';
 
 /** Where two types meet, the earlier one wins. */
 const HIERARCHY: readonly BaseType[] = [
@@ -102,13 +103,13 @@ function meet(a: SqlType, b: SqlType): SqlType {
 }
 
 function meetStrings(high: SqlType, low: SqlType): SqlType {
-  const collated = high.collated === true || low.collated === true;
+  const order = sortOrderOf([high, low]);
   const wide = high.wide === true || low.wide === true;
-  if (high.base === 'text' || high.base === 'image') return { base: high.base, collated, wide };
+  if (high.base === 'text' || high.base === 'image') return { base: high.base, ...order, wide };
   const trimmed = high.trimmed === true && low.trimmed === true && familyOf(high) === familyOf(low);
-  if (high.base === low.base && high.length === low.length) return { ...high, trimmed, collated, wide };
+  if (high.base === low.base && high.length === low.length) return { ...high, trimmed, ...order, wide };
 
   const length = high.length === undefined || low.length === undefined ? undefined : Math.max(high.length, low.length);
-  if (high.base === low.base) return { base: high.base, length, trimmed, collated, wide };
-  return { base: familyOf(high) === 'string' ? 'varchar' : 'varbinary', length, trimmed, collated, wide };
+  if (high.base === low.base) return { base: high.base, length, trimmed, ...order, wide };
+  return { base: familyOf(high) === 'string' ? 'varchar' : 'varbinary', length, trimmed, ...order, wide };
 }

@@ -63,7 +63,7 @@ export const MICROSOFT_SIGNATURES = {
   space: { arity: [1, 1], returns: (a) => derived(a, a.constant(0)), nullable: true },
   stuff: { arity: [4, 4], returns: anyLength, nullable: true },
   substring: { arity: [3, 3], returns: (a) => derived(a, atMost(a, 2)), fails: true },
-  translate: { arity: [3, 3], returns: anyLength },
+  translate: { arity: [3, 3], returns: anyLength, fails: true },
   trim: { arity: [1, 2], returns: (a) => derived(a, lengthOf(a, 0), a.all.length === 1) },
   unicode: { arity: [1, 1], returns: INT, nullable: true },
 

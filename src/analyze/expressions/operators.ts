@@ -3,6 +3,7 @@ import type { Dialect } from '../../dialects';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 import { countsDays, describeType, familyOf, INT, isNumber, MONEY, type SqlType, type Typed, UNKNOWN } from '../types';
+import { sortOrderOf } from './collations';
 import { commonType, type Digits, digitsOf, holds, numericWith } from './hierarchy';
 import { constantInteger } from './literals';
 
@@ -53,7 +54,7 @@ function concatenationType(node: ast.Binary, left: Typed, right: Typed, env: Env
       length: length > 0 && length < Infinity ? length : undefined,
       trimmed: node.right.kind === 'string' && node.right.value !== '' && !node.right.value.endsWith(' '),
       wide: types.some(({ wide }) => wide),
-      collated: types.some(({ collated }) => collated),
+      ...sortOrderOf(types),
     },
     nullable: env.options.dialect.nullSpreadsInConcatenation
       ? left.nullable || right.nullable

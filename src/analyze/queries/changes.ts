@@ -6,7 +6,7 @@ import type { Environment } from '../environment';
 import { analyzeExpression } from '../expressions';
 import { findNamed, requireColumn, rootScope, type Scope, type Table } from '../scope';
 import type { Column, Relation } from '../symbols';
-import { analyzeWith, findCommonTable } from './common-tables';
+import { analyzeWith, limitRecursion } from './common-tables';
 import type { Change, Operation, Result } from './facts';
 import { holdsAggregate } from './grouping';
 import { analyzeOutput } from './output';
@@ -14,14 +14,13 @@ import { analyzeQuery } from './query';
 import { conjuncts } from './references';
 import { analyzeRows, bindFrom, type FromList } from './rows';
 import { namedTable, requireSameCount } from './tables';
-import { baseOf, insertableColumns, isTransparentView, needsBase, viewTable } from './views';
+import { baseOf, insertableColumns, isTransparentView, needsBase, tableUnder, viewTable } from './views';
 
 type Statement = ast.Insert | ast.Update | ast.Delete | ast.Merge;
 
 /** The scope around a change, with the names of its `with` clause. */
-function scopeAround({ with: common, top }: Statement, env: Environment): Scope {
-  if (top?.percent)
-    throw new NotConverted('unsupported-syntax', top, 'A change to a percentage of rows is not converted.');
+function scopeAround({ with: common, top, hints = [] }: Statement, env: Environment): Scope {
+  limitRecursion(common, hints, env);
   const scope = analyzeWith(common, rootScope(env));
   if (top) analyzeExpression(top.count, scope);
   return scope;
@@ -61,16 +60,15 @@ export function analyzeInsert(statement: ast.Insert, env: Environment): void {
     throw new NotConverted('unsupported-syntax', source, 'Inserting the rows of a procedure is not converted.');
   }
   const scope = scopeAround(statement, env);
-  if (findCommonTable(node.name, scope)) {
-    throw new NotConverted('unsupported-syntax', node, 'An insert into a common table is not converted.');
-  }
-  const change = plainChange(node, 'insert', env);
+  const under = tableUnder(node, scope);
+  const change = plainChange(under?.node ?? node, 'insert', env);
   const widths =
     source.kind === 'query'
       ? widthOf(analyzeQuery(source, scope))
       : source.rows.map((row) => analyzeValues(row, scope).length);
   const { relation, target } = change;
-  const columns = isTransparentView(relation, env) ? insertableColumns(target, node, env) : target.columns;
+  const columns =
+    under?.columns ?? (isTransparentView(relation, env) ? insertableColumns(target, node, env) : target.columns);
   const filled = filledColumns({ ...target, columns }, statement.columns, widths, statement, env);
   const reached = insertedTable(relation, filled, node, env);
   recordChange(statement, { ...change, relation: reached.relation }, scope);
@@ -193,16 +191,14 @@ function analyzeAssignments(assignments: readonly ast.Assignment[], target: Tabl
 
 export function analyzeMerge(statement: ast.Merge, env: Environment): void {
   const outer = scopeAround(statement, env);
-  const from = bindFrom([statement.target, statement.source], outer);
+  const under = tableUnder(statement.target, outer);
+  const from = bindFrom([under?.node ?? statement.target, statement.source], outer);
   const [target, ...sources] = from.tables;
   if (!target?.relation || statement.top) {
-    throw new NotConverted(
-      'unsupported-syntax',
-      statement,
-      'A merge with top, or into a common table, is not converted.',
-    );
+    throw new NotConverted('unsupported-syntax', statement, 'A merge with top is not converted.');
   }
   const { rows, scope } = analyzeRows(from, statement.on, outer);
+  const fillable = { ...target, columns: under?.columns ?? target.columns };
   const visible = { matched: from.tables, 'not matched': sources, 'not matched by source': [target] };
   for (const { when, condition, action } of statement.clauses) {
     const seen = { ...scope, tables: visible[when] };
@@ -210,11 +206,11 @@ export function analyzeMerge(statement: ast.Merge, env: Environment): void {
     if (action.kind === 'merge-update') analyzeAssignments(action.assignments, target, seen);
     if (action.kind === 'merge-insert') {
       const width = analyzeValues(action.values, seen).length;
-      env.facts.queries.filled.set(action, filledColumns(target, action.columns, [width], action, env));
+      env.facts.queries.filled.set(action, filledColumns(fillable, action.columns, [width], action, env));
     }
     recordWrite(target, MERGE_OPERATIONS[action.kind], statement.target, env);
   }
-  recordChange(statement, { target, relation: target.relation, rows }, outer);
+  recordChange(statement, { target, relation: target.relation, rows, within: under }, outer);
 }
 
 const MERGE_OPERATIONS = { 'merge-insert': 'insert', 'merge-update': 'update', 'merge-delete': 'delete' } as const;

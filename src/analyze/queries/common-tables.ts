@@ -1,6 +1,7 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
+import type { Environment } from '../environment';
 import { targetName } from '../names';
 import { type CommonTable, findNamed, type Scope } from '../scope';
 import type { ResultColumn } from '../symbols';
@@ -25,6 +26,21 @@ export function findCommonTable(name: ast.ObjectName, scope: Scope): CommonTable
   return findNamed(visible, (common) => common.node.name, name.name, scope.env);
 }
 
+export function isSelfReference(node: ast.AnyNode, common: ast.CommonTable): node is ast.TableReference {
+  return node.kind === 'table' && !node.name.owner && node.name.name.toLowerCase() === common.name.toLowerCase();
+}
+
+/** For the `with` of a statement. That of a view or an inline function gets its limit from whoever reads it. */
+export function limitRecursion(
+  nodes: readonly ast.CommonTable[],
+  hints: readonly ast.Option[],
+  env: Environment,
+): void {
+  if (nodes.length === 0) return;
+  const [, levels = '100'] = /\bmaxrecursion\s+(\d+)/i.exec(hints.map(({ value }) => value).join()) ?? [];
+  for (const node of nodes) env.facts.queries.recursionLimits.set(node, Number(levels));
+}
+
 function analyzeCommonTable(node: ast.CommonTable, scope: Scope): CommonTable {
   const { env } = scope;
   // `dbo.t` loses its schema in PostgreSQL, and would then mean a common table called `t`.
@@ -37,23 +53,21 @@ function analyzeCommonTable(node: ast.CommonTable, scope: Scope): CommonTable {
     open,
     recursive,
   });
-  const recurs = (root: ast.AnyNode): boolean =>
-    contains(
-      root,
-      (each) => each.kind === 'table' && !each.name.owner && each.name.name.toLowerCase() === node.name.toLowerCase(),
-    );
+  const recurs = (root: ast.AnyNode): boolean => contains(root, (each) => isSelfReference(each, node));
   if (!recurs(node.query)) {
     const { columns, open } = analyzeQuery(node.query, scope);
     return describe(columns, open, false);
   }
-
   const { body } = node.query;
-  const anchors = body.kind === 'set-operation' ? [body.first, ...body.rest.slice(0, -1).map((arm) => arm.body)] : [];
-  if (body.kind !== 'set-operation' || anchors.some(recurs)) {
-    throw new NotConverted('unsupported-syntax', node, 'Only the last select of a common table can be recursive.');
+  const anchors = body.kind === 'set-operation' ? body.rest.findIndex((arm) => recurs(arm.body)) : -1;
+  if (
+    body.kind !== 'set-operation' ||
+    recurs(body.first) ||
+    body.rest.slice(anchors).some((arm) => arm.operator !== 'union all' || !recurs(arm.body))
+  ) {
+    throw new NotConverted('invalid-recursion', node, `${node.name} needs its anchors first, and then union all.`);
   }
-  env.reportOnce('recursion-limit', node, 'A recursive query has no limit of 100 levels.');
-  const anchor = analyzeBody(body.rest.length > 1 ? { ...body, rest: body.rest.slice(0, -1) } : body.first, scope);
+  const anchor = analyzeBody(anchors > 0 ? { ...body, rest: body.rest.slice(0, anchors) } : body.first, scope);
   // Later levels bring values that the first does not show.
   const columns = anchor.columns.map(({ label, type }) => ({
     label,

@@ -95,6 +95,8 @@ export interface Change {
   /** Where PostgreSQL cannot write through the target: a view of a join, a common table or a derived table. */
   readonly base?: ViewBase;
   readonly output?: Output;
+  /** A merge into a common table reaches only the rows of `table` that pass its `where`. */
+  readonly within?: { readonly table: Table; readonly where: readonly ast.Expression[] };
 }
 
 export interface Output {
@@ -103,7 +105,20 @@ export interface Output {
   readonly inserted?: Table;
   readonly deleted?: Table;
   readonly action?: Table;
-  readonly into?: { readonly relation: Relation; readonly filled: readonly Column[] };
+  readonly into?: {
+    readonly relation: Relation;
+    readonly filled: readonly Column[];
+    /** How many of the items are stored. The rest are those of a second clause, and are sent. */
+    readonly count: number;
+    readonly selection?: Selection;
+  };
+}
+
+/** The select that an insert makes from the output of a change. */
+export interface Selection {
+  readonly table: Table;
+  readonly items: readonly Item[];
+  readonly where?: ast.Expression;
 }
 
 /** The query of a view, a derived table or a common table, and where it was analysed. */
@@ -128,6 +143,8 @@ export class QueryFacts {
   readonly starColumns = new Map<ast.ColumnReference, Binding>();
   readonly relations = new Map<ast.TableReference, Relation>();
   readonly commonTables = new Map<ast.CommonTable, CommonTable>();
+  /** `maxrecursion`, where 0 is no limit. */
+  readonly recursionLimits = new Map<ast.CommonTable, number>();
   readonly tableFunctions = new Map<ast.FunctionTable, TableFunction>();
   readonly blocks = new Map<ast.Select, Block>();
   readonly unions = new Map<ast.SetOperation, Result>();

@@ -90,7 +90,12 @@ export function cardinalityOf(
 ): Cardinality {
   const top = select.top?.count;
   const first = top?.kind === 'number' && Number(top.text) <= 1 && !select.top?.percent && !select.top?.withTies;
-  if (grouping && grouping.extended.length === 0 && (grouping.keys.length === 0 || !grouping.perGroup)) {
+  if (
+    grouping &&
+    !select.grouping &&
+    grouping.extended.length === 0 &&
+    (grouping.keys.length === 0 || !grouping.perGroup)
+  ) {
     return select.having || select.top ? 'at most one' : 'one';
   }
   if (first) return 'at most one';

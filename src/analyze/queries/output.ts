@@ -1,11 +1,13 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
+import { analyzeExpression } from '../expressions';
 import type { Scope, Table } from '../scope';
 import type { Column } from '../symbols';
 import { varchar } from '../types';
 import { filledColumns, plainChange, referenceTo } from './changes';
-import type { Change, Output } from './facts';
+import type { Change, Item, Output, Selection } from './facts';
 import { analyzeItem } from './select';
+import { aliasFor, labelledColumns } from './tables';
 
 type Statement = ast.Insert | ast.Update | ast.Delete | ast.Merge;
 
@@ -40,15 +42,38 @@ export function analyzeOutput(
   );
   const optional = kind === 'merge' ? new Set([...others, ...own.slice(0, 2)]) : rows.optional;
   const { env } = outer;
-  const items = output.items.flatMap((item) =>
-    analyzeItem(item, { env, parent: outer, tables: [...own, ...others], optional }),
-  );
-  if (items.some((item) => !item.value)) {
-    throw new NotConverted('unknown-shape', output, 'output needs to know the columns that * stands for.');
-  }
-  if (!output.into) return { items, inserted, deleted, action };
+  const scope = { env, parent: outer, tables: [...own, ...others], optional };
+  const { stored, through } = output;
+  const storing = stored ?? output;
+  const first = knownItems(storing.items, output, scope);
+  const facts = {
+    items: stored ? [...first, ...knownItems(output.items, output, scope)] : first,
+    inserted,
+    deleted,
+    action,
+  };
+  if (!storing.into) return facts;
+  const into = plainChange(referenceTo(storing.into), 'insert', env);
+  const selection = through && analyzeSelection(through, first, output, outer);
+  const filled = filledColumns(into.target, storing.columns, [(selection?.items ?? first).length], output, env);
+  return { ...facts, into: { relation: into.relation, filled, count: first.length, selection } };
+}
 
-  const into = plainChange(referenceTo(output.into), 'insert', env);
-  const filled = filledColumns(into.target, output.columns, [items.length], output, env);
-  return { items, inserted, deleted, action, into: { relation: into.relation, filled } };
+function knownItems(nodes: readonly ast.SelectItem[], at: ast.Output, scope: Scope): Item[] {
+  const items = nodes.flatMap((item) => analyzeItem(item, scope));
+  if (items.every((item) => item.value)) return items;
+  throw new NotConverted('unknown-shape', at, 'output needs to know the columns that * stands for.');
+}
+
+function analyzeSelection(
+  { alias, columns: listed, items, where }: NonNullable<ast.Output['through']>,
+  output: readonly Item[],
+  at: ast.Output,
+  outer: Scope,
+): Selection {
+  const columns = labelledColumns({ columns: output, open: false }, listed, at, outer.env);
+  const table: Table = { ...aliasFor(alias, [], outer), columns, open: false };
+  const scope = { env: outer.env, parent: outer, tables: [table] };
+  if (where) analyzeExpression(where, scope);
+  return { table, items: knownItems(items, at, scope), where };
 }

@@ -26,7 +26,8 @@ export function analyzeSelect(
   const { rows, scope: filtered } = analyzeRows(bindFrom(select.from, outer), select.where, outer);
   // In the rows that `rollup` and `cube` add, any key may be NULL.
   const scope = select.grouping ? { ...filtered, optional: new Set(rows.tables) } : filtered;
-  const items = select.items.flatMap((item) => analyzeItem(item, scope));
+  const listed = select.items.flatMap((item) => analyzeItem(item, scope));
+  const items = select.grouping ? listed.map((item) => ({ ...item, nullable: true })) : listed;
   if (select.top) analyzeExpression(select.top.count, outer);
   for (const key of select.groupBy) requireSortable(analyzeExpression(key, scope), key);
   if (select.distinct && use !== 'exists') for (const item of items) requireSortable(item, item.node);

@@ -12,6 +12,7 @@ import {
   referenceTo,
   widthOf,
 } from './changes';
+import { limitRecursion } from './common-tables';
 import { analyzeQuery, firstSelect } from './query';
 import { namedTable } from './tables';
 
@@ -61,6 +62,7 @@ export function analyzeDataStatement(statement: ast.DataStatement, env: Environm
 }
 
 function analyzeSelectStatement(query: ast.Query, env: Environment): void {
+  limitRecursion(query.with, query.hints, env);
   const result = analyzeQuery(query, rootScope(env));
   const { items, into } = firstSelect(query);
   const assigned = items.filter((item) => item.kind === 'variable-assignment').length;

@@ -4,11 +4,13 @@ import { contains } from '../../parse/walk';
 import type { Span } from '../../source';
 import type { Environment } from '../environment';
 import { isTable, type View } from '../schema/objects';
-import type { Table } from '../scope';
+import type { Scope, Table } from '../scope';
 import type { Column, Relation } from '../symbols';
+import { findCommonTable } from './common-tables';
 import type { Block, InnerQuery, Rows, ViewBase } from './facts';
 import { outerComparisons } from './outer-joins';
 import { bindingOf, bindingsIn, conjuncts, tablesIn } from './references';
+import { namedTable } from './tables';
 
 export function isDefinedView(relation: Relation | undefined): relation is View {
   return relation?.kind === 'view' && 'definition' in relation;
@@ -76,6 +78,34 @@ export function baseOf(target: Table, changed: readonly Column[], at: Span, oute
     columns.set(name, relation.columns.find((column) => column.target === binding.column.target) ?? binding.column);
   }
   return { query, env, table, relation, columns };
+}
+
+export interface TableUnder {
+  /** The table, under the name that the statement gives the common table. */
+  readonly node: ast.TableReference;
+  readonly table: Table;
+  readonly columns: readonly Column[];
+  readonly where: readonly ast.Expression[];
+}
+
+/** Where an insert or a merge names a common table, the table whose rows and columns that picks. */
+export function tableUnder(target: ast.TableReference, scope: Scope): TableUnder | undefined {
+  const common = findCommonTable(target.name, scope);
+  if (!common) return undefined;
+  const { env } = scope;
+  const { rows, items, query } = requireUpdatable(namedTable(target, [], scope), target, env);
+  const [table, other] = rows.tables;
+  const columns = items.flatMap(({ value }, index) => {
+    const column = bindingOf(value, env)?.column;
+    return column && column.target === common.columns[index]?.target ? [column] : [];
+  });
+  const isLimited = query.offset !== undefined || (query.body.kind === 'select' && query.body.top !== undefined);
+  if (table?.node?.kind !== 'table' || !table.relation || other || isLimited || columns.length < items.length) {
+    const message = `${common.node.name} is not a plain choice of one table's rows and columns.`;
+    throw new NotConverted('unsupported-syntax', target, message);
+  }
+  const { name } = table.node;
+  return { node: { ...target, name, alias: target.alias ?? target.name.name }, table, columns, where: rows.where };
 }
 
 /** A view's columns, marked as identities where its table's are. */

@@ -9,6 +9,7 @@ export interface TableSource {
   readonly kind: 'table';
   readonly name: Name;
   readonly alias?: string;
+  readonly sample?: { readonly percent: Expression; readonly seed?: Expression };
 }
 
 export interface JoinSource {
@@ -62,6 +63,8 @@ interface QueryClauses {
   readonly offset?: Expression;
 }
 
+export type KeySet = number | { readonly form: 'list' | 'rollup' | 'cube' | 'sets'; readonly of: readonly KeySet[] };
+
 export interface Select extends QueryClauses {
   readonly kind: 'select';
   readonly distinct?: boolean;
@@ -70,7 +73,8 @@ export interface Select extends QueryClauses {
   readonly from?: readonly Source[];
   readonly where?: Expression;
   readonly groupBy?: readonly Expression[];
-  readonly groupMode?: 'ROLLUP' | 'CUBE';
+  /** How the keys combine, each of which is a position in `groupBy`. */
+  readonly groupSets?: readonly KeySet[];
   readonly having?: Expression;
   readonly locking?: readonly Locking[];
 }

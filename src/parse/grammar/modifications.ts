@@ -1,4 +1,5 @@
 import { type Bare, NONE } from '../comments';
+import { STATEMENT_WORDS, words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCondition } from './conditions';
@@ -22,7 +23,14 @@ import {
   parseQueryAfter,
 } from './queries';
 import { parseSelectItem, parseVariableAssignment } from './select-items';
-import { optionalFrom, parseAliasAndHints, parseHints, parseTableSource, parseValues } from './table-sources';
+import {
+  optionalFrom,
+  parseAliasAndHints,
+  parseCorrelation,
+  parseHints,
+  parseTableSource,
+  parseValues,
+} from './table-sources';
 import { parseAssignedValue, parsePrimary, parseValueOrDefault } from './values';
 
 type CommonTables = readonly ast.CommonTable[];
@@ -31,14 +39,21 @@ type CommonTables = readonly ast.CommonTable[];
 export function parseDataStatement(p: Parser): Bare<ast.DataStatement> {
   const { start } = p.token;
   const commonTables = optionalCommonTables(p);
+  return (
+    optionalChange(p, commonTables) ?? { kind: 'select-statement', query: parseQueryAfter(p, commonTables, start) }
+  );
+}
+
+type Change = ast.Insert | ast.Update | ast.Delete | ast.Merge;
+
+function optionalChange(p: Parser, commonTables: CommonTables): Bare<Change> | undefined {
   if (p.accept('insert')) return parseInsert(p, commonTables);
   if (p.accept('update')) return parseUpdate(p, commonTables);
   if (p.accept('delete')) return parseDelete(p, commonTables);
-  if (p.accept('merge')) return parseMerge(p, commonTables);
-  return { kind: 'select-statement', query: parseQueryAfter(p, commonTables, start) };
+  return p.accept('merge') ? parseMerge(p, commonTables) : undefined;
 }
 
-function parseInsert(p: Parser, commonTables: CommonTables): Bare<ast.Insert> {
+function parseInsert(p: Parser, commonTables: CommonTables): Bare<Change> {
   const top = optionalTop(p);
   p.accept('into');
   const name = parseTableName(p);
@@ -46,9 +61,39 @@ function parseInsert(p: Parser, commonTables: CommonTables): Bare<ast.Insert> {
   const target: ast.TableReference = { kind: 'table', name, hints, start: name.start, end: p.previousEnd };
   const columns = optionalTargetColumns(p);
   const output = optionalOutput(p);
+  if (p.at('select') && readsChange(p)) return parseInsertFromChange(p, commonTables, name, columns);
   const source = parseInsertSource(p);
+  const plan = source.kind === 'query' ? source.hints : optionalPlan(p);
+  return { kind: 'insert', with: commonTables, top, target, columns, output, source, hints: plan };
+}
+
+const CHANGES = words('insert update delete merge');
+
+/** At a select whose `from` starts with a change in parentheses. */
+function readsChange(p: Parser): boolean {
+  for (let token = p.peek(), depth = 0; token.type !== 'end'; token = p.after(token)) {
+    depth += Number(token.key === '(') - Number(token.key === ')');
+    if (depth > 0) continue;
+    if (token.key === 'from') return p.after(token).key === '(' && CHANGES.has(p.after(p.after(token)).key);
+    if (STATEMENT_WORDS.has(token.key)) break;
+  }
+  return false;
+}
+
+function parseInsertFromChange(
+  p: Parser,
+  commonTables: CommonTables,
+  into: ast.ObjectName,
+  columns: readonly ast.Identifier[],
+): Bare<Change> {
+  p.expect('select');
+  const items = p.list(parseSelectItem);
+  p.expect('from');
+  const change = p.parenthesized(() => optionalChange(p, commonTables));
+  if (!change?.output || change.output.into) p.expected('an `output` clause before it');
+  const through = { ...parseCorrelation(p), items, where: p.accept('where') ? parseCondition(p) : undefined };
   optionalPlan(p);
-  return { kind: 'insert', with: commonTables, top, target, columns, output, source };
+  return { ...change, output: { ...change.output, into, columns, through } };
 }
 
 /** Servers ignore a table's name before a column here: `insert t (t.a)`. */
@@ -75,8 +120,9 @@ function optionalOutput(p: Parser): ast.Output | undefined {
   const items = p.list(parseSelectItem);
   const into = p.accept('into') ? parseTableName(p) : undefined;
   const columns = optionalColumnList(p);
-  if (p.at('output')) p.unsupported('A second `output` clause');
-  return { kind: 'output', items, into, columns, start, end: p.previousEnd };
+  const output: ast.Output = { kind: 'output', items, into, columns, start, end: p.previousEnd };
+  const second = into && optionalOutput(p);
+  return second ? { ...second, stored: output } : output;
 }
 
 function parseTarget(p: Parser): ast.TableReference {
@@ -120,14 +166,13 @@ function parseDelete(p: Parser, commonTables: CommonTables): Bare<ast.Delete> {
   return { kind: 'delete', with: commonTables, top, target, ...parseSearch(p) };
 }
 
-function parseSearch(p: Parser): Pick<ast.Delete, 'output' | 'from' | 'where' | 'currentOf'> {
+function parseSearch(p: Parser): Pick<ast.Delete, 'output' | 'from' | 'where' | 'currentOf' | 'hints'> {
   const output = optionalOutput(p);
   const from = optionalFrom(p);
   if (p.accept('where', 'current', 'of')) return { output, from, currentOf: parseIdentifier(p) };
   const where = p.accept('where') ? parseCondition(p) : undefined;
   if (p.accept('at', 'isolation')) parseIsolationLevel(p);
-  optionalPlan(p);
-  return { output, from, where };
+  return { output, from, where, hints: optionalPlan(p) };
 }
 
 function parseMerge(p: Parser, commonTables: CommonTables): Bare<ast.Merge> {
@@ -141,8 +186,7 @@ function parseMerge(p: Parser, commonTables: CommonTables): Bare<ast.Merge> {
   const clauses = [parseMergeClause(p)];
   while (p.at('when')) clauses.push(parseMergeClause(p));
   const output = optionalOutput(p);
-  optionalPlan(p);
-  return { kind: 'merge', with: commonTables, top, target, source, on, clauses, output };
+  return { kind: 'merge', with: commonTables, top, target, source, on, clauses, output, hints: optionalPlan(p) };
 }
 
 function parseMergeClause(p: Parser): ast.MergeClause {

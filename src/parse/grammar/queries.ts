@@ -3,6 +3,7 @@ import { words } from '../keywords';
 import { ParseError, type Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCondition } from './conditions';
+import { optionalGroupBy } from './grouping';
 import { isName, optionalColumnList, parseColumn, parseName, parseObjectName, parseString } from './names';
 import { option, parseStorage, skipParenthesized } from './options';
 import { parseSelectItem } from './select-items';
@@ -141,24 +142,6 @@ function parseInto(p: Parser): ast.Into {
   const { options, location } = parseStorage(p);
   if (location !== undefined) p.unsupported('`select into` a remote table');
   return { kind: 'into', table, existing, options, start, end: p.previousEnd };
-}
-
-function optionalGroupBy(p: Parser): Pick<ast.Select, 'groupBy' | 'groupByAll' | 'grouping'> {
-  if (!p.accept('group')) return { groupBy: NONE, groupByAll: false };
-  p.expect('by');
-  const groupByAll = p.accept('all');
-  if (p.at('grouping', 'sets')) p.unsupported('`grouping sets`');
-  if (p.at('rollup', '(') || p.at('cube', '(')) {
-    const grouping = p.expectOneOf(['rollup', 'cube']);
-    const groupBy = p.parenthesizedList(parseValue);
-    if (p.at(',')) p.unsupported(`\`${grouping}\` beside other groups`);
-    return { groupBy, groupByAll, grouping };
-  }
-  const groupBy = p.list(() =>
-    p.at('rollup', '(') || p.at('cube', '(') ? p.unsupported(`\`${p.token.key}\` beside other groups`) : parseValue(p),
-  );
-  const grouping = p.accept('with', 'rollup') ? 'rollup' : p.accept('with', 'cube') ? 'cube' : undefined;
-  return { groupBy, groupByAll, grouping };
 }
 
 export function optionalOrderBy(p: Parser): readonly ast.OrderItem[] {

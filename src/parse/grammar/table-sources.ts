@@ -10,6 +10,7 @@ import {
   parseColumnList,
   parseIdentifier,
   parseObjectName,
+  parseSignedNumber,
   parseTableName,
   parseWord,
 } from './names';
@@ -37,7 +38,6 @@ export function parseTableSource(p: Parser): ast.TableSource {
   let left = parsePrimarySource(p);
   for (let joins = 1; ; joins++) {
     p.checkNesting(joins - 1);
-    if (p.at('tablesample')) p.unsupported('`tablesample`');
     if (p.at('pivot') || p.at('unpivot')) {
       left = parsePivot(p, left, start);
       continue;
@@ -113,7 +113,7 @@ function parsePrimarySource(p: Parser): ast.TableSource {
   return { kind: 'function-table', call, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
 }
 
-function parseCorrelation(p: Parser): Pick<ast.DerivedTable, 'alias' | 'columns'> {
+export function parseCorrelation(p: Parser): Pick<ast.DerivedTable, 'alias' | 'columns'> {
   return { alias: optionalAlias(p) ?? p.expected('an alias for the derived table'), columns: optionalColumnList(p) };
 }
 
@@ -126,9 +126,20 @@ export function parseValues(p: Parser): ast.Values {
 export function parseAliasAndHints(p: Parser, name: ast.ObjectName): ast.TableReference {
   const before = parseHints(p);
   const alias = optionalAlias(p);
+  const sample = p.accept('tablesample') ? parseSample(p) : undefined;
   const after = parseHints(p);
   const hints = before.length === 0 ? after : [...before, ...after];
-  return { kind: 'table', name, alias, hints, start: name.start, end: p.previousEnd };
+  const table: ast.TableReference = { kind: 'table', name, alias, hints, start: name.start, end: p.previousEnd };
+  return sample ? { ...table, sample } : table;
+}
+
+function parseSample(p: Parser): ast.TableReference['sample'] {
+  p.accept('system');
+  const share = p.parenthesized(() => ({
+    size: parseSignedNumber(p),
+    unit: p.acceptOneOf(['percent', 'rows']) ?? 'percent',
+  }));
+  return { ...share, seed: p.accept('repeatable') ? p.parenthesized(parseSignedNumber) : undefined };
 }
 
 function atHints(p: Parser): boolean {

@@ -39,10 +39,13 @@ export interface Select extends Node<'select'> {
   readonly groupBy: readonly Expression[];
   /** `group by all`. */
   readonly groupByAll: boolean;
-  /** `with rollup`, `rollup (…)`, and the same for `cube`. */
-  readonly grouping?: 'rollup' | 'cube';
+  /** How `rollup`, `cube` and `grouping sets` combine the keys, each of which is a position in `groupBy`. */
+  readonly grouping?: readonly KeySet[];
   readonly having?: Expression;
 }
+
+/** `list` is `(a, b)`. */
+export type KeySet = number | { readonly form: 'list' | 'rollup' | 'cube' | 'sets'; readonly of: readonly KeySet[] };
 
 export interface Top extends Node<'top'> {
   readonly count: Expression;
@@ -114,6 +117,8 @@ export interface TableReference extends Node<'table'> {
   readonly alias?: string;
   /** `holdlock`, `noholdlock`, `shared`, `readpast`, `index`, `prefetch`, `nolock`… */
   readonly hints: readonly Option[];
+  /** `tablesample (10 percent) repeatable (1)`. */
+  readonly sample?: { readonly size: string; readonly unit: 'percent' | 'rows'; readonly seed?: string };
 }
 
 export interface DerivedTable extends Node<'derived-table'> {
@@ -139,6 +144,15 @@ export interface FunctionTable extends Node<'function-table'> {
   readonly call: Call;
   readonly alias?: string;
   readonly columns: readonly Identifier[];
+  /** `openjson (…) with (…)`. */
+  readonly schema?: readonly JsonColumn[];
+}
+
+export interface JsonColumn {
+  readonly name: Identifier;
+  readonly type: DataType;
+  readonly path?: string;
+  readonly asJson: boolean;
 }
 
 /** `source pivot (aggregate for column in (values)) alias`. */
@@ -177,6 +191,7 @@ interface Modification<Kind extends string> extends Commented<Kind> {
   /** In `update` and `delete`, the name may be that of an alias in `from`. */
   readonly target: TableReference;
   readonly output?: Output;
+  readonly hints?: readonly Option[];
 }
 
 /** SQL Server's `output inserted.id into @t`. */
@@ -184,6 +199,10 @@ export interface Output extends Node<'output'> {
   readonly items: readonly SelectItem[];
   readonly into?: ObjectName;
   readonly columns: readonly Identifier[];
+  /** An `output … into` that comes before this one, which sends its rows. */
+  readonly stored?: Output;
+  /** `insert t select … from (merge … output …) alias where …` arrives as the `merge`, with this on the way into `t`. */
+  readonly through?: Pick<DerivedTable, 'alias' | 'columns'> & Pick<Select, 'items' | 'where'>;
 }
 
 export interface Insert extends Modification<'insert'> {

@@ -47,6 +47,7 @@ export function comparable(values: readonly Value[], isOrdered: boolean, test: T
   );
 
   if (family === 'string') return inSortOrder(comparableStrings(converted, ctx), converted, isOrdered, ctx);
+  if (family === 'guid' && isOrdered) return converted.map(({ sql }) => guidKey(sql));
   if (family === 'binary') return uncastAll(comparableBytes(converted, ctx));
   const key = family === 'numeric' && values.find((value) => isColumn(value) && familyOf(value.type) === 'integer');
   return uncastAll(converted.map((value) => (key && !isColumn(value) ? asInteger(value, isOrdered, test) : value.sql)));
@@ -96,6 +97,9 @@ export function collated(operand: pg.Expression, ctx: Context): pg.Expression {
   const collation = collationOf({ base: 'varchar' }, ctx);
   return collation && operand.kind !== 'collate' ? { kind: 'collate', operand, collation } : operand;
 }
+
+/** SQL Server sorts a GUID by its last group first. */
+export const guidKey = (sql: pg.Expression): pg.Expression => b.shim('mssql_guid_key', sql);
 
 /** `0x1234 = 0x123400`. */
 function comparableBytes(values: readonly Value[], ctx: Context): pg.Expression[] {

@@ -9,7 +9,7 @@ import { convert } from './conversions';
 import { reportLostOffset } from './conversions/offsets';
 import { asText } from './conversions/to-string';
 import { aggregateValue, type Modifiers } from './functions/aggregates';
-import { sortKey } from './keys';
+import { sortKey, statedKey } from './keys';
 import { textOf, trimmedText } from './padding';
 import { castTo, exact, type Value } from './value';
 import { operandAs, valueOf } from './values';
@@ -55,6 +55,10 @@ export function coerce(value: pg.Expression, from: Typed, to: Typed, use: Use, a
 /** For `order by`, `group by` and `distinct`. */
 export function transformKey(node: ast.Expression, ctx: Context): pg.Expression {
   return sortKey(valueOf(node, ctx), ctx);
+}
+
+export function transformStatedKey(node: ast.Expression, ctx: Context): pg.Expression {
+  return statedKey(valueOf(node, ctx), ctx);
 }
 
 export function keyOf(value: pg.Expression, typed: Typed, ctx: Context): pg.Expression {

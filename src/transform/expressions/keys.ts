@@ -1,7 +1,7 @@
 import { familyOf } from '../../analyze/types';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
-import { collated } from './comparisons';
+import { collated, guidKey } from './comparisons';
 import { trimmedBytes, trimmedText } from './padding';
 import type { Value } from './value';
 
@@ -17,6 +17,12 @@ function unpadded(value: Value, ctx: Context): pg.Expression {
 export function sortKey(value: Value, ctx: Context): pg.Expression {
   const key = unpadded(value, ctx);
   return familyOf(value.type) === 'string' && !value.type.collated ? collated(key, ctx) : key;
+}
+
+/** For an order that the code asks for. One that it only gets by chance is not worth the loss of an index. */
+export function statedKey(value: Value, ctx: Context): pg.Expression {
+  const isStoredGuid = familyOf(value.type) === 'guid' && !(value.sql.kind === 'call' && value.sql.args.length === 0);
+  return isStoredGuid ? guidKey(value.sql) : sortKey(value, ctx);
 }
 
 /** Equality is the same under every collation that heeds case. */

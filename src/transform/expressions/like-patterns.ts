@@ -46,6 +46,29 @@ function characterClass(members: readonly string[], negated: boolean): Piece {
   return { kind: 'class', negated, ranges };
 }
 
+/** The end of Latin Extended-A. */
+const LAST_LETTER = 0x17f;
+
+/** Adds the letters that a dictionary puts inside each range of letters. */
+export function withLettersBetween(piece: Piece, heedsCase: boolean): Piece {
+  if (piece.kind !== 'class') return piece;
+  const isLetter = (character: string): boolean => /\p{L}/u.test(character);
+  const spans = piece.ranges.filter(([low, high]) => low !== high && isLetter(low) && isLetter(high));
+  if (spans.length === 0) return piece;
+  const { compare } = new Intl.Collator('en', { sensitivity: heedsCase ? 'variant' : 'accent' });
+  const added: [string, string][] = [];
+  for (let code = heedsCase ? 0x41 : 0xc0; code <= LAST_LETTER; code++) {
+    const letter = String.fromCharCode(code);
+    if (!isLetter(letter) || !spans.some(([low, high]) => compare(low, letter) <= 0 && compare(letter, high) <= 0))
+      continue;
+    const last = added.at(-1);
+    if (last?.[1].charCodeAt(0) === code - 1) last[1] = letter;
+    else added.push([letter, letter]);
+  }
+  const kept = heedsCase ? piece.ranges.filter((range) => !spans.includes(range)) : piece.ranges;
+  return { ...piece, ranges: [...kept, ...added] };
+}
+
 const quoted = (character: string, special: string): string =>
   special.includes(character) ? `\\${character}` : character;
 

@@ -1,37 +1,55 @@
 import { characterCount } from '../../analyze/expressions/literals';
+import type { Collation } from '../../analyze/types';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { stringArgument } from './conversions';
-import { asLike, asRegex, parsePattern, type Piece } from './like-patterns';
+import { asLike, asRegex, parsePattern, type Piece, withLettersBetween } from './like-patterns';
 import { textOf, withoutTrailingBlanks } from './padding';
-import { ANY_CASE, BINARY_ORDER } from './type-mapping';
+import { BINARY_ORDER } from './type-mapping';
 import { stringConstant, stringOf, type Value } from './value';
 import { valueOf } from './values';
 
-/** A `collate` on either side overrides the server's sort order. */
-export function ignoresCase(values: readonly Value[], ctx: Context): boolean {
-  const named = values.map(({ sql }) => sql).find((sql) => sql.kind === 'collate');
-  return named ? named.collation === ANY_CASE : ctx.options.ignoreCase;
+/** A `collate` on either side overrides a column's sort order, and that the server's. */
+export function collationAmong(values: readonly Value[], ctx: Context): Collation {
+  const named = values.find(({ sql }) => sql.kind === 'collate') ?? values.find(({ type }) => type.collation);
+  return named?.type.collation ?? (ctx.options.ignoreCase ? 'nocase' : 'binary');
 }
 
-/** In lower case if case is to be ignored. PostgreSQL 15 cannot search under a collation that does so. */
+export const ignoresCase = (collation: Collation): boolean => collation === 'nocase' || collation === 'noaccent';
+
+/** Without what the collation ignores. PostgreSQL 15 cannot search under one that ignores anything. */
 export function searchable<Values extends readonly Value[]>(values: readonly [...Values], ctx: Context): Values {
-  const folds = ignoresCase(values, ctx);
-  return values.map((value) => (folds ? inLowerCase(value) : value)) as unknown as Values;
+  const collation = collationAmong(values, ctx);
+  return values.map((value) => (ignoresCase(collation) ? folded(value, collation) : value)) as unknown as Values;
 }
 
-function inLowerCase(value: Value): Value {
-  const literal = stringOf(value);
-  if (literal !== undefined) return stringConstant([...literal].map((each) => [...each.toLowerCase()][0]).join(''));
-  const sql: pg.Expression = { kind: 'collate', operand: b.shim('lower', textOf(value)), collation: BINARY_ORDER };
-  return { ...value, sql, type: { ...value.type, base: 'varchar' } };
+function folded(value: Value, collation: Collation): Value {
+  const bare = value.sql.kind === 'collate' ? { ...value, sql: value.sql.operand } : value;
+  const literal = stringOf(bare);
+  if (literal !== undefined) {
+    const lower = [...literal].map((each) => [...each.toLowerCase()][0]).join('');
+    return stringConstant(collation === 'nocase' ? lower : lower.normalize('NFD').replace(/[\u0300-\u036f]/g, ''));
+  }
+  const operand = b.shim(collation === 'nocase' ? 'lower' : 'mssql_unaccented', textOf(bare));
+  return {
+    ...value,
+    sql: { kind: 'collate', operand, collation: BINARY_ORDER },
+    type: { ...value.type, base: 'varchar' },
+  };
+}
+
+/** The pieces of a literal pattern. SQL Server's ranges follow the collation, so `[a-z]` has `é`. */
+export function piecesOf(pattern: string, escape: string | undefined, collation: Collation, ctx: Context): Piece[] {
+  const pieces = parsePattern(patternText(pattern, ctx), escape);
+  if (ctx.options.dialect.library === 'sybase' || collation === 'binary' || collation === 'noaccent') return pieces;
+  return pieces.map((piece) => withLettersBetween(piece, collation === 'cased'));
 }
 
 /** In Sybase, blanks at the end of a pattern do not count, but for one after `%`. */
-export function patternText(pattern: string, ctx: Context): string {
+function patternText(pattern: string, ctx: Context): string {
   if (ctx.options.dialect.library === 'mssql') return pattern;
   const kept = withoutTrailingBlanks(pattern);
   return kept !== pattern && (kept === '' || kept.endsWith('%')) ? `${kept} ` : kept;
@@ -39,25 +57,40 @@ export function patternText(pattern: string, ctx: Context): string {
 
 export function likeCondition(node: ast.Like, ctx: Context): pg.Expression {
   const operand = (each: ast.Expression): Value => stringArgument(valueOf(each, ctx), each, ctx);
-  const column = operand(node.operand);
-  const [subject, pattern, escape] = searchable(
-    [column, operand(node.pattern), ...(node.escape ? [operand(node.escape)] : [])],
-    ctx,
-  );
-  const [text, escapeCharacter] = [stringOf(pattern), escape && stringOf(escape)];
+  const [column, written] = [operand(node.operand), operand(node.pattern)];
+  const [subject, pattern, escape] = searchable([column, written, ...(node.escape ? [operand(node.escape)] : [])], ctx);
+  const unmarked = pattern.sql.kind === 'collate' ? { ...pattern, sql: pattern.sql.operand } : pattern;
+  const [text, escapeCharacter] = [stringOf(unmarked), escape && stringOf(escape)];
   if (escapeCharacter !== undefined && characterCount(escapeCharacter) !== 1) {
     throw new NotConverted('invalid-argument', node.escape ?? node, 'The escape must be one character');
   }
+  const isMicrosoft = ctx.options.dialect.library === 'mssql';
+  // In Unicode, SQL Server lets no blank at the end of the value go unmatched.
+  const isExact = isMicrosoft && (column.type.wide === true || written.type.wide === true);
+  const seeks = subject !== column && column.indexed && !node.negated && written.sql.kind !== 'collate';
+  const matched = isExact ? textOf(subject) : subject.sql;
   if (text === undefined || (escape && escapeCharacter === undefined)) {
-    const matches = b.shim('like', subject.sql, textOf(pattern), ...(escape ? [textOf(escape)] : []));
-    return node.negated ? b.not(matches) : matches;
+    const args = [matched, textOf(pattern), ...(escape ? [textOf(escape)] : [])];
+    const matches = isMicrosoft
+      ? b.shim('mssql_like', ...args, ...(isExact ? [b.named('exact', b.TRUE)] : []))
+      : b.shim('like', ...args);
+    if (node.negated) return b.not(matches);
+    const isOpen = /^[%_[]/.test(firstLiteral(written.sql) ?? '');
+    const prefix = b.shim('like_prefix', written.sql, ...(escape ? [textOf(escape)] : []));
+    return seeks && !isOpen ? b.and([startsWith(column.sql, prefix), matches]) : matches;
   }
+  const pieces = piecesOf(text, escapeCharacter, collationAmong([column, written], ctx), ctx);
+  const type = { ...subject.type, trimmed: subject.type.trimmed === true || isExact };
+  const inOrder = pattern.sql.kind === 'collate' ? { ...pattern.sql, operand: matched } : matched;
+  const matches = constantMatch({ ...subject, sql: inOrder, type }, pieces, node.negated);
+  const prefix = prefixOf(pieces);
+  return seeks && prefix ? b.and([startsWith(column.sql, b.string(prefix)), matches]) : matches;
+}
 
-  const pieces = parsePattern(patternText(text, ctx), escapeCharacter);
-  const matches = constantMatch(subject, pieces, node.negated);
-  return subject === column || !column.indexed || node.negated
-    ? matches
-    : b.and([...prefixRange(column.sql, pieces), matches]);
+function firstLiteral(sql: pg.Expression): string | undefined {
+  let first = sql;
+  while (first.kind === 'binary') first = first.left;
+  return first.kind === 'string' ? first.value : undefined;
 }
 
 function constantMatch(subject: Value, pieces: readonly Piece[], negated: boolean): pg.Expression {
@@ -71,13 +104,17 @@ function constantMatch(subject: Value, pieces: readonly Piece[], negated: boolea
 /** Sorts after every character in ICU's collations. */
 const HIGHEST = 0xffff;
 
-/** Where the matches lie in an index that ignores case. PostgreSQL works that out only for one that heeds it. */
-function prefixRange(column: pg.Expression, pieces: readonly Piece[]): pg.Expression[] {
+function prefixOf(pieces: readonly Piece[]): string {
   let prefix = '';
   for (const piece of pieces) {
     if (piece.kind !== 'character' || piece.character === ' ') break;
     prefix += piece.character;
   }
-  const high = b.cast(b.binary(b.string(prefix), '||', b.call('chr', b.number(HIGHEST))), b.type('varchar'));
-  return prefix ? [{ kind: 'between', operand: column, low: b.string(prefix), high }] : [];
+  return prefix;
+}
+
+/** Where the matches lie in an index that ignores case. PostgreSQL works that out only for one that heeds it. */
+function startsWith(column: pg.Expression, prefix: pg.Expression): pg.Expression {
+  const high = b.cast(b.binary(prefix, '||', b.call('chr', b.number(HIGHEST))), b.type('varchar'));
+  return { kind: 'between', operand: column, low: prefix, high };
 }

@@ -65,12 +65,12 @@ export function parameterType(type: SqlType, ctx: Options): pg.Type {
 }
 
 export const BINARY_ORDER: pg.Name = { name: 'C' };
-export const ANY_CASE: pg.Name = { schema: 'tsql', name: 'nocase' };
 
 /** The source's sort order, for the types that have one. */
 export function collationOf(type: SqlType, { options }: Options): pg.Name | undefined {
   if (familyOf(type) !== 'string') return undefined;
-  return options.ignoreCase ? ANY_CASE : BINARY_ORDER;
+  const name = type.collation ?? (options.ignoreCase ? 'nocase' : 'binary');
+  return name === 'binary' ? BINARY_ORDER : { schema: 'tsql', name };
 }
 
 /** The condition that keeps a column within its source type, where PostgreSQL's type holds more. */

@@ -18,7 +18,7 @@ import { tryConvert } from './conversions/try-convert';
 import { callValue } from './functions';
 import { chainValue, unaryValue } from './operators';
 import { bytesConstant } from './padding';
-import { ANY_CASE, BINARY_ORDER } from './type-mapping';
+import { collationOf } from './type-mapping';
 import { alternatives, castTo, DOUBLE, NUMERIC, type Value } from './value';
 
 export function valueOf(node: ast.Expression, ctx: Context): Value {
@@ -60,7 +60,7 @@ export function valueOf(node: ast.Expression, ctx: Context): Value {
     case 'case':
       return caseValue(node, typed, ctx);
     case 'collate':
-      return result(withCollation(valueOf(node.operand, ctx).sql, node, ctx));
+      return collateValue(node, typed, ctx);
     case 'next-value':
       return result(sequenceValue(node.sequence, ctx));
     case 'subquery':
@@ -87,14 +87,12 @@ function columnValue(node: ast.ColumnReference, value: Value, ctx: Context): Val
   return { ...value, type: { ...value.type, trimmed: true }, indexed };
 }
 
-function withCollation(operand: pg.Expression, node: ast.Collate, ctx: Context): pg.Expression {
-  const rules = node.collation.toLowerCase().split('_');
-  if (rules.at(-1) === 'default') return collated(operand, ctx);
-  const isBinary = rules.includes('bin') || rules.includes('bin2');
-  if (rules.includes('ai') || !(isBinary || rules.includes('general'))) {
-    ctx.report('collation-differs', node, `${node.collation} has no exact counterpart`);
-  }
-  return { kind: 'collate', operand, collation: rules.includes('ci') ? ANY_CASE : BINARY_ORDER };
+function collateValue(node: ast.Collate, { type, nullable }: Typed, ctx: Context): Value {
+  const operand = valueOf(node.operand, ctx);
+  const collation = collationOf(type, ctx);
+  if (!collation) return operand;
+  const bare = operand.sql.kind === 'collate' ? operand.sql.operand : operand.sql;
+  return { sql: { kind: 'collate', operand: bare, collation }, type, nullable };
 }
 
 /** An `int` that was worked out elsewhere may be a `count`, which PostgreSQL makes a `bigint`. */

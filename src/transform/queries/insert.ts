@@ -14,9 +14,9 @@ import { type Transformed } from './failure';
 import { checkIdentityInsert, type IdentityKeeper, identityKeeper } from './identity';
 import { checkNextKey, checkHeld, lockNextKeys } from './locking';
 import { runChange } from './output';
-import { buildStored } from './query';
+import { buildStored, transformQuery } from './query';
 import { countRows, setRowCount } from './row-count';
-import { lowestLimit, rowLimit, topOf } from './row-limit';
+import { lowestLimit, percentOf, rowLimit, topOf } from './row-limit';
 
 export function transformInsert(statement: ast.Insert, ctx: RoutineContext): Transformed {
   const { relation, output } = recorded(ctx.facts.queries.changes, statement);
@@ -28,10 +28,13 @@ export function transformInsert(statement: ast.Insert, ctx: RoutineContext): Tra
   const refusal = refuseNulls(relation, filled, rows, statement, ctx);
   if (refusal) return refusal;
 
+  const { top } = statement;
+  const share =
+    top?.percent && source.kind === 'query' ? percentOf(top.count, transformQuery(source, ctx), ctx) : undefined;
   const built =
     source.kind === 'values'
-      ? insertedValues(source.rows, filled, ctx)
-      : insertedQuery(source, relation, filled, { top: topOf(statement.top, ctx) }, ctx);
+      ? insertedValues(source.rows, filled, topOf(top, ctx), ctx)
+      : insertedQuery(source, relation, filled, { top: share ?? topOf(top, ctx) }, ctx);
   const locks = lockNextKeys(source, ctx, relation);
   checkHeld(relation, true, statement, ctx);
   checkNextKey(relation, filled, rows, ctx);
@@ -96,12 +99,13 @@ export function storedValue(value: ast.Expression, column: Column | undefined, c
 function insertedValues(
   rows: readonly (readonly ast.Expression[])[],
   filled: readonly Column[],
+  limit: pg.Expression | undefined,
   ctx: Context,
 ): pg.Values | undefined {
   const stored = rows.map((row) =>
     row.flatMap((value, index) => (isStored(filled[index]) ? [storedValue(value, filled[index], ctx)] : [])),
   );
-  return stored[0]?.length ? { kind: 'values', rows: stored } : undefined;
+  return stored[0]?.length ? { kind: 'values', rows: stored, limit } : undefined;
 }
 
 /**

@@ -15,7 +15,7 @@ import { regclass } from './locking';
 import { mergeInParts } from './merge-parts';
 import { countRows } from './row-count';
 import { rowLimit } from './row-limit';
-import { transformSources, transformTerms } from './sources';
+import { allOf, transformSources, transformTerms } from './sources';
 import { settingsOf, transformSettings } from './update';
 
 export function transformMerge(statement: ast.Merge, outer: RoutineContext): Transformed {
@@ -26,14 +26,24 @@ export function transformMerge(statement: ast.Merge, outer: RoutineContext): Tra
   const { relation, target, rows } = change;
   const [source] = transformSources(rows.sources.slice(1), ctx);
   if (!source) throw new Error('A merge has no source.');
+  const { within } = change;
+  const inside =
+    within &&
+    transformTerms(
+      within.where,
+      qualifying(outer, (table) => (table === within.table ? target : table).alias),
+    );
   const merge: pg.Merge = {
     kind: 'merge',
     with: transformWith(statement.with, outer),
     table: referTo(relation.target, ctx),
     alias: target.alias,
     source,
-    on: transformTerms(rows.where, ctx) ?? b.TRUE,
-    arms: statement.clauses.map((clause) => transformClause(clause, change, ctx)),
+    on: allOf([transformTerms(rows.where, ctx), inside]) ?? b.TRUE,
+    arms: statement.clauses.map((clause) => {
+      const arm = transformClause(clause, change, ctx);
+      return clause.when === 'not matched by source' ? { ...arm, condition: allOf([inside, arm.condition]) } : arm;
+    }),
   };
 
   if (rowLimit(ctx)) ctx.report('merge-not-limited', statement, 'set rowcount may be in force here.');

@@ -1,15 +1,17 @@
-import type { Output } from '../../analyze/queries/facts';
+import type { Output, Selection } from '../../analyze/queries/facts';
 import { tablesIn } from '../../analyze/queries/references';
 import { columnsFor } from '../../analyze/queries/tables';
 import type { Table } from '../../analyze/scope';
+import type { Column } from '../../analyze/symbols';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type { Span } from '../../source';
 import type { Context, RoutineContext } from '../context';
-import { coerce } from '../expressions';
+import { coerce, transformCondition } from '../expressions';
 import { referTo } from '../schema';
 import { identityOf, qualifying } from './columns';
+import { storedValue } from './insert';
 import { sendGathered } from './result-sets';
 import { countRows } from './row-count';
 import { tableSource } from './row-sources';
@@ -78,16 +80,39 @@ export function deliverOutput(
   ctx: RoutineContext,
 ): pg.Statement[] {
   if (!into) return sendGathered({ with: changes, from: [rows] }, items, ctx);
-  const values = columnsFor(items).map((from, index) => {
-    const [column, to] = [b.column(from.target), into.filled[index]];
-    return from.type.base === 'null' ? b.NULL : to ? coerce(column, from, to, 'column', at, ctx) : column;
+  const columns = columnsFor(items);
+  const { selection, filled, count } = into;
+  const values = columns.slice(0, count).map((from, index) => {
+    const [column, to] = [b.column(from.target), filled[index]];
+    return from.type.base === 'null' ? b.NULL : to && !selection ? coerce(column, from, to, 'column', at, ctx) : column;
   });
+  const offered = q.select(values, { from: [rows] });
   const insert: pg.Insert = {
     kind: 'insert',
-    with: changes,
     table: referTo(into.relation.target, ctx),
-    columns: into.filled.map((column) => column.target),
-    source: q.select(values, { from: [rows] }),
+    columns: filled.map((column) => column.target),
+    source: selection ? selected(offered, selection, filled, ctx) : offered,
   };
-  return [insert, ...countRows(ctx)];
+  if (count === items.length) return [{ ...insert, with: changes }, ...countRows(ctx)];
+  const sent = items.slice(count);
+  const rest = q.select(
+    columns.slice(count).map(({ target }) => b.column(target)),
+    { from: [rows] },
+  );
+  const names = columnsFor(sent).map(({ target }) => target);
+  const tables = [...changes, { name: 'stored_rows', body: insert }];
+  return sendGathered({ with: tables, from: [q.derived(rest, 'sent_rows', names)] }, sent, ctx);
+}
+
+function selected(
+  rows: pg.Query,
+  { table, items, where }: Selection,
+  filled: readonly Column[],
+  ctx: Context,
+): pg.Query {
+  const names = table.columns.map(({ target }) => target);
+  return q.select(
+    items.map(({ value }, index) => (value ? storedValue(value, filled[index], ctx) : b.NULL)),
+    { from: [q.derived(rows, table.alias, names)], where: where && transformCondition(where, ctx) },
+  );
 }

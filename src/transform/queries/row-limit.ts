@@ -16,18 +16,21 @@ export function rowLimit(ctx: Context): pg.Expression | undefined {
 }
 
 export function topOf(top: ast.Top | undefined, ctx: Context): pg.Expression | undefined {
-  return top && transformExpression(top.count, ctx);
+  return top && !top.percent ? transformExpression(top.count, ctx) : undefined;
 }
 
 /** `top n percent`, rounded up. `top 100 percent` is only a way to put `order by` in a view. */
-export function percentOf(percent: ast.Expression, rows: pg.Select, ctx: Context): pg.Expression | undefined {
+export function percentOf(percent: ast.Expression, rows: pg.Query, ctx: Context): pg.Expression | undefined {
   if (percent.kind === 'number' && Number(percent.text) === 100) return undefined;
   const share = b.binary(
     b.binary(b.call('count', q.STAR), '*', transformExpression(percent, ctx)),
     '/',
     b.number('100.0'),
   );
-  const counted = { ...rows, orderBy: rows.distinctOn && rows.orderBy, locking: undefined };
+  const counted =
+    rows.kind === 'select' && !rows.limit
+      ? { ...rows, orderBy: rows.distinctOn && rows.orderBy, locking: undefined }
+      : rows;
   return q.subquery(q.select([b.call('ceil', share)], { from: [q.derived(counted, 'counted')] }));
 }
 

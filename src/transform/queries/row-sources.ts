@@ -38,10 +38,21 @@ export function tableSource(table: Table, ctx: Context, alias = table.alias): pg
       return functionSource(node, table, alias, ctx);
     default: {
       if (!relation) return q.table({ name: common?.target ?? alias }, alias);
-      if (!relation.arguments) return q.table(referTo(relation.target, ctx), alias);
+      if (!relation.arguments) {
+        const source = q.table(referTo(relation.target, ctx), alias);
+        return node?.sample ? sampled(source, node.sample) : source;
+      }
       return q.functionSource({ kind: 'call', name: relation.target, args: relation.arguments.map(b.string) }, alias);
     }
   }
+}
+
+/** Both servers pick whole pages, and turn a number of rows into a share of the table. */
+function sampled(source: pg.TableSource, { size, unit, seed }: NonNullable<ast.TableReference['sample']>): pg.Source {
+  const rows = b.call('greatest', b.call('count', q.STAR), b.number(size), b.number(1));
+  const share = b.binary(b.binary(b.number('100.0'), '*', b.number(size)), '/', rows);
+  const percent = unit === 'percent' ? b.number(size) : q.subquery(q.select([share], { from: [source] }));
+  return { ...source, sample: { percent, seed: seed === undefined ? undefined : b.number(seed) } };
 }
 
 function functionSource(node: ast.FunctionTable, table: Table, alias: string, ctx: Context): pg.Source {

@@ -12,7 +12,7 @@ import type { RoutineContext } from '../context';
 import { identityOf, qualifying } from './columns';
 import { transformWith } from './common-tables';
 import { clusteredOrder } from './ordering';
-import { checkLimitOrder, lowestLimit, rowLimit, topOf } from './row-limit';
+import { checkLimitOrder, lowestLimit, percentOf, rowLimit, topOf } from './row-limit';
 import { tableSource } from './row-sources';
 import { allOf, transformSources, transformTerms } from './sources';
 
@@ -80,7 +80,11 @@ export function selectSearched(target: Table, search: Search, items: readonly pg
 function limitRows(statement: Searched, { target, rows }: Change, search: Search): Search {
   const { ctx } = search;
   const setting = isSingleRow(rows, ctx) ? undefined : rowLimit(ctx);
-  const limit = lowestLimit(topOf(statement.top, ctx), setting);
+  const { top } = statement;
+  const share = top?.percent
+    ? percentOf(top.count, selectSearched(target, search, [q.item(b.number(1))]), ctx)
+    : undefined;
+  const limit = lowestLimit(share ?? topOf(top, ctx), setting);
   const skipLocked = hasHint(target, 'readpast') || statement.target.hints.some((hint) => hint.name === 'readpast');
   if (!limit && !skipLocked) return search;
 

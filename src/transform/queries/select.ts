@@ -15,7 +15,15 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
 import type { Context } from '../context';
-import { keyOf, transformAs, transformCondition, transformKey, transformResult, variableType } from '../expressions';
+import {
+  keyOf,
+  transformAs,
+  transformCondition,
+  transformKey,
+  transformResult,
+  transformStatedKey,
+  variableType,
+} from '../expressions';
 import { forEquality, isLiteral } from './columns';
 import { groupPlainly, groupThroughTotals, type OpenSelect } from './grouping';
 import { type LockRequest, planLocks } from './locking';
@@ -43,7 +51,7 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
   const block = recorded(outer.facts.queries.blocks, select);
   const { clauses, ctx } = openSelect(select, block, use, outer);
   const single = !select.top && block.cardinality !== 'many';
-  const limit = single ? undefined : lowestLimit(select.top?.percent ? undefined : topOf(select.top, outer), use.limit);
+  const limit = single ? undefined : lowestLimit(topOf(select.top, outer), use.limit);
   const matters = !single && !use.counted && !(select.top && isSingleRow(block.rows, ctx));
   const unstated = stated.length === 0 && matters;
   const implies = unstated && (limit !== undefined || use.order === 'implied');
@@ -53,7 +61,11 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
   const items = use.list?.(ctx) ?? transformList(select, block, sorted, use, ctx);
   const orderBy = scanned
     ? scanOrder(scanned, block, items, ctx)
-    : sorted.flatMap((key) => transformOrdering(key, select, items, ctx));
+    : implies && select.grouping && !select.distinct
+      ? subtotalsLast(select, ctx)
+      : sorted.flatMap((key) =>
+          transformOrdering(key, select, items, implies ? transformKey : transformStatedKey, ctx),
+        );
   if (unstated && limit?.kind === 'number' && sorted.length === 0) checkLimitOrder(scanned, select, ctx);
 
   // `select distinct a … order by b` tells rows apart by `b` too, and so may repeat an `a`. So does `group by b`.
@@ -64,6 +76,15 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
   const built = q.select(items, { ...clauses, distinct: select.distinct, distinctOn, orderBy });
   const share = select.top?.percent ? percentOf(select.top.count, built, outer) : undefined;
   return { ...built, limit: lowestLimit(share, limit), withTies: select.top?.withTies && orderBy.length > 0 };
+}
+
+/** Reports count on a `rollup` to put each total after its rows. */
+function subtotalsLast({ groupBy, grouping = [] }: ast.Select, ctx: Context): pg.SortKey[] {
+  if (grouping.some((set) => typeof set !== 'number' && set.form !== 'rollup')) return [];
+  return groupBy.flatMap((node) => {
+    const key = transformKey(node, ctx);
+    return [{ value: b.call('grouping', key.kind === 'collate' ? key.operand : key) }, sortKey(key, true)];
+  });
 }
 
 function scanOrder(table: Table, block: Block, items: readonly pg.SelectItem[], ctx: Context): pg.SortKey[] {
@@ -82,8 +103,7 @@ function openSelect(select: ast.Select, { rows, grouping }: Block, use: Use, ctx
     const having = select.having && transformCondition(select.having, ctx);
     return { clauses: { from, where: allOf([where, having]), locking }, ctx };
   }
-  const groupMode = select.grouping && (select.grouping === 'cube' ? 'CUBE' : 'ROLLUP');
-  const open = { clauses: { from, where, groupMode }, ctx } as const;
+  const open = { clauses: { from, where, groupSets: select.grouping }, ctx };
   return needsTotals(grouping)
     ? groupThroughTotals(open, rows, grouping, select.having)
     : groupPlainly(open, grouping, select.having);
@@ -127,13 +147,14 @@ function transformOrdering(
   { value, position, descending }: Ordering,
   select: ast.Select,
   items: readonly pg.SelectItem[],
+  keyFor: typeof transformKey,
   ctx: Context,
 ): pg.SortKey[] {
   const open = items.some((item) => item.value.kind === 'star');
   if (open && value.kind === 'number') return [sortKey(b.number(value.text), true, descending)];
-  const { nullable } = typeOf(value, ctx);
+  const nullable = typeOf(value, ctx).nullable || select.grouping !== undefined;
   const item = position === undefined ? undefined : items[position];
-  const key = select.distinct && item ? item.value : transformKey(value, ctx);
+  const key = select.distinct && item ? item.value : keyFor(value, ctx);
 
   const repeats = key.kind !== 'column' && !isLiteral(key) && isDeepStrictEqual(key, item?.value);
   if (repeats && position !== undefined && !open) {

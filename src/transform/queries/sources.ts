@@ -1,4 +1,6 @@
 import type { Joined } from '../../analyze/queries/facts';
+import { tablesIn } from '../../analyze/queries/references';
+import { tablesOf } from '../../analyze/queries/rows';
 import type { Table } from '../../analyze/scope';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
@@ -21,12 +23,30 @@ export function transformSources(
   const transform = (source: Joined): pg.Source => {
     if (source.kind === 'table') return sourceOf(source.table);
     if (source.kind === 'unit') return q.derived(q.select([]), 'outer_row');
-    const on = transformTerms(source.on, ctx);
+    const terms = transformTerms(source.on, ctx);
+    const on = source.type === 'full' ? allOf([terms, ...hashableTerm(source, ctx)]) : terms;
     const [left, right] = [transform(source.left), transform(source.right)];
     if (!on && source.type === 'inner') return q.join(left, 'CROSS', right);
     return q.join(left, JOIN_TYPES[source.type], right, on ?? b.TRUE);
   };
   return sources.map(transform);
+}
+
+/** PostgreSQL refuses a FULL JOIN that has no equality between its sides, so it gets one that always holds. */
+function hashableTerm({ left, right, on }: Extract<Joined, { kind: 'join' }>, ctx: Context): pg.Expression[] {
+  const sides = [tablesOf(left), tablesOf(right)];
+  const sideOf = (value: ast.Expression): string =>
+    sides.map((tables) => tablesIn(value, tables, ctx).length > 0).join();
+  const isAcross = (term: ast.Expression): boolean =>
+    term.kind === 'comparison' &&
+    term.operator === '=' &&
+    [sideOf(term.left), sideOf(term.right)].sort().join(' ') === 'false,true true,false';
+  if (on.some(isAcross)) return [];
+  const [x, y] = sides.map(([table]) => {
+    const row: pg.Expression = { kind: 'row', elements: [{ kind: 'star', table: table?.alias }] };
+    return b.binary(b.number(0), '*', b.call('num_nulls', row));
+  });
+  return x && y ? [b.binary(x, '=', y)] : [];
 }
 
 /** The terms joined by AND, if there are any. */

@@ -1,3 +1,4 @@
+import { sortOrderOf } from '../../../analyze/expressions/collations';
 import { digitsOf, holds } from '../../../analyze/expressions/hierarchy';
 import { characterCount } from '../../../analyze/expressions/literals';
 import { countsDays, familyOf, INT, isNumber, isTimeOfDay, type SqlType, varchar } from '../../../analyze/types';
@@ -19,7 +20,7 @@ export function toString(value: Value, to: SqlType, how: Conversion): Value {
   const sql =
     how.use === 'column' && to.trimmed ? trimmedText(cut, how.ctx) : to.base === 'char' ? cut.sql : textOf(cut);
   const trimmed = to.base !== 'char' && cut.type.trimmed === true;
-  return { sql, type: { ...to, trimmed, collated: value.type.collated }, nullable: value.nullable };
+  return { sql, type: { ...to, trimmed, ...sortOrderOf([value.type]) }, nullable: value.nullable };
 }
 
 /** Cuts a string to a length, and pads a `char`. */

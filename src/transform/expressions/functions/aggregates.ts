@@ -4,7 +4,7 @@ import { familyOf, FLOAT, INT, type SqlType } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
-import { collated } from '../comparisons';
+import { collated, guidKey } from '../comparisons';
 import { equalityKey } from '../keys';
 import { textOf } from '../padding';
 import { castTo, TEXT, type Value } from '../value';
@@ -49,7 +49,7 @@ const extreme =
   (name: string): Translation =>
   ({ operand, type, apply, ctx }) => {
     if (familyOf(type) === 'string') return apply(name, type.collated ? operand.sql : collated(operand.sql, ctx));
-    if (familyOf(type) === 'guid') return castTo(apply(name, b.cast(operand.sql, TEXT)), type);
+    if (familyOf(type) === 'guid') return b.shim('mssql_key_guid', apply(name, b.cast(guidKey(operand.sql), TEXT)));
     if (familyOf(type) !== 'binary') return apply(name, operand.sql);
     // PostgreSQL has no min or max of bytea before release 18.
     const hex = b.call('encode', operand.sql, b.string('hex'));

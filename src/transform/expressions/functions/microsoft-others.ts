@@ -94,7 +94,7 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   least: extreme('least'),
   log,
   newid: () => b.call('gen_random_uuid'),
-  newsequentialid: () => b.call('gen_random_uuid'),
+  newsequentialid: () => b.shim('mssql_newsequentialid'),
   round: roundOrCut,
   scope_identity: ofRoutine,
   xact_state: ofRoutine,

@@ -1,6 +1,7 @@
+import type { Collation } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { ignoresCase } from '../like';
+import { collationAmong, ignoresCase } from '../like';
 import { textOf } from '../padding';
 import { integerOf, stringOf } from '../value';
 import type { Invocation, Translation } from './invocation';
@@ -29,19 +30,38 @@ const charindex: Translation = (call) => {
   return b.shim('mssql_charindex', textOf(sought), textOf(within), ...(call.has(2) ? [call.integer(2).sql] : []));
 };
 
-const replace: Translation = (call) => {
-  const operands = [0, 1, 2].map((index) => call.string(index));
+const collationIn = (call: Invocation): Collation =>
+  collationAmong(
+    call.call.args.map((_, index) => call.string(index)),
+    call.ctx,
+  );
+
+/** Whether the second argument can match letters of another case. */
+function matchesAnyCase(call: Invocation): boolean {
   const sought = stringOf(call.string(1));
-  const hasLetters = sought === undefined || sought.toLowerCase() !== sought.toUpperCase();
-  if (ignoresCase(operands, call.ctx))
-    return b.shim(hasLetters ? 'mssql_replace_any_case' : 'mssql_replace', ...texts(call));
-  return b.call('replace', ...texts(call));
+  return ignoresCase(collationIn(call)) && (sought === undefined || sought.toLowerCase() !== sought.toUpperCase());
+}
+
+const replace: Translation = (call) => {
+  const collation = collationIn(call);
+  if (!ignoresCase(collation)) return b.call('replace', ...texts(call));
+  const anyCase = collation === 'nocase' ? 'mssql_replace_any_case' : 'mssql_replace_any_accent';
+  return b.shim(matchesAnyCase(call) ? anyCase : 'mssql_replace', ...texts(call));
+};
+
+const translate: Translation = (call) => {
+  const [from, to] = [stringOf(call.string(1)), stringOf(call.string(2))];
+  const anyCase = matchesAnyCase(call);
+  if (!anyCase && from !== undefined && from.length === to?.length) return b.call('translate', ...texts(call));
+  return b.shim('mssql_translate', ...texts(call), anyCase ? b.TRUE : b.FALSE);
 };
 
 const trim =
   (name: string): Translation =>
-  (call) =>
-    b.call(name, ...(name === 'ltrim' || call.has(1) ? texts(call) : strings(call)));
+  (call) => {
+    if (!call.has(1)) return b.call(name, ...(name === 'ltrim' ? texts(call) : strings(call)));
+    return b.call(name, call.text(0), matchesAnyCase(call) ? b.shim('mssql_both_cases', call.text(1)) : call.text(1));
+  };
 
 const ascii: Translation = (call) => b.call('nullif', b.call('ascii', call.text(0)), b.number(0));
 
@@ -71,7 +91,7 @@ export const MICROSOFT_STRING_FUNCTIONS = {
   space: (call) => repeated(b.string(' '), call, 0),
   stuff: (call) => b.shim('mssql_stuff', call.text(0), call.integer(1).sql, call.integer(2).sql, call.text(3)),
   substring: (call) => b.call('substr', sequence(call), call.integer(1).sql, call.integer(2).sql),
-  translate: (call) => b.call('translate', ...texts(call)),
+  translate,
   trim: trim('btrim'),
   unicode: ascii,
 } satisfies Record<string, Translation>;

@@ -3,10 +3,10 @@ import { familyOf, type SqlType } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { comparable } from '../comparisons';
-import { patternText, searchable } from '../like';
-import { asRegex, parsePattern } from '../like-patterns';
+import { collationAmong, piecesOf, searchable } from '../like';
+import { asRegex } from '../like-patterns';
 import { textOf } from '../padding';
-import { caseWhen, castTo, integerOf, NUMERIC, stringOf, TEXT, uncast, type Value } from '../value';
+import { caseWhen, castTo, dialectShim, integerOf, NUMERIC, stringOf, TEXT, uncast, type Value } from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const orNullIfEmpty = (sql: pg.Expression): pg.Expression => b.call('nullif', sql, b.string(''));
@@ -89,10 +89,11 @@ const charindex: Translation = (call) => {
 const patindex: Translation = (call) => {
   const [pattern, within] = searched(call);
   const literal = stringOf(pattern);
+  const collation = collationAmong([call.string(0), call.string(1)], call.ctx);
   const regex =
     literal === undefined
-      ? b.shim('like_regex', textOf(pattern))
-      : b.string(asRegex(parsePattern(patternText(literal, call.ctx)), true));
+      ? dialectShim('like_regex', call.ctx, textOf(pattern))
+      : b.string(asRegex(piecesOf(literal, undefined, collation, call.ctx), true));
   return b.call('regexp_instr', textOf(within), regex);
 };
 

@@ -5,7 +5,7 @@ import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
 import { sortKey as withNullsFirst } from '../../queries/ordering';
 import { convert } from '../conversions';
-import { equalityKey, sortKey } from '../keys';
+import { equalityKey, statedKey } from '../keys';
 import { castTo, exact } from '../value';
 import { valueOf } from '../values';
 import type { Invocation, Translation } from './invocation';
@@ -13,7 +13,7 @@ import type { Invocation, Translation } from './invocation';
 export function sortKeys(items: readonly ast.OrderItem[], ctx: Context): pg.SortKey[] {
   return items.map((item) => {
     const value = valueOf(item.value, ctx);
-    return withNullsFirst(sortKey(value, ctx), value.nullable, item.descending);
+    return withNullsFirst(statedKey(value, ctx), value.nullable, item.descending);
   });
 }
 

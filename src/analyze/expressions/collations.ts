@@ -1,0 +1,23 @@
+import type { Span } from '../../source';
+import type { Environment } from '../environment';
+import type { Collation, SqlType } from '../types';
+
+/** What one of SQL Server's names comes to; undefined is the server's own order. */
+export function resolveCollation(name: string, at: Span, env: Environment): Collation | undefined {
+  const rules = name.toLowerCase().split('_');
+  if (rules.at(-1) === 'default') return undefined;
+  if (rules.includes('bin') || rules.includes('bin2')) return 'binary';
+  const ignoresCase = rules.includes('ci');
+  if (!rules.includes('general') || (rules.includes('ai') && !ignoresCase)) {
+    env.report('collation-differs', at, `${name} has no exact counterpart`);
+  }
+  return ignoresCase ? (rules.includes('ai') ? 'noaccent' : 'nocase') : 'cased';
+}
+
+/** The sort order of a string that is made from these. */
+export function sortOrderOf(types: readonly SqlType[]): Pick<SqlType, 'collated' | 'collation'> {
+  return {
+    collated: types.some(({ collated }) => collated),
+    collation: types.find(({ collation }) => collation)?.collation,
+  };
+}

@@ -1,0 +1,59 @@
+-- flags: --dialect mssql
+create table w (id int primary key, g varchar(10), n nvarchar(20))
+create index w_g on w (g)
+insert w values (1, 'abc', N'Él'), (2, 'ABD', N'el '), (3, 'b%', N'x')
+go
+-- case: collate lasts through a function
+select id from w where upper(g collate Latin1_General_BIN) like 'a%'
+select id from w where charindex('A', left(g collate Latin1_General_CS_AS, 1) + '') > 0
+select id from w where g like '[A-Z]%' collate Latin1_General_BIN
+select x from (values ('b'), ('A'), ('B'), ('a')) v (x) order by x collate Latin1_General_CS_AS
+-- => rows []
+-- => rows [[2]]
+-- => rows [[2]]
+-- => rows [["a"], ["A"], ["b"], ["B"]]
+
+-- case: a collation that ignores accents
+select id from w where n collate Latin1_General_CI_AI = 'EL'
+select id from w where n like N'É%' collate SQL_Latin1_General_CP1_CI_AI
+select replace(N'Café crème' collate Latin1_General_CI_AI, 'E', '_'), charindex('e', N'thé' collate Latin1_General_CI_AI)
+-- => rows [[1], [2]]
+-- => rows [[1], [2]]
+-- => rows [["Caf_ cr_m_", 3]]
+
+-- case: a range of letters follows the collation
+select iif('é' like '[a-z]', 1, 0), iif('é' like '[f-z]', 1, 0), iif('é' collate Latin1_General_BIN like '[a-z]', 1, 0), patindex('%[^a-z]%', 'Año 1')
+select iif('B' collate Latin1_General_CS_AS like '[a-c]', 1, 0), iif('C' collate Latin1_General_CS_AS like '[a-c]', 1, 0)
+-- => rows [[1, 0, 0, 4]]
+-- => rows [[1, 0]]
+
+-- case: blanks count at the end of a pattern, and of a Unicode value
+declare @fixed char(5) = 'a%', @wide nvarchar(9) = 'EL', @start varchar(9) = 'Ab'
+select count(*) from w where g like @fixed
+select count(*) from w where n like 'el' or n like @wide
+select id from w where g like @start + '%' order by id
+select id from w where g like left(@start, 0) + 'B!%' escape '!'
+-- => rows [[0]]
+-- => rows [[0]]
+-- => rows [[1], [2]]
+-- => rows [[3]]
+
+-- case: translate and trim ignore case
+select translate('aBc', 'b', 'x'), trim('a' from 'Abca'), translate('[1]', '[]', '()')
+select translate('abc', 'ab', 'x')
+-- => rows [["axc", "bc", "(1)"]]
+-- => error 9828
+
+-- case: a GUID sorts by its last group first
+create table u (n int, id uniqueidentifier, later uniqueidentifier default newsequentialid())
+insert u (n, id) values (3, '00000000-0000-0000-0000-000000000001')
+insert u (n, id) values (1, 'FF000000-0000-0000-0000-000000000000')
+insert u (n, id) values (2, '000000FF-0000-0000-0000-000000000000')
+select n from u order by id
+select n from u where id > '000000FF-0000-0000-0000-000000000000'
+select cast(min(id) as char(36)), cast(max(id) as char(36)) from u
+select n from u order by later
+-- => rows [[1], [2], [3]]
+-- => rows [[3]]
+-- => rows [["FF000000-0000-0000-0000-000000000000", "00000000-0000-0000-0000-000000000001"]]
+-- => rows [[3], [1], [2]]

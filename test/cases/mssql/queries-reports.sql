@@ -1,0 +1,105 @@
+-- flags: --dialect mssql
+create table s (id int primary key, area varchar(5) not null, item varchar(5) null, n int)
+insert s values (1, 'north', 'a', 1), (2, 'North', 'b', 2), (3, 'south', 'a', 4), (4, 'south', null, 8)
+go
+-- case: grouping sets
+select upper(area), item, sum(n), grouping_id(upper(area), item) from s group by grouping sets (upper(area), (item), ()) order by 4, 1, 2
+select min(area), item, sum(n) from s where id > 2 group by area, rollup (item) order by grouping(item), item
+select sum(n) from s group by rollup ((area, item)) order by 1
+select sum(n) from s group by ()
+select sum(n) from s group by grouping sets ((area, (n + 1) / 9), cube (area)) order by 1
+-- => rows [["NORTH", null, 3, 1], ["SOUTH", null, 12, 1], [null, null, 8, 2], [null, "a", 5, 2], [null, "b", 2, 2], [null, null, 15, 3]]
+-- => rows [["south", null, 8], ["south", "a", 4], ["south", null, 12]]
+-- => rows [[1], [2], [4], [8], [15]]
+-- => rows [[15]]
+-- => rows [[3], [3], [4], [8], [12], [15]]
+
+-- case: a rollup puts each total after its rows
+select item, sum(n) from s group by area, item with rollup
+select isnull(item, '-'), sum(n) from s group by rollup (isnull(item, '-')) order by 1
+select sum(n) from s group by rollup (datename(month, id * 20))
+-- => rows [["a", 1], ["b", 2], [null, 3], [null, 8], ["a", 4], [null, 12], [null, 15]]
+-- => rows [[null, 15], ["-", 8], ["a", 5], ["b", 2]]
+-- => rows [[2], [1], [12], [15]]
+
+-- case: tablesample
+select count(*) from s tablesample (100 percent) with (nolock)
+select count(*) from s as x tablesample system (0) repeatable (7)
+select count(x.id) from s x tablesample (1000 rows)
+-- => rows [[4]]
+-- => rows [[0]]
+-- => rows [[4]]
+
+-- case: a full join needs no equality
+select a.id, b.id from s a full join s b on a.id > b.id + 2 order by 1, 2
+-- => rows [[null, 2], [null, 3], [null, 4], [1, null], [2, null], [3, null], [4, 1]]
+
+-- case: recursion ends at 100 levels, or at maxrecursion
+with c as (select 1 as i union all select i + 1 from c where i < 101) select count(*) from c;
+with c (i) as (select 1 union all select i + 1 from c where i < 500) select count(*) from c option (maxrecursion 0);
+with c (i) as (select 10 union all select x.i + 1 from c x where i < 300) insert s (id, area) select i, '' from c option (maxrecursion 300);
+select @@rowcount
+go
+with c as (select 1 as i union all select i + 1 from c where i < 102) select count(*) from c
+go
+with c as (select 1 as i union all select i from c) delete s where id in (select max(i) from c) option (maxrecursion 2)
+-- => rows [[101]]
+-- => rows [[500]]
+-- => rows [[291]]
+-- => error 530
+-- => error 530
+
+-- case: an inline function leaves the limit to its caller
+create function upto (@n int) returns table as return with c as (select 1 as i union all select i + 1 from c where i < @n) select i from c
+go
+select count(*) from dbo.upto(300) option (maxrecursion 0)
+-- => rows [[300]]
+
+-- case: several selects may be recursive
+with c as (select 1 as i union all select 20 union all select i * 2 from c where i < 3 union all select i * 3 from c where i < 3)
+select i from c order by i
+-- => rows [[1], [2], [3], [4], [6], [20]]
+
+-- case: a change to a percentage of rows
+update top (30) percent s set n = 0
+select @@rowcount
+insert top (50) percent s select id + 10, area, item, n from s
+select @@rowcount
+delete top (1) percent from s
+select count(*) from s
+-- => rows [[2]]
+-- => rows [[2]]
+-- => rows [[5]]
+
+-- case: a merge into a common table leaves the other rows alone
+with south as (select * from s x where x.area = 'south')
+merge south as t using (values (3, 40), (5, 50)) v (id, n) on t.id = v.id
+when matched then update set n = v.n
+when not matched then insert (id, area, n) values (v.id, 'south', v.n)
+when not matched by source then delete;
+with few as (select id, area from s) insert few values (6, 'west');
+select id, n from s
+-- => rows [[1, 1], [2, 2], [3, 40], [5, 50], [6, null]]
+
+-- case: an insert selects from the output of a merge
+create table history (id int, was int, note varchar(9))
+insert history (id, was, note)
+select id, was, lower(act)
+from (
+    merge s using (values (1, 10), (9, 90)) v (id, n) on s.id = v.id
+    when matched then update set n = v.n
+    when not matched then insert (id, area, n) values (v.id, 'west', v.n)
+    output $action, inserted.id, deleted.n
+) as changes (act, id, was)
+where act = 'update';
+select * from history
+select sum(n) from s
+-- => rows [[1, 1, "update"]]
+-- => rows [[114]]
+
+-- case: one output is stored, and a second is sent
+declare @gone table (id int)
+delete s output deleted.id into @gone output deleted.n, deleted.id where id = 4
+select id from @gone
+-- => rows [[8, 4]]
+-- => rows [[4]]
