@@ -41,6 +41,12 @@ export interface Dialect {
   readonly endsWithoutTransactionIsError: boolean;
   /** `@@identity` keeps the value of an insert that a trigger made. */
   readonly triggerIdentityShows: boolean;
+  /** A table is looked for when its statement runs, not when the batch or routine is compiled. */
+  readonly defersNames: boolean;
+  /** A cursor's query keeps the values that its variables had at `declare`, rather than reading them at `open`. */
+  readonly cursorsBindAtDeclare: boolean;
+  /** In chained mode, definitions and `begin tran` itself first begin a transaction, as data statements do. */
+  readonly chainsDefinitions: boolean;
   /** The part before an object's name is a schema, not a user. */
   readonly hasSchemas: boolean;
   /** The command-line client prints each call's status and output parameters. */
@@ -73,6 +79,9 @@ export const SYBASE: Dialect = {
   newConstraintsCheckOldRows: false,
   endsWithoutTransactionIsError: false,
   triggerIdentityShows: false,
+  defersNames: false,
+  cursorsBindAtDeclare: false,
+  chainsDefinitions: false,
   hasSchemas: false,
   clientPrintsStatus: true,
   defaultSettings: {
@@ -118,11 +127,15 @@ export const MSSQL: Dialect = {
   newConstraintsCheckOldRows: true,
   endsWithoutTransactionIsError: true,
   triggerIdentityShows: true,
+  defersNames: true,
+  cursorsBindAtDeclare: true,
+  chainsDefinitions: true,
   hasSchemas: true,
   clientPrintsStatus: false,
   defaultSettings: {
     ...SYBASE.defaultSettings,
     ansinull: 'on',
+    lock_timeout: '-1',
     string_rtruncation: 'on',
     textsize: '2147483647',
     xact_abort: 'off',

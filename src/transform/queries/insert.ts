@@ -156,7 +156,9 @@ export function insertRows(
   const single = !source || (source.kind === 'values' && source.rows.length === 1);
   const statements = single ? insertOne(insert, identity, ctx) : insertMany(insert, columns, identity, ctx);
   if (!identity && ctx.options.dialect.plainInsertClearsIdentity && ctx.routine.tracksIdentity())
-    statements.push(b.perform(b.shim('set_identity', b.number(0))));
+    statements.push(
+      b.assign(ctx.routine.declare('last_identity', b.type('text')), b.shim('set_identity', b.number(0))),
+    );
   return statements;
 }
 
