@@ -1,6 +1,7 @@
-import type { QueryArrayResult } from 'pg';
+import type { FieldDef, QueryArrayResult } from 'pg';
 import { quoteIdentifier } from '../emit/quoting';
 import type { Lease } from './connections';
+import { AS_TEXT, fetchRows } from './fetch';
 import { NoticeDecoder, type RowsEvent, type ServerNotice } from './notices';
 import { Signature } from './signature';
 import {
@@ -38,9 +39,9 @@ const JOINED: Bracket = {
 /** A real commit closes cursors, so here rows come as notices. */
 const NO_TRANSACTION: Bracket = { open: listen('rows', false), close: listen('', false), undo: listen('', false) };
 
-const AS_TEXT = { getTypeParser: () => (text: string) => text };
 const ROWS_PER_CALLBACK = 1000;
-const ROWS_PER_FETCH = 50_000;
+const ROWS_PER_FETCH = 2000;
+const MOST_FETCHES_AT_ONCE = 64;
 const REFUSED_BY_TRIGGER = 'TS002';
 
 /** One call of a procedure, from the start of its transaction to the end. */
@@ -123,15 +124,17 @@ export class Call {
   private async readCursor(name: string, labels: string[], types: string[]): Promise<void> {
     const resultSet = this.begin(labels);
     const [cursor, size] = [quoteIdentifier(name), this.options.onRows ? ROWS_PER_CALLBACK : ROWS_PER_FETCH];
-    let read: ((texts: (string | null)[]) => Row) | undefined;
-    for (let more = true; more;) {
-      const { fields, rows } = await this.query(`FETCH ${size} FROM ${cursor}`);
-      read ??= rowReader(
+    const readerFor = (fields: readonly FieldDef[]): ReturnType<typeof rowReader> =>
+      rowReader(
         labels,
         fields.map((field, index) => parserOf(types[index], field.dataTypeID)),
       );
-      await this.deliver(resultSet, rows.map(read));
-      more = rows.length === size;
+    // The server sends nothing until a FETCH is complete. Given several at once, it works on one while we read the last.
+    for (let fetches = 1, more = true; more;) {
+      const rows = await fetchRows(this.lease.client, `FETCH ${size} FROM ${cursor};`.repeat(fetches), readerFor);
+      await this.deliver(resultSet, rows);
+      more = rows.length === size * fetches;
+      if (!this.options.onRows) fetches = Math.min(2 * fetches, MOST_FETCHES_AT_ONCE);
     }
     if (!this.lease.isPooled) await this.query(`CLOSE ${cursor}`);
   }

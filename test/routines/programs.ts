@@ -80,7 +80,18 @@ const checkedLeaf = (() => {
       then: [...before, end, ...after, ...leave],
       otherwise: [],
     }));
-  const step = weighted([6, fc.tuple(insert, failure)], [1, fc.tuple(insert)], [1, fc.tuple(failure)]);
+  const usual = exit.map((leave) => ({
+    kind: 'if',
+    test: '@e != 0',
+    then: [{ kind: 'rollback', name: null }, leave],
+    otherwise: [],
+  }));
+  const step = weighted(
+    [5, fc.tuple(insert, usual)],
+    [4, fc.tuple(insert, failure)],
+    [1, fc.tuple(insert)],
+    [1, fc.tuple(failure)],
+  );
   const unit = fc
     .array(step, { minLength: 1, maxLength: 4 })
     .map((steps) => [{ kind: 'begin', name: 'outer_t' }, ...steps.flat(), { kind: 'commit' }]);
