@@ -28,7 +28,7 @@ BEGIN
         RAISE EXCEPTION '%', message USING ERRCODE = 'TS002';
     END IF;
     RAISE EXCEPTION E'%\n%', message, jsonb_build_object('error', error, 'whole_transaction', whole_transaction,
-            'thrown', tsql.state('tsql.thrown'),
+            'thrown', tsql.state('tsql.thrown'), 'abort', tsql.state('tsql.abort'), 'rolled_back', tsql.must_undo(),
             'pending', tsql.state('tsql.pending'), 'status', tsql.state('tsql.status'), 'results', tsql.pack_results())
         USING ERRCODE = 'TS002';
 END $$;
@@ -43,7 +43,10 @@ LANGUAGE plpgsql AS $$
 DECLARE
     done text;
 BEGIN
-    IF tsql.must_undo() OR tsql.aborted() THEN
+    IF tsql.state('tsql.abort') = 'committed' THEN
+        frame.trancount := 0;
+        done := set_config('tsql.abort', '3609', true);
+    ELSIF tsql.must_undo() OR tsql.aborted() THEN
         RETURN tsql.refuse_statement(error, true);
     END IF;
     IF tsql.is_outermost(frame.nestlevel) THEN
@@ -57,10 +60,19 @@ BEGIN
         done := tsql.set_last_error(error);
     END IF;
     IF tsql.state('tsql.identity') IS DISTINCT FROM frame.identity THEN
+        done := set_config('tsql.trigger_identity', tsql.identity()::text, true);
         done := set_config('tsql.identity', coalesce(frame.identity, ''), false);
     END IF;
     RETURN tsql.pop_frame(frame);
 END $$;
+
+-- SQL Server's @@identity shows what a trigger inserted. A statement calls this with false before it runs, and with
+-- true once scope_identity() has its own value.
+CREATE OR REPLACE FUNCTION tsql.take_trigger_identity(wanted boolean) RETURNS text
+LANGUAGE sql
+RETURN concat(
+    CASE WHEN wanted AND tsql.state('tsql.trigger_identity') IS NOT NULL THEN tsql.set_identity(tsql.state('tsql.trigger_identity')::numeric) END,
+    set_config('tsql.trigger_identity', '', true));
 
 -- update(col) means that the statement names the column. Only a BEFORE UPDATE OF trigger knows that,
 -- so it leaves a note for the trigger proper. Its arguments are that trigger's name and the column's.
@@ -116,3 +128,29 @@ RETURN set_config('tsql.trigger', tsql.trigger_token(trigger_name, pg_trigger_de
 CREATE OR REPLACE FUNCTION tsql.resume_trigger(running text) RETURNS text
 LANGUAGE sql
 RETURN set_config('tsql.trigger', running, true);
+
+-- How many times the trigger with this id is running. 0 stands for all triggers.
+CREATE OR REPLACE FUNCTION tsql.trigger_nestlevel(id integer) RETURNS integer
+LANGUAGE plpgsql STABLE STRICT AS $$
+DECLARE
+    context text;
+BEGIN
+    IF id = 0 THEN
+        RETURN pg_trigger_depth();
+    END IF;
+    GET DIAGNOSTICS context = PG_CONTEXT;
+    RETURN (
+        SELECT count(*)
+        FROM pg_proc AS p, unnest(string_to_array(context, E'\n')) AS entry
+        WHERE p.oid = id::oid AND starts_with(entry, 'PL/pgSQL function ') AND substring(entry FROM '"?([^".( ]+)"?\(\)') = p.proname);
+END $$;
+
+-- columns_updated(): a bit for each column, from the lowest bit of the first byte.
+CREATE OR REPLACE FUNCTION tsql.column_bits(flags boolean[]) RETURNS bytea
+LANGUAGE sql IMMUTABLE
+RETURN (
+    SELECT string_agg(set_byte('\x00', 0, bits::integer), '' ORDER BY byte)
+    FROM (
+        SELECT (place - 1) / 8, sum(flag::integer << ((place - 1) % 8)::integer)
+        FROM unnest(flags) WITH ORDINALITY AS given (flag, place)
+        GROUP BY 1) AS bytes (byte, bits));

@@ -38,7 +38,6 @@ BEGIN
             RAISE EXCEPTION '%', message USING ERRCODE = state;
         END IF;
         PERFORM set_config('tsql.pending', coalesce(refusal ->> 'pending', ''), true),
-            set_config('tsql.thrown', coalesce(refusal ->> 'thrown', ''), true),
             set_config('tsql.status', coalesce(least((refusal ->> 'status')::integer, tsql.state('tsql.status')::integer)::text, ''), true),
             tsql.unpack_results((refusal -> 'results')::json);
         IF (refusal ->> 'whole_transaction')::boolean THEN

@@ -25,3 +25,8 @@ END;
 CREATE OR REPLACE FUNCTION tsql.on_a_row(size integer, place integer) RETURNS boolean
 LANGUAGE sql STABLE
 RETURN CASE WHEN place BETWEEN 1 AND size THEN true ELSE tsql.fail(582, 'The cursor is not on a row.') END;
+
+-- What a cursor parameter gives back.
+CREATE OR REPLACE FUNCTION tsql.remaining_rows(rows jsonb[], place integer) RETURNS text
+LANGUAGE sql STABLE
+RETURN rows[place + 1:]::text;

@@ -7,6 +7,9 @@ const EXPLAINS = { sybase: 'source_error', mssql: 'microsoft_error' } as const;
 const AFTER_ENTRY = `
   SELECT tsql.kept('step'), tsql.state('tsql.undo'), cardinality(tsql.savepoints()), tsql.aborted(), tsql.snapshot()`;
 
+const END_BATCH = 'SELECT tsql.end_microsoft_batch()';
+const END_UNLESS_PAUSED = `${END_BATCH} WHERE tsql.kept('step') IS NULL OR tsql.aborted()`;
+
 /**
  * Executes batches, and gives the script's transactions the real commands. Every batch runs in a transaction of
  * PostgreSQL's, which is committed whenever the script has none open.
@@ -42,6 +45,7 @@ export class Driver {
     let rolledBack = false;
     for (;;) {
       const failure = await this.enter(sql);
+      if (this.dialect.errorNumbers === 'mssql') await connection.query(failure ? END_BATCH : END_UNLESS_PAUSED);
       const [step, undo, savepoints, aborted, snapshot] = (await connection.query(AFTER_ENTRY)).rows[0] ?? [];
       const isPaused = step !== null && aborted === 'f' && !failure;
       const level = Number(savepoints);

@@ -108,7 +108,7 @@ class Runner {
     if (error) this.events.push(error);
   }
 
-  /** The source server compiles a batch whole, so a missing table stops all of it. */
+  /** Sybase compiles a batch whole, so a missing table stops all of it. */
   private async missingTable({ missing }: Compiled): Promise<Compiled['refusal']> {
     for (const table of missing) {
       if (!(await this.exists(table))) return { number: 208, text: `${table.name} not found.` };

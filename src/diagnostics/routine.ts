@@ -27,6 +27,20 @@ export const ROUTINE_DIAGNOSTICS = {
   'duplicate-variable': refused(134, 'A variable is declared twice', 'Remove one declaration.'),
   'break-outside-loop': refused(135, 'break stands outside a loop', 'Use goto or return.'),
   'continue-outside-loop': refused(136, 'continue stands outside a loop', 'Use goto.'),
+  'throw-outside-catch': refused(
+    10704,
+    'throw has no error to raise again',
+    'Give it a number, a message and a state.',
+  ),
+  'too-many-substitutions': refused(2747, 'raiserror has more than 20 arguments', 'Build the message in a variable.'),
+  'mixed-cursor-options': refused(1049, 'A cursor mixes two syntaxes', 'Put all its options after the word cursor.'),
+  'not-a-cursor': refused(16948, 'A variable is used as a cursor', 'Declare it as a cursor, or correct the name.'),
+  'statement-fails': {
+    level: 'review',
+    title: 'A statement is bound to fail',
+    why: 'SQL Server accepts the code, and raises an error if it reaches the statement. So does the conversion.',
+    advice: 'Correct the statement, or remove it.',
+  },
   'unchecked-error': {
     level: 'note',
     title: 'An unchecked error ends the call',
@@ -47,7 +61,7 @@ export const ROUTINE_DIAGNOSTICS = {
   'nesting-limit': {
     level: 'note',
     title: 'Recursion goes deeper than in the source',
-    why: "The source stops at its nesting limit, 16 by default, with error 217. Here that error comes when PostgreSQL's stack is full.",
+    why: "The source stops at its nesting limit, 16 in Sybase and 32 in SQL Server, with error 217. Here that error comes when PostgreSQL's stack is full.",
     advice: 'Test @@nestlevel in code that counts on the limit.',
   },
   'commit-in-loop': {
@@ -137,12 +151,19 @@ export const ROUTINE_DIAGNOSTICS = {
     advice:
       'Grant its users what its other statements need, or move the dynamic SQL to a procedure that they call directly.',
   },
+  'change-of-user': {
+    level: 'manual',
+    title: 'A routine changes its user',
+    why: "A PostgreSQL routine has its owner's rights or its caller's from start to end.",
+    advice: 'Move the statements between execute as and revert to a procedure of their own, owned by that user.',
+  },
   'unknown-cursor': {
     level: 'manual',
     title: 'A cursor is not declared',
     why: 'Neither this code nor any of its callers in the input declares it.',
     advice: 'Add the code that declares it to the input.',
     sourceError: 557,
+    microsoftError: 16916,
   },
   'cursor-not-updatable': {
     level: 'manual',
@@ -186,11 +207,11 @@ export const ROUTINE_DIAGNOSTICS = {
   },
   'sql-server-detail': {
     level: 'note',
-    title: "A detail of SQL Server's behaviour is not kept",
+    title: "A detail of SQL Server's errors is not kept",
     why:
-      'error_line() is NULL. A doomed transaction refuses commit, but not writes. An error in a trigger under a try rolls ' +
-      'the transaction back rather than dooming it. @@identity never shows an insert that a trigger made.',
-    advice: 'Test xact_state() before a rollback in a catch, and use scope_identity().',
+      "error_message() has SQL Server's words for the common errors, without the values of a duplicate key, and " +
+      "PostgreSQL's for the rest. A select that fails in a try sends no result set, where SQL Server sends an empty one.",
+    advice: 'Test error_number() rather than the text, and check clients that count result sets.',
   },
   'trigger-replaced': {
     level: 'note',

@@ -3,7 +3,7 @@ import { type Environment, objectEnvironment } from '../analyze/environment';
 import { Facts } from '../analyze/facts';
 import { Program } from '../analyze/routines';
 import type { Relation } from '../analyze/symbols';
-import { CATALOGUE, type Diagnostic, diagnostic, NotConverted } from '../diagnostics';
+import { CATALOGUE, type Diagnostic, diagnostic, NotConverted, sourceErrorOf } from '../diagnostics';
 import type * as pg from '../emit/tree';
 import type { CompileOptions } from '../options';
 import { parseScript } from '../parse';
@@ -123,13 +123,15 @@ export class Session {
           ? error
           : new NotConverted('internal-error', piece.batch, `The converter failed: ${String(error)}`);
       env.report(code, at, message);
-      refusal = { number: CATALOGUE[code].sourceError ?? 0, text: message };
+      refusal = { number: sourceErrorOf(code, this.options.dialect) ?? 0, text: message };
     }
     // Whether a table is really missing is for the server to say.
     const fatal = diagnostics.find(({ code }) => code !== 'missing-table' && CATALOGUE[code].sourceError !== undefined);
     const broken = fatal ?? (piece.batch.errors.length > 0 ? diagnostics[0] : undefined);
-    if (broken) refusal ??= { number: CATALOGUE[broken.code].sourceError ?? 0, text: broken.message };
-    const missing = [...env.facts.queries.missing.values()].filter(({ name }) => !routine || !name.startsWith('#'));
+    if (broken) refusal ??= { number: sourceErrorOf(broken.code, this.options.dialect) ?? 0, text: broken.message };
+    const missing = [...env.facts.queries.missing.values()].filter(
+      ({ name }) => !this.options.dialect.defersNames && (!routine || !name.startsWith('#')),
+    );
     return { refresh, statements, diagnostics, refusal, missing, takeBack: () => this.catalog.restore(checkpoint) };
   }
 

@@ -73,15 +73,18 @@ export function parseDeclare(p: Parser): Bare<ast.Declare | ast.DeclareTable | a
   p.take();
   if (!p.atType('variable')) return parseDeclareCursor(p);
   if (p.peek(p.peek().key === 'as' ? 2 : 1).key === 'table') return parseDeclareTable(p);
-  const variables = p.list(() => (acceptCursorVariable(p) ? [] : [commentedItem(p, parseVariableDeclaration)]));
-  return { kind: 'declare', variables: variables.flat() };
+  const items = p.list(() => optionalCursorVariable(p) ?? commentedItem(p, parseVariableDeclaration));
+  const variables = items.filter((item) => typeof item !== 'string');
+  if (variables.length === items.length) return { kind: 'declare', variables };
+  return { kind: 'declare', variables, cursors: items.filter((item) => typeof item === 'string') };
 }
 
 /** It holds nothing until `set @c = cursor for …`, which stands for its declaration. */
-function acceptCursorVariable(p: Parser): boolean {
-  if (!p.atType('variable') || p.peek(p.peek().key === 'as' ? 2 : 1).key !== 'cursor') return false;
+function optionalCursorVariable(p: Parser): string | undefined {
+  if (!p.atType('variable') || p.peek(p.peek().key === 'as' ? 2 : 1).key !== 'cursor') return undefined;
+  const { name } = parseVariable(p);
   while (!p.accept('cursor')) p.take();
-  return true;
+  return name.toLowerCase();
 }
 
 export function parseDeclareTable(p: Parser): Bare<ast.DeclareTable> {

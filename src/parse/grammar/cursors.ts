@@ -1,9 +1,12 @@
 import { type Bare, NONE } from '../comments';
+import { words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { isName, parseIdentifier, parseVariable } from './names';
 import { parseQuery } from './queries';
 import { parseValue } from './values';
+
+const SCROLLING = words('scroll static keyset dynamic');
 
 /**
  * After `declare`, or the `set` of `set @c = cursor for …`, which declares a local cursor named `@c`. Sybase's options
@@ -13,10 +16,13 @@ export function parseDeclareCursor(p: Parser): Bare<ast.DeclareCursor> {
   const cursor = parseCursorName(p);
   const options = p.accept('=') ? ['local'] : [];
   while (p.atType('word') && !p.at('cursor')) options.push(p.accept('no', 'scroll') ? 'no scroll' : p.take().key);
+  const isStandard = options.includes('scroll') || options.includes('insensitive');
   p.expect('cursor');
+  const mixesSyntax = isStandard && p.atType('word') && p.syntax.client === 'sqlcmd';
   while (p.atType('word')) options.push(p.take().key);
   p.expect('for');
-  return { kind: 'declare-cursor', cursor, query: parseQuery(p), scroll: options.includes('scroll'), options };
+  const scroll = options.some((option) => SCROLLING.has(option)) && !options.includes('forward_only');
+  return { kind: 'declare-cursor', cursor, query: parseQuery(p), scroll, options, mixesSyntax };
 }
 
 export function parseCursorAction(p: Parser): Bare<ast.CursorAction> {

@@ -4,19 +4,52 @@ import type * as ast from '../tree';
 import { isName, isWord, parseInteger, parseName, parseObjectName, parseParts, parseVariable } from './names';
 import { parseValue, parseValueOrDefault, stringLiteral } from './values';
 
-export function parseExecute(p: Parser): Bare<ast.Execute | ast.ExecuteString> {
+export function parseExecute(p: Parser): Bare<ast.Execute | ast.ExecuteString | ast.ExecuteAs> {
   p.take();
-  if (p.at('as')) p.unsupported('`execute as`');
+  if (p.accept('as')) return parseExecuteAs(p);
   if (!p.at('(')) return parseProcedureCall(p);
   const text = p.parenthesized(parseValue);
-  return { kind: 'execute-string', text, server: p.accept('at') ? parseName(p) : undefined };
+  if (p.at('as')) p.unsupported('A string that runs as another user');
+  const server = p.accept('at') ? parseName(p) : undefined;
+  skipExecuteOptions(p);
+  return { kind: 'execute-string', text, server };
 }
 
-/** The source of `insert t exec p`. */
+function parseExecuteAs(p: Parser): Bare<ast.ExecuteAs> {
+  const who = p.expectOneOf(['user', 'login', 'caller']);
+  if (who === 'caller') return { kind: 'execute-as', who };
+  p.expect('=');
+  const name = parseValue(p);
+  if (p.at('with', 'no') || p.at('with', 'cookie')) p.unsupported('An `execute as` that `revert` cannot simply end');
+  return { kind: 'execute-as', who, name };
+}
+
+export function parseRevert(p: Parser): Bare<ast.ExecuteAs> {
+  p.take();
+  if (p.at('with', 'cookie')) p.unsupported('`revert with cookie`');
+  return { kind: 'execute-as', who: 'revert' };
+}
+
+/** The source of `insert t exec p`. A string is the same as `sp_executesql` with no parameters. */
 export function parseInsertedExecute(p: Parser): ast.Execute {
-  const { start } = p.take();
-  if (p.at('(')) p.unsupported('`insert … exec` of a string');
-  return { ...parseProcedureCall(p), comments: NO_COMMENTS, start, end: p.previousEnd };
+  const { start, end } = p.take();
+  if (!p.at('(')) return { ...parseProcedureCall(p), comments: NO_COMMENTS, start, end: p.previousEnd };
+  const value = p.parenthesized(parseValue);
+  if (p.at('at') && !p.onNewLine) p.unsupported('`insert … exec` on another server');
+  const procedure: ast.ObjectName = { kind: 'object-name', name: 'sp_executesql', start, end };
+  const text: ast.Argument = { kind: 'argument', value, output: false, start: value.start, end: value.end };
+  return { kind: 'execute', procedure, args: [text], comments: NO_COMMENTS, start, end: p.previousEnd };
+}
+
+function skipExecuteOptions(p: Parser): void {
+  if (!p.at('with', 'recompile') && !p.at('with', 'result', 'sets')) return;
+  p.take();
+  p.list(() => {
+    if (p.accept('recompile')) return;
+    p.expect('result');
+    p.expect('sets');
+    if (!p.acceptOneOf(['undefined', 'none'])) p.unsupported('`with result sets`');
+  });
 }
 
 export function parseProcedureCall(p: Parser): Bare<ast.Execute> {
@@ -25,8 +58,7 @@ export function parseProcedureCall(p: Parser): Bare<ast.Execute> {
   const procedure = p.atType('variable') ? parseVariable(p) : parseObjectName(p);
   const group = optionalGroupNumber(p);
   const args = atArgument(p) ? p.list(parseArgument) : NONE;
-  if (p.at('with', 'result')) p.unsupported('`with result sets`');
-  p.accept('with', 'recompile');
+  skipExecuteOptions(p);
   return { kind: 'execute', status, procedure, group, args };
 }
 

@@ -6,6 +6,8 @@ import { optionalWithOptions } from './options';
 import { parseSelectItem } from './select-items';
 import { parsePrimary, parseValue } from './values';
 
+export const MOST_SUBSTITUTIONS = 20;
+
 export function parsePrint(p: Parser): Bare<ast.Print> {
   p.take();
   return { kind: 'print', format: parseValue(p), args: optionalArguments(p) };
@@ -13,6 +15,15 @@ export function parsePrint(p: Parser): Bare<ast.Print> {
 
 function optionalArguments(p: Parser): readonly ast.Expression[] {
   return p.accept(',') ? p.list(parseValue) : NONE;
+}
+
+/** `raiserror ('text', 0, 1) with nowait` is how SQL Server's code prints at once, and needs none of an error's state. */
+export function parseRaiseErrorStatement(p: Parser): Bare<ast.RaiseError | ast.Print> {
+  const raise = parseRaiseError(p);
+  const { format, severity, args, options } = raise;
+  const isMessage = severity?.kind === 'number' && Number(severity.text) <= 10 && args.length <= MOST_SUBSTITUTIONS;
+  if (!isMessage || !format || options.some(({ name }) => name !== 'nowait')) return raise;
+  return { kind: 'print', format, args, isRaiseError: true };
 }
 
 export function parseRaiseError(p: Parser): Bare<ast.RaiseError> {

@@ -31,12 +31,20 @@ function parseParameters(p: Parser): readonly ast.Parameter[] {
 function parseParameter(p: Parser): Bare<ast.Parameter> {
   const { name } = parseVariable(p);
   p.accept('as');
-  const type = parseDataType(p);
+  const type = p.at('cursor') ? parseCursorType(p) : parseDataType(p);
   optionalNullability(p);
   const saidOutput = acceptOutput(p);
-  const value = p.accept('=') || p.accept('default') ? parseConstant(p) : undefined;
-  p.acceptOneOf(['readonly', 'in', 'input']);
+  let value = p.accept('=') || p.accept('default') ? parseConstant(p) : undefined;
+  // A table that is left out is empty.
+  const { start, end } = p.token;
+  if (p.acceptOneOf(['readonly', 'in', 'input']) === 'readonly') value ??= { kind: 'null', start, end };
   return { kind: 'parameter', name, type, default: value, output: acceptOutput(p) || saidOutput };
+}
+
+function parseCursorType(p: Parser): ast.DataType {
+  const { start, end } = p.take();
+  p.expect('varying');
+  return { kind: 'data-type', name: 'cursor', start, end };
 }
 
 function parseRoutineBody(p: Parser, needsAs: boolean): Body {

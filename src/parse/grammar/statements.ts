@@ -7,8 +7,8 @@ import { parseToggleTriggers } from './alter-table';
 import { parseBegin, parseDeclare, parseIf, parseJump, parseLabel, parseWaitFor, parseWhile } from './control';
 import { parseCursorAction, parseFetch } from './cursors';
 import { parseAlter, parseCreate, parseDrop } from './definitions';
-import { parseExecute, parseProcedureCall } from './execute';
-import { parsePrint, parseRaiseError, parseThrow } from './messages';
+import { parseExecute, parseProcedureCall, parseRevert } from './execute';
+import { parsePrint, parseRaiseErrorStatement, parseThrow } from './messages';
 import { parseDataStatement, parseReadText, parseTruncate, parseWriteText } from './modifications';
 import { isName } from './names';
 import { parsePermission } from './permissions';
@@ -152,12 +152,14 @@ function optionalProduction(p: Parser): Production | undefined {
     case 'print':
       return parsePrint;
     case 'raiserror':
-      return parseRaiseError;
+      return parseRaiseErrorStatement;
     case 'throw':
       return parseThrow;
     case 'exec':
     case 'execute':
       return parseExecute;
+    case 'revert':
+      return parseRevert;
     case 'commit':
     case 'rollback':
     case 'save':

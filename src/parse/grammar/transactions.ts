@@ -18,6 +18,11 @@ export function parseTransaction(p: Parser): Bare<ast.TransactionStatement> {
   const name = optionalTransactionName(p);
   if (name === undefined && action === 'save') p.expected("the savepoint's name");
   if (p.accept('with', 'mark') && isString(p.token)) p.take();
+  if (action === 'commit' && p.accept('with', '(', 'delayed_durability')) {
+    p.expect('=');
+    p.expectOneOf(['on', 'off']);
+    p.expect(')');
+  }
   return { kind: 'transaction', action, name };
 }
 

@@ -23,6 +23,7 @@ export type ProceduralStatement =
   | SetOptions
   | Execute
   | ExecuteString
+  | ExecuteAs
   | TransactionStatement
   | CursorStatement
   | LockTable;
@@ -72,6 +73,8 @@ export interface Throw extends Commented<'throw'> {
 
 export interface Declare extends Commented<'declare'> {
   readonly variables: readonly VariableDeclaration[];
+  /** The cursor variables, in lower case. */
+  readonly cursors?: readonly string[];
 }
 
 export interface VariableDeclaration extends Commented<'variable-declaration'> {
@@ -84,6 +87,8 @@ export interface VariableDeclaration extends Commented<'variable-declaration'> {
 export interface Print extends Commented<'print'> {
   readonly format: Expression;
   readonly args: readonly Expression[];
+  /** It was written `raiserror ('%d done', 0, 1, @n)`, which below severity 11 only prints. */
+  readonly isRaiseError?: boolean;
 }
 
 /**
@@ -160,6 +165,12 @@ export interface ExecuteString extends Commented<'execute-string'> {
   readonly server?: string;
 }
 
+/** `execute as user = 'name'`, and the `revert` that ends it. */
+export interface ExecuteAs extends Commented<'execute-as'> {
+  readonly who: 'user' | 'login' | 'caller' | 'revert';
+  readonly name?: Expression;
+}
+
 export type TransactionStatement = Transaction | RollbackTrigger;
 
 export interface Transaction extends Commented<'transaction'> {
@@ -178,6 +189,8 @@ export interface DeclareCursor extends Commented<'declare-cursor'> {
   readonly cursor: Identifier;
   readonly query: Query;
   readonly scroll: boolean;
+  /** It has the standard's options before the word `cursor`, and SQL Server's after it. */
+  readonly mixesSyntax: boolean;
   /** In lower case: `insensitive`, `semi_sensitive`, `release_locks_on_close`, `local`, `static`… */
   readonly options: readonly string[];
 }

@@ -19,7 +19,7 @@ export function slotOf(
   state: BodyState,
 ): Slot {
   if (cursor.storage !== 'kept') {
-    const name = state.helper(`${cursor.name}_${piece}`, type);
+    const name = state.helper(`${cursor.name.replace('@', '')}_${piece}`, type);
     return { value: b.variable(name), set: (value) => b.assign(name, value) };
   }
   const key = b.string(`cursor ${cursor.name} ${piece}`);

@@ -16,6 +16,9 @@ import type { Effect } from './lowered';
 import { REFCURSOR } from './result-sets';
 import { INTEGER } from '../expressions/value';
 import type { BodyState } from './state';
+import { noteStatus, tracksStatus } from './cursor-status';
+import { bindVariables, isCursorVariable, returnCursor, returnsCursors } from './cursor-variables';
+import { NoSuchCursor } from './late-errors';
 import { AlreadyReported } from './unconverted';
 import { valueFor } from './variables';
 
@@ -29,9 +32,17 @@ export interface Cursor extends CursorQuery {
   readonly storage: 'native' | 'array' | 'kept';
   /** The queries of all the declarations that can be in force, as after `if … declare c … else declare c …`. */
   readonly choices: readonly { readonly query: pg.Query; readonly number: number }[];
+  /** SQL Server's `local`, as against `global`. */
+  readonly isLocal: boolean;
+  /** It is static or a keyset, so `@@cursor_rows` counts its rows. */
+  readonly knowsSize: boolean;
+  /** A procedure has given it back, already open. */
+  readonly isReceived?: boolean;
 }
 
-function scopeOf(state: BodyState): Map<string, Cursor> {
+const SIZED: ReadonlySet<string> = new Set(['static', 'keyset', 'insensitive', 'scroll']);
+
+export function scopeOf(state: BodyState): Map<string, Cursor> {
   if (state.options.parent) return scopeOf(state.options.parent);
   return state.isBatch && !state.options.trial ? connectionOf(state.program).cursors : state.cursors;
 }
@@ -43,7 +54,10 @@ export function cursorNamed(written: string, at: Span, state: BodyState): Cursor
   if (!cursor && state.unit.conduct.traits.has(`declares cursor ${name}`) && state.hasUnconverted) {
     throw new AlreadyReported('unknown-cursor', at, `The declaration of cursor ${written} is not converted.`);
   }
-  if (!cursor) throw new NotConverted('unknown-cursor', at, `Cursor ${written} is not declared.`);
+  if (!cursor && name.startsWith('@') && !isCursorVariable(name, state)) {
+    throw new NotConverted('not-a-cursor', at, `${written} is not a cursor variable.`);
+  }
+  if (!cursor) throw new NoSuchCursor('unknown-cursor', at, `Cursor ${written} is not declared.`);
   return cursor;
 }
 
@@ -54,8 +68,12 @@ export function fetchStatus(state: BodyState): string {
 }
 
 export function declareCursor(statement: ast.DeclareCursor, state: BodyState): Effect {
-  const { ctx, unit, summaries, program } = state;
+  const { unit, summaries, program } = state;
   const name = statement.cursor.name.toLowerCase();
+  if (statement.mixesSyntax) {
+    throw new NotConverted('mixed-cursor-options', statement, 'Options stand both before and after the word cursor.');
+  }
+  const { ctx, copies } = bindVariables(statement, state);
   const isShared = state.isBatch || state.mode === 'dynamic' || summaries.calls(unit.conduct, `borrows cursor ${name}`);
   const isChanged = state.isBatch
     ? program.graph.having(`changes cursor ${name}`).length > 0
@@ -69,18 +87,34 @@ export function declareCursor(statement: ast.DeclareCursor, state: BodyState): E
   const { traits } = unit.conduct;
   const canUndo =
     traits.has('begins') || traits.has('saves') || state.commitsForReal || ctx.setting('chained') !== 'off';
-  const needsArray = canUndo || converted.keyed || statement.scroll || traits.has(`sizes cursor ${name}`);
+  const knowsSize = statement.options.some((option) => SIZED.has(option));
+  const isMeasured = traits.has(`sizes cursor ${name}`) || tracksStatus(state) || returnsCursors(state);
+  // A portal would raise its query's errors at a fetch, which has no way to the CATCH.
+  const needsArray =
+    canUndo || (converted.mayFail && traits.has('tries')) || converted.keyed || statement.scroll || isMeasured;
   const storage = isShared ? 'kept' : needsArray || sendsFetchedRows(name, state) ? 'array' : 'native';
 
   const declarations = declarationsOf(name, state);
   const number = declarations.indexOf(statement) + 1;
   const earlier = state.frequency === 'once' ? [] : (state.cursors.get(name)?.choices ?? []);
   const choices = [...(converted.keyed ? [] : earlier), { query: converted.query, number }];
-  const cursor: Cursor = { ...converted, name, storage, choices };
+  const cursor: Cursor = {
+    ...converted,
+    name,
+    storage,
+    choices,
+    knowsSize,
+    isLocal: statement.options.includes('local'),
+  };
   state.cursors.set(name, cursor);
   scopeOf(state).set(name, cursor);
-  const isOneOfSeveral = declarations.length > 1 && state.frequency !== 'once';
-  return { statements: isOneOfSeveral ? [slotOf(cursor, 'query', INTEGER, state).set(b.number(number))] : [] };
+  if (number === 1) returnCursor(name, cursor, state);
+  const statements = [...copies, ...noteStatus('declare', cursor, state)];
+  // A `deallocate` that stands before the declaration has closed nothing.
+  if (tracksStatus(state)) statements.push(closeStatement(cursor, state));
+  if (declarations.length > 1 && state.frequency !== 'once')
+    statements.push(slotOf(cursor, 'query', INTEGER, state).set(b.number(number)));
+  return { statements };
 }
 
 function declarationsOf(name: string, state: BodyState): ast.DeclareCursor[] {
@@ -108,13 +142,15 @@ function changedTable(name: string, { unit, ctx }: BodyState): { table?: ReturnT
   return { table: table && ctx.catalog.relation(table, ctx) };
 }
 
-export const portalOf = (cursor: Cursor, state: BodyState): string => state.helper(cursor.name, REFCURSOR);
+export const portalOf = (cursor: Cursor, state: BodyState): string =>
+  state.helper(cursor.name.replace('@', ''), REFCURSOR);
 export const rowsOf = (cursor: Cursor, state: BodyState): Slot => slotOf(cursor, 'rows', ROWS, state);
 export const placeOf = (cursor: Cursor, state: BodyState): Slot => slotOf(cursor, 'place', INTEGER, state);
 
 /** Variables in the query are read now, not when it was declared. */
 export function openCursor(statement: ast.CursorAction, state: BodyState): Effect {
   const cursor = cursorNamed(statement.cursor.name, statement, state);
+  if (cursor.isReceived) throw new NotConverted('not-converted', statement, 'Only its procedure can open this cursor.');
   const open = (query: pg.Query): pg.Statement => {
     if (cursor.storage === 'native') return { kind: 'open', cursor: portalOf(cursor, state), query };
     return rowsOf(cursor, state).set(packedRows(cursor.keyed?.keys ?? query, (cursor.keyed ?? cursor).columns.length));
@@ -143,6 +179,7 @@ export function openCursor(statement: ast.CursorAction, state: BodyState): Effec
     statements.push(placeOf(cursor, state).set(b.number(0)));
   }
   if (countsFetches(state)) statements.push(slotOf(cursor, 'fetched', INTEGER, state).set(b.number(0)));
+  statements.push(...noteStatus('open', cursor, state));
   return { statements, mayFail: cursor.mayFail || mayBeOpen };
 }
 
@@ -179,16 +216,24 @@ function closeStatement(cursor: Cursor, state: BodyState): pg.Statement {
 }
 
 export function closeCursor(statement: ast.CursorAction, state: BodyState): Effect {
+  const name = statement.cursor.name.toLowerCase();
+  // if cursor_status('global', 'c') >= -1 deallocate c  declare c cursor for …
+  if (tracksStatus(state) && !scopeOf(state).has(name) && state.frequency !== 'once')
+    return { statements: noteStatus(statement.kind, name, state) };
   const cursor = cursorNamed(statement.cursor.name, statement, state);
-  if (statement.kind === 'deallocate' && state.frequency === 'once' && state.isBatch)
-    scopeOf(state).delete(cursor.name);
+  const isAliased = [...scopeOf(state)].some(([other, known]) => known === cursor && other !== name);
+  if (statement.kind === 'deallocate' && state.frequency === 'once' && (state.isBatch || isAliased))
+    scopeOf(state).delete(name);
+  // The cursor lasts until its last name goes.
+  if (statement.kind === 'deallocate' && isAliased) return { statements: [] };
   const [before, ...others] = state.graph.before(state.point);
   const isClosed =
     others.length === 0 &&
     before?.kind === 'action' &&
     before.statement.kind === 'close' &&
     before.statement.cursor.name === statement.cursor.name;
-  return { statements: isClosed || state.looped.has(cursor.name) ? [] : [closeStatement(cursor, state)] };
+  const close = isClosed || state.looped.has(cursor.name) ? [] : [closeStatement(cursor, state)];
+  return { statements: [...close, ...noteStatus(statement.kind, cursor, state)] };
 }
 
 export function closeAtEndOfTransaction(state: BodyState): pg.Statement[] {

@@ -12,6 +12,7 @@ import { type Binder, transformExecuteString } from './dynamic-sql';
 import { TEXT } from '../expressions/value';
 import type { Effect } from './lowered';
 import type { BodyState } from './state';
+import { receiveTable, tableArgument } from './table-variables';
 import { valueFor, variableAt } from './variables';
 
 /** `sp_executesql text, N'@a int, @b int output', …`. Its arguments go in and out by way of `tsql.kept`. */
@@ -28,14 +29,21 @@ export function transformExecuteSql(exec: ast.Execute, state: BodyState): Effect
     const byName = args.flatMap((arg) => (arg.name === undefined ? [] : [{ ...arg, name: arg.name }]));
     parameters.forEach((parameter, at) => {
       const arg = findNamed(byName, parameter.name) ?? (args[at]?.name === undefined ? args[at] : undefined);
-      if (!arg) throw new NotConverted('invalid-statement', exec, `No value is given for ${parameter.name}.`);
+      const given = arg && arg.value.kind !== 'default' ? arg.value : parameter.default;
       const variable = declareVariable(parameter, 'p', inner.names, inner.ctx);
       const [key, type] = [b.string(`argument ${at + 1}`), variableType(variable.type, ctx)];
       const kept = b.cast(b.shim('kept', key), type);
       inner.variables.add(variable);
       inner.declarations.push({ name: variable.target, type, value: kept });
-      before.push(keep(key, valueFor(arg.value, variable, ctx)));
-      if (!arg.output || arg.value.kind !== 'variable') return;
+      if (!given)
+        return void before.push(
+          b.fail(8178, `The query expects the parameter '${parameter.name}', which was not supplied.`),
+        );
+      const table = ctx.catalog.tableType(parameter.type.name, ctx);
+      if (table) receiveTable({ ...variable, definition: parameter }, table, inner);
+      const rows = given.kind === 'variable' ? tableArgument(given.name, state) : undefined;
+      before.push(keep(key, rows ?? valueFor(given, variable, ctx)));
+      if (!arg?.output || arg.value.kind !== 'variable') return;
       const target = variableAt(arg.value, ctx);
       inner.epilogue.push(keep(key, b.variable(variable.target)));
       after.push(b.assign(target.target, coerce(kept, variable, target, 'variable', arg, ctx)));
@@ -44,7 +52,11 @@ export function transformExecuteSql(exec: ast.Execute, state: BodyState): Effect
   };
   const effect = transformExecuteString({ ...exec, kind: 'execute-string', text: text.value }, state, bind);
   const status = exec.status ? [b.assign(variableAt(exec.status, ctx).target, b.shim('last_error'))] : [];
-  return { ...effect, statements: [...effect.statements, ...status] };
+  return {
+    ...effect,
+    statements: [...effect.statements, ...status],
+    mayFail: effect.mayFail === true || parameters.length > args.length,
+  };
 }
 
 function parametersOf(text: ast.Expression, state: BodyState): readonly ast.Parameter[] {

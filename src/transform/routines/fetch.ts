@@ -20,6 +20,7 @@ import {
   portalOf,
   rowsOf,
 } from './cursors';
+import { tracksStatus } from './cursor-status';
 import type { Effect, RowLoop } from './lowered';
 import { sendRows } from './result-sets';
 import { INTEGER } from '../expressions/value';
@@ -61,6 +62,11 @@ function landing({ variable, column }: Target, state: BodyState): string {
 
 export function transformFetch(fetch: ast.Fetch, state: BodyState): Effect {
   const cursor = cursorNamed(fetch.cursor.name, fetch, state);
+  const isMicrosoft = state.ctx.options.dialect.errorNumbers === 'mssql';
+  if (cursor.storage === 'native' && fetch.direction !== 'next' && isMicrosoft) {
+    const message = `The fetch type ${fetch.direction} cannot be used with forward only cursors.`;
+    return { statements: [b.fail(16911, message)], mayFail: true };
+  }
   const rowCount = state.rowCountTarget();
   const count = (added: pg.Expression): pg.Statement[] => {
     if (!countsFetches(state)) return [];
@@ -73,7 +79,11 @@ export function transformFetch(fetch: ast.Fetch, state: BodyState): Effect {
 
   const statements =
     fetch.into.length > 0 ? fetchInto(fetch, cursor, outcome, state) : fetchRows(fetch, cursor, outcome, state);
-  if (rowCount !== undefined) statements.push(b.assign(rowCount, slotOf(cursor, 'fetched', INTEGER, state).value));
+  if (rowCount !== undefined) {
+    // SQL Server counts only this fetch.
+    const found = b.cast(b.binary(b.variable(fetchStatus(state)), '=', b.number(0)), INTEGER);
+    statements.push(b.assign(rowCount, isMicrosoft ? found : slotOf(cursor, 'fetched', INTEGER, state).value));
+  }
   const mayFail = mayBe('closed', cursor, state);
   // If the fetch fails, @@sqlstatus stays 1.
   return { statements: mayFail ? [status(1), ...statements] : statements, countsRows: true, mayFail };
@@ -162,7 +172,7 @@ export function rowLoop({ fetch, open, ownsVariables }: FetchLoop, state: BodySt
   const isLent = state.summaries.calls(state.unit.conduct, `borrows cursor ${cursor.name}`);
   const isOurs = cursor.storage !== 'kept' || (state.isBatch && !isLent);
   const closesEarly = ['close_on_endtran', 'chained'].some((name) => state.ctx.setting(name) !== 'off');
-  if (!isOurs || cursor.keyed || cursor.choices.length > 1 || closesEarly) return undefined;
+  if (!isOurs || cursor.keyed || cursor.choices.length > 1 || closesEarly || tracksStatus(state)) return undefined;
   if (cursor.columns.length !== fetch.into.length && cursor.columns.length > 0) return undefined;
   // An error in the query would come from the loop, where no guard can stand.
   if (cursor.mayFail && (state.unwinds || open.onError)) return undefined;

@@ -11,7 +11,7 @@ import { setCursorRows } from './cursors';
 import type { Effect } from './lowered';
 import { TEXT } from '../expressions/value';
 import type { BodyState } from './state';
-import { variableAt } from './variables';
+import { valueFor, variableAt } from './variables';
 
 /** While one of these is on, `run` executes nothing. */
 export const SUSPENDING: ReadonlySet<string> = new Set(['noexec', 'parseonly']);
@@ -51,7 +51,8 @@ export function transformSet(statement: ast.SetOptions, state: BodyState): Effec
   const statements = statement.options.flatMap((option) => transformOption(option, state));
   const aborts =
     state.mode === 'driven' && statement.options.some(({ name, value }) => SUSPENDING.has(name) && value === 'on');
-  return { statements: statements.length > 0 ? statements : [withoutEffect(statement, state.ctx)], aborts };
+  const mayFail = statements.length > statement.options.length && statement.options[0]?.name === 'identity_insert';
+  return { statements: statements.length > 0 ? statements : [withoutEffect(statement, state.ctx)], aborts, mayFail };
 }
 
 function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[] {
@@ -61,10 +62,17 @@ function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[
     const set = b.perform(b.shim('set_option', b.string('noexec'), b.string(value === 'on' ? 'on' : 'off')));
     return value === 'on' ? [set, b.perform(b.shim('end_batch', b.FALSE))] : [set];
   }
+  if (name === 'context_info') return [b.perform(b.shim('set_context_info', contextInfo(option, state)))];
   if (name === 'cursor_rows') return setCursorRows(option, state);
   if (!Object.hasOwn(ctx.options.dialect.defaultSettings, name)) return otherOption(option, state);
 
   const constant = constantValue(option, state);
+  // There it is on, whatever the setting says.
+  const isInTrigger = (): boolean => state.mode === 'trigger' || state.summaries.isCalledByTrigger(state.unit);
+  if (name === 'xact_abort' && constant === 'off' && isInTrigger()) {
+    state.setsOptions = true;
+    return [b.perform(b.shim('set_option', b.string(name), b.string('off in triggers')))];
+  }
   if (
     constant !== undefined &&
     constant === ctx.options.dialect.defaultSettings[name] &&
@@ -78,6 +86,9 @@ function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[
   if (name === 'language' && constant !== 'us_english' && constant !== 'english') {
     ctx.report('set-option', option, 'Names of months and days stay in English, and dates keep their order.');
   }
+  if (option.written === 'ansi_warnings' && constant === 'off') {
+    ctx.report('set-option', option, 'Long strings are cut, but division by zero and overflow still raise errors.');
+  }
   if (name === 'isolation' && constant !== '0' && constant !== '1') {
     ctx.report('isolation-level', option, 'A procedure cannot choose its isolation level in PostgreSQL.');
   }
@@ -85,7 +96,51 @@ function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[
     typeof value === 'string'
       ? b.string(constant ?? value)
       : b.call('lower', b.call('rtrim', b.cast(b.variable(variableAt(value, ctx).target), TEXT)));
-  return [b.perform(b.shim('set_option', b.string(name), text))];
+  const set = b.perform(b.shim('set_option', b.string(name), text));
+  if (name === 'lock_timeout') return [set, ...setLockTimeout(state)];
+  return name === 'identity_insert' ? [...checkIdentityInsert(option, state), set] : [set];
+}
+
+function contextInfo({ value }: ast.SetOption, { ctx }: BodyState): pg.Expression {
+  if (typeof value !== 'string')
+    return valueFor(value, { type: { base: 'varbinary', length: 128 }, nullable: true }, ctx);
+  const digits = value.replace(/^0x/i, '');
+  return b.call('decode', b.string(digits.length % 2 === 0 ? digits : `0${digits}`), b.string('hex'));
+}
+
+/** PostgreSQL's own setting follows ours, and a routine puts it back as it ends. */
+function setLockTimeout(state: BodyState): pg.Statement[] {
+  const name = b.string('lock_timeout');
+  if (!state.isBatch) {
+    const outer = state.helper('outer_lock_timeout', TEXT, b.call('current_setting', name));
+    const restore = b.perform(b.call('set_config', name, b.variable(outer), b.TRUE));
+    if (!state.epilogue.some((each) => JSON.stringify(each) === JSON.stringify(restore))) state.epilogue.push(restore);
+  }
+  return [b.perform(b.call('set_config', name, b.shim('lock_timeout'), state.isBatch ? b.FALSE : b.TRUE))];
+}
+
+/** SQL Server allows it for one table at a time, and only for one with an identity column. */
+function checkIdentityInsert({ table, value }: ast.SetOption, { ctx }: BodyState): pg.Statement[] {
+  if (!table || value !== 'on' || ctx.options.dialect.errorNumbers !== 'mssql') return [];
+  const relation = ctx.localRelation(table.name) ?? ctx.catalog.relation(table, ctx);
+  if (relation?.kind === 'table' && !relation.missing && !relation.columns.some((column) => column.identity)) {
+    return [b.fail(8106, `Table '${table.name}' does not have the identity property. Cannot perform SET operation.`)];
+  }
+  const isFree = ctx.setting('identity_insert') === '' || table.name.startsWith('#');
+  return isFree ? [] : [b.perform(b.shim('need_identity_insert', b.string(ctx.catalog.keyOf(table, ctx))))];
+}
+
+/** The option goes with its table. */
+export function endIdentityInsert(statement: ast.Statement, { ctx }: BodyState): pg.Statement[] {
+  if (
+    statement.kind !== 'drop' ||
+    ctx.options.dialect.errorNumbers !== 'mssql' ||
+    ctx.setting('identity_insert') === ''
+  )
+    return [];
+  return statement.names.map((name) =>
+    b.perform(b.shim('end_identity_insert', b.string(ctx.catalog.keyOf(name, ctx)))),
+  );
 }
 
 function otherOption(option: ast.SetOption, { ctx }: BodyState): pg.Statement[] {

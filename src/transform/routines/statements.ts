@@ -1,27 +1,34 @@
 import { typeOf } from '../../analyze/expressions';
 import { analyzeDataStatement, isDataStatement } from '../../analyze/queries';
+import { touchesData } from '../../analyze/routines/data-access';
 import { isExecuteSql } from '../../analyze/routines/traits';
 import { INT } from '../../analyze/types';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
-import { mayFail } from '../expressions';
+import { assignmentMayFail } from '../expressions';
 import { transformDataStatement } from '../queries';
 import { convertDefinition, isDefinition } from '../schema';
 import { transformAdministration, transformPermission } from '../system';
 import { transformExecute } from './calls';
 import { closeCursor, declareCursor, openCursor } from './cursors';
 import { transformExecuteString } from './dynamic-sql';
+import { transformExecuteAs } from './execute-as';
+import { executeFunction } from './execute-function';
 import { transformExecuteSql } from './execute-sql';
 import { transformInsertExec } from './insert-exec';
-import { latestIdentity, scopeIdentity } from './services';
+import { withIdentity } from './identity';
+import { failingLate } from './late-errors';
+import { printRaiseError, transformRaiseError, transformThrow } from './raiserror';
+import { markLine } from './error-lines';
+import { aliasCursor, receiveCursors } from './cursor-variables';
 import { declareTable } from './table-variables';
-import { enterCatch, leaveCatch, raiseErrorCall, transformThrow } from './try-catch';
+import { enterCatch, jumpOutOfCatch, leaveCatch, refusedIfDoomed } from './try-catch';
 import { transformFetch } from './fetch';
 import type { Effect } from './lowered';
 import { raiseCall, transformPrint, transformWaitFor } from './messages';
-import { transformSet } from './options';
+import { endIdentityInsert, transformSet } from './options';
 import type { BodyState } from './state';
 import { createTemporaryTable, dropTemporary, transformTemporaryChange } from './temporary-tables';
 import { transformLockTable, transformRollbackTrigger, transformTransaction } from './transactions';
@@ -30,10 +37,16 @@ import { isTemporary } from '../../analyze/schema/tables';
 
 /** Any statement but those that only hold others. */
 export function transformStatement(statement: ast.Statement, state: BodyState): Effect {
-  const effect = transformAlone(statement, state);
-  return needsTableToItself(statement, effect, state)
-    ? { ...effect, statements: [b.perform(b.shim('detach_results')), ...effect.statements] }
-    : effect;
+  const converted = failingLate(statement, state, () => transformAlone(statement, state));
+  const effect = refusedIfDoomed(statement, converted, state);
+  const before = markLine(statement, state, () => canFail(statement, effect));
+  if (needsTableToItself(statement, effect, state)) before.push(b.perform(b.shim('detach_results')));
+  return before.length > 0 ? { ...effect, statements: [...before, ...effect.statements] } : effect;
+}
+
+function canFail(statement: ast.Statement, { statements, mayFail }: Effect): boolean {
+  const isEmpty = statements.every(({ kind }) => kind === 'comment');
+  return !isEmpty && (mayFail === true || (statement.kind !== 'transaction' && touchesData(statement)));
 }
 
 const EXCLUSIVE: ReadonlySet<ast.Statement['kind']> = new Set([
@@ -71,13 +84,10 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
     case 'declare':
       return transformDeclare(statement, state);
     case 'print':
-      return transformPrint(statement, ctx);
+      return statement.isRaiseError ? printRaiseError(statement, state) : transformPrint(statement, ctx);
     case 'raiserror':
-      return {
-        statements: [],
-        raises:
-          ctx.options.dialect.errorNumbers === 'mssql' ? raiseErrorCall(statement, ctx) : raiseCall(statement, ctx),
-      };
+      if (ctx.options.dialect.errorNumbers === 'mssql') return transformRaiseError(statement, state);
+      return { statements: [], raises: raiseCall(statement, ctx) };
     case 'waitfor':
       return transformWaitFor(statement, ctx);
     case 'set-options':
@@ -86,6 +96,8 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
       return transformCall(statement, state);
     case 'execute-string':
       return transformExecuteString(statement, state);
+    case 'execute-as':
+      return transformExecuteAs(statement, state);
     case 'transaction':
       return transformTransaction(statement, state);
     case 'rollback-trigger':
@@ -106,7 +118,7 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
     case 'goto':
     case 'break':
     case 'continue':
-      if (state.graph.after(state.point)[0]?.kind === 'jump') return { statements: [] };
+      if (state.graph.after(state.point)[0]?.kind === 'jump') return jumpOutOfCatch(statement, state);
       throw new NotConverted(NOWHERE_TO_GO[statement.kind], statement, `This ${statement.kind} has nowhere to go.`);
     case 'label':
       throw new NotConverted('duplicate-label', statement, `The label ${statement.name} is used twice.`);
@@ -126,7 +138,7 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
     case 'block':
       return leaveCatch(statement, state);
     case 'throw':
-      return transformThrow(statement, ctx);
+      return transformThrow(statement, state);
     case 'declare-table':
       declareTable(statement.name, statement.type, statement, state);
       return { statements: [] };
@@ -136,7 +148,12 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
 }
 
 function transformCall(exec: ast.Execute, state: BodyState): Effect {
-  return isExecuteSql(exec) ? transformExecuteSql(exec, state) : transformExecute(exec, state);
+  if (isExecuteSql(exec)) return transformExecuteSql(exec, state);
+  const evaluated = executeFunction(exec, state);
+  if (evaluated) return evaluated;
+  const received = receiveCursors(exec, state);
+  const effect = transformExecute(exec, state);
+  return received.length > 0 ? { ...effect, statements: [...effect.statements, ...received] } : effect;
 }
 
 function transformData(statement: ast.DataStatement, state: BodyState): Effect {
@@ -147,11 +164,11 @@ function transformData(statement: ast.DataStatement, state: BodyState): Effect {
     state.resultSets.length = sent;
     return transformInsertExec(statement, call, state);
   }
+  const alias = statement.kind === 'set-variables' ? aliasCursor(statement, state) : undefined;
+  if (alias) return alias;
   analyzeDataStatement(statement, ctx);
-  const effect = { ...transformDataStatement(statement, ctx), countsRows: true };
-  if (statement.kind === 'insert' && state.unit.conduct.traits.has('reads @@scope_identity')) {
-    effect.statements = [...effect.statements, b.assign(scopeIdentity(state), latestIdentity())];
-  }
+  const data = transformDataStatement(statement, ctx);
+  const effect = { ...data, statements: withIdentity(statement, data.statements, state), countsRows: true };
   if (!state.errorWanted.has(state.point) || !summaries.calls(program.conductOf(statement), 'raises alone'))
     return effect;
   // A raiserror in a trigger is the statement's @@error, even if the statement stands.
@@ -167,12 +184,20 @@ function transformDefinition(statement: ast.Statement, state: BodyState): Effect
     const statements = statement.names
       .filter(isTemporary)
       .map((name) => dropTemporary(name, statement.ifExists, state));
+    statements.unshift(...endIdentityInsert(statement, state));
     if (names.length > 0) statements.push(...convertDefinition({ ...statement, names }, state.ctx, timing));
     return { statements, mayFail: state.isBatch || names.length > 0 };
   }
   const table = changedBy(statement);
   if (table && isTemporary(table)) return transformTemporaryChange(statement, table, state);
-  return { statements: convertDefinition(statement, state.ctx, timing), mayFail: true };
+  const { catalog, options } = state.ctx;
+  // A routine cannot replace a table that stands, so the code after it still means that one.
+  const isLate = statement.kind === 'create-table' && timing === 'later' && options.dialect.defersNames;
+  const standing = isLate ? catalog.existing(statement.name, state.ctx) : undefined;
+  const checkpoint = catalog.checkpoint();
+  const statements = [...endIdentityInsert(statement, state), ...convertDefinition(statement, state.ctx, timing)];
+  if (standing && !standing.doubt) catalog.restore(checkpoint);
+  return { statements, mayFail: true };
 }
 
 function changedBy(statement: ast.Statement): ast.ObjectName | undefined {
@@ -184,12 +209,13 @@ function changedBy(statement: ast.Statement): ast.ObjectName | undefined {
 function transformReturn({ value }: ast.Return, state: BodyState): Effect {
   const { ctx, status, returns } = state;
   if (!value) return { statements: [] };
-  const converted = valueFor(value, returns ?? { type: INT, nullable: true }, ctx);
+  const target = returns ?? { type: INT, nullable: true };
+  const converted = valueFor(value, target, ctx);
   const statements: pg.Statement[] = [];
   if (state.resultVariable !== undefined) statements.push(b.assign(state.resultVariable, converted));
   else if (returns) statements.push({ kind: 'return', value: converted });
   // `return null` gives 0.
   const isNullable = typeOf(value, ctx).nullable;
   if (status) statements.push(b.assign(status, isNullable ? b.call('coalesce', converted, b.number(0)) : converted));
-  return { statements, mayFail: mayFail(value, ctx) };
+  return { statements, mayFail: assignmentMayFail(value, target, ctx) };
 }

@@ -51,7 +51,10 @@ export function transformTableFunction(
     name: target,
     parameters,
     returns: { table: columns },
-    volatility: table.kind === 'query' && !state.summaries.does(unit.conduct, 'writes') ? 'STABLE' : undefined,
+    volatility:
+      table.kind === 'query' && state.temporaries.size === 0 && !state.summaries.does(unit.conduct, 'writes')
+        ? 'STABLE'
+        : undefined,
     prefersColumns: true,
     body: convertBody(state).block,
     ...rightsOf(definition, state),

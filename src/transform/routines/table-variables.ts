@@ -28,7 +28,11 @@ export function declareTable(name: string, type: ast.TableType, at: ast.Commente
 }
 
 /** A table-valued parameter is a JSON array of objects, whose keys are the columns' names in PostgreSQL. */
-export function receiveTable(parameter: Parameter, type: ast.TableType, state: BodyState): void {
+export function receiveTable(
+  parameter: Pick<Parameter, 'name' | 'target' | 'definition'>,
+  type: ast.TableType,
+  state: BodyState,
+): void {
   const relation = declareTable(parameter.name, type, parameter.definition, state);
   const stored = relation.columns.filter((column) => !column.computed);
   const columns = stored.map((column) => ({ name: column.target, type: columnType(column, state.ctx) }));
@@ -40,6 +44,10 @@ export function receiveTable(parameter: Parameter, type: ast.TableType, state: B
 /** The argument for a table-valued parameter, if `name` is a table variable. */
 export function tableArgument(name: string, state: BodyState): pg.Expression | undefined {
   const relation = state.relations.get(name.toLowerCase());
+  return relation && tableRows(relation);
+}
+
+export function tableRows({ target }: Relation): pg.Expression {
   const rows = b.cast(b.call('jsonb_agg', { kind: 'star', table: 'passed' }), b.type('text'));
-  return relation && q.subquery(q.select([rows], { from: [q.table(relation.target, 'passed')] }));
+  return q.subquery(q.select([rows], { from: [q.table(target, 'passed')] }));
 }

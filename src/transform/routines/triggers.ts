@@ -1,7 +1,7 @@
 import type { Environment } from '../../analyze/environment';
 import { describeName, targetName } from '../../analyze/names';
 import type { Program, Unit } from '../../analyze/routines';
-import { eventLink } from '../../analyze/routines/traits';
+import { eventLink, type Trait } from '../../analyze/routines/traits';
 import type { Relation } from '../../analyze/symbols';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
@@ -44,6 +44,7 @@ export function transformTrigger(
   guardAgainstItself(definition, target.name, state);
   if (instead) state.epilogue.push(instead.release());
   describeFiring(definition, relation, used, state);
+  if (env.options.dialect.errorNumbers === 'mssql') watchTransaction(state);
   const body = convertBody(state).block;
   if ([...env.facts.queries.reads].some((read) => read === state.relations.get('inserted'))) used.add('inserted');
 
@@ -176,6 +177,13 @@ function guardAgainstItself(definition: ast.CreateTrigger, name: string, state: 
   state.prologue.push(b.perform(b.shim('start_trigger', b.string(name))));
   state.leavesEarly = true;
   state.epilogue.push(b.perform(b.shim('resume_trigger', b.variable(running))));
+}
+
+/** In SQL Server a trigger can commit its statement's transaction, or leave it doomed. Both are errors. */
+function watchTransaction({ summaries, unit, prologue, epilogue }: BodyState): void {
+  const does = (trait: Trait): boolean => summaries.does(unit.conduct, trait);
+  if (does('commits') || does('reads @@trancount')) prologue.unshift(b.perform(b.shim('start_microsoft_trigger')));
+  if (does('commits') || does('tries')) epilogue.push(b.perform(b.shim('end_microsoft_trigger')));
 }
 
 /** On entry, `@@rowcount` and `@@identity` are those of the firing statement. */

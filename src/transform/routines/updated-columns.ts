@@ -6,6 +6,8 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { BodyState } from './state';
 
+const BYTEA = b.type('bytea');
+
 export const TG_OP: pg.Expression = { kind: 'keyword', word: 'TG_OP' };
 
 export function updatedVariable(state: BodyState, trigger: string): string {
@@ -48,4 +50,18 @@ export function columnUpdated(name: string, at: ast.Expression, state: BodyState
     terms.push(b.and(given));
   }
   return b.or(terms);
+}
+
+/** `columns_updated()`, which is NULL outside a trigger and empty after a delete. */
+export function columnsUpdated(at: ast.Expression, state: BodyState): pg.Expression {
+  const inserted = state.unit.definition?.kind === 'create-trigger' ? state.relations.get('inserted') : undefined;
+  if (!inserted) return b.cast(b.NULL, BYTEA);
+  if (inserted.missing) throw new NotConverted('not-converted', at, 'The columns of the table are not known.');
+  const elements = inserted.columns.map((column) => columnUpdated(column.name, at, state));
+  const bits = b.shim('column_bits', { kind: 'array', elements });
+  return {
+    kind: 'case',
+    arms: [{ when: b.binary(TG_OP, '=', b.string('DELETE')), then: b.cast(b.string(''), BYTEA) }],
+    otherwise: bits,
+  };
 }

@@ -9,7 +9,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { commentText } from '../comments';
 import type { Context } from '../context';
-import { mayFail, transformAssigned, variableType } from '../expressions';
+import { assignmentMayFail, transformAssigned, variableType } from '../expressions';
 import type { Effect } from './lowered';
 import type { BodyState } from './state';
 import { declareTable } from './table-variables';
@@ -53,10 +53,14 @@ export function transformDeclare(statement: ast.Declare, state: BodyState): Effe
     });
     if (declaration.value) {
       statements.push(b.assign(variable.target, valueFor(declaration.value, variable, ctx)));
-      fails ||= mayFail(declaration.value, ctx);
+      fails ||= assignmentMayFail(declaration.value, variable, ctx);
     } else if (variable.nullable) {
       state.unset.add(variable.target);
     }
   }
-  return { statements, mayFail: fails };
+  // An initial value is an assignment, which counts one row.
+  const rowCount =
+    statements.length > 0 && ctx.options.dialect.library === 'mssql' ? state.rowCountTarget() : undefined;
+  if (rowCount !== undefined) statements.push(b.assign(rowCount, b.number(1)));
+  return { statements, mayFail: fails, countsRows: rowCount !== undefined };
 }

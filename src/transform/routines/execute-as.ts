@@ -1,0 +1,19 @@
+import { NotConverted } from '../../diagnostics';
+import * as b from '../../emit/builders';
+import type * as ast from '../../parse/tree';
+import { databaseArgument } from '../system/common';
+import type { Effect } from './lowered';
+import { messageText } from './messages';
+import type { BodyState } from './state';
+
+/** A script changes its role. PostgreSQL forbids that under a routine's owner's rights. */
+export function transformExecuteAs(statement: ast.ExecuteAs, { ctx, isBatch }: BodyState): Effect {
+  const { who, name } = statement;
+  if (!isBatch) {
+    throw new NotConverted('change-of-user', statement, 'A routine cannot change its user part of the way through.');
+  }
+  if (who === 'revert') return { statements: [b.perform(b.shim('revert'))] };
+  // Outside a routine, the caller is the user already.
+  const user = name ? messageText(name, ctx) : b.NULL;
+  return { statements: [b.perform(b.shim('execute_as', databaseArgument(ctx), b.string(who), user))], mayFail: true };
+}
