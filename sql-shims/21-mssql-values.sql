@@ -1,4 +1,4 @@
--- Numbers, strings, GUIDs and JSON, where SQL Server differs from Sybase.
+-- Numbers, strings and GUIDs, where SQL Server differs from Sybase.
 
 -- NULL for a text that spells no number of this type. A sign alone is 0, but not as a numeric or float.
 CREATE OR REPLACE FUNCTION tsql.mssql_try_number(value text, type text) RETURNS numeric
@@ -148,9 +148,26 @@ RETURN CASE
     ELSE translate(value, sought, replacements)
 END;
 
-CREATE OR REPLACE FUNCTION tsql.mssql_replicate(value text, count integer) RETURNS text
+CREATE OR REPLACE FUNCTION tsql.mssql_replicate(value text, count integer, room integer DEFAULT 1073741823) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN CASE WHEN count >= 0 THEN repeat(value, count) END;
+RETURN CASE WHEN count >= 0 THEN repeat(value, least(count, room / greatest(length(value), 1))) END;
+
+-- `set c.write(…)`. No start appends, and no count, or no value to put in, drops the rest.
+CREATE OR REPLACE FUNCTION tsql.mssql_write(value anycompatible, put anycompatible, start integer, count integer)
+RETURNS anycompatible
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+BEGIN
+    IF value IS NULL THEN
+        PERFORM tsql.fail(5302, 'Mutator write() cannot be called on a null value.');
+    ELSIF start > length(value) THEN
+        PERFORM tsql.fail(582, 'Offset is greater than the length of the column to be updated.');
+    END IF;
+    start := coalesce(start, length(value));
+    IF put IS NULL THEN
+        RETURN substr(value, 1, start);
+    END IF;
+    RETURN overlay(value PLACING put FROM start + 1 FOR coalesce(count, length(value)));
+END $$;
 
 CREATE OR REPLACE FUNCTION tsql.mssql_stuff(value text, start integer, count integer, inserted text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -219,38 +236,3 @@ LANGUAGE sql
 RETURN tsql.mssql_key_guid(encode(
     int8send((extract(epoch FROM clock_timestamp()) * 1000000)::bigint) || substr(uuid_send(gen_random_uuid()), 9),
     'hex')::uuid::text);
-
-CREATE OR REPLACE FUNCTION tsql.mssql_isjson(value text) RETURNS integer
-LANGUAGE plpgsql IMMUTABLE STRICT AS $$
-BEGIN
-    RETURN (json_typeof(value::json) IN ('object', 'array'))::integer;
-EXCEPTION WHEN invalid_text_representation THEN
-    RETURN 0;
-END $$;
-
--- What a path such as `$.a[0]."b c"` leads to, if it is an object or array, or else if it is neither. A strict path
--- raises an error for NULL.
-CREATE OR REPLACE FUNCTION tsql.mssql_json_at(value text, path text, compound boolean) RETURNS json
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
-DECLARE
-    item json := value;
-    step text[];
-BEGIN
-    FOR step IN SELECT regexp_matches(path COLLATE "C", '[.]"([^"]*)"|[.]([^.[ ]+)|[[]([0-9]+)]', 'g') LOOP
-        item := CASE WHEN step[3] IS NULL THEN item -> coalesce(step[1], step[2]) ELSE item -> step[3]::integer END;
-    END LOOP;
-    IF (json_typeof(item) IN ('object', 'array')) = compound THEN
-        RETURN item;
-    ELSIF ltrim(path) COLLATE "C" LIKE 'strict%' THEN
-        PERFORM tsql.reject(path, 13608, 'Nothing of the right kind is at the JSON path %s');
-    END IF;
-    RETURN NULL;
-END $$;
-
-CREATE OR REPLACE FUNCTION tsql.mssql_json_value(value text, path text) RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.mssql_json_at(value, path, false) #>> '{}';
-
-CREATE OR REPLACE FUNCTION tsql.mssql_json_query(value text, path text DEFAULT '$') RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN tsql.mssql_json_at(value, path, true)::text;

@@ -12,6 +12,14 @@ RETURN translate(
     convert_from(decode('8082838485868788898a8b8c8e9192939495969798999a9b9c9e9f', 'hex'), 'LATIN1'),
     '€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ');
 
+CREATE OR REPLACE FUNCTION tsql.mssql_char(code integer) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN code BETWEEN 128 AND 159 THEN tsql.mssql_bytes_text(set_byte('0', 0, code)) ELSE tsql.char(code) END;
+
+CREATE OR REPLACE FUNCTION tsql.mssql_ascii(value text) RETURNS integer
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN ascii(value) > 255 THEN get_byte(tsql.mssql_text_bytes(left(value, 1)), 0) ELSE nullif(ascii(value), 0) END;
+
 -- Style 1 is hexadecimal after 0x, and style 2 without it.
 CREATE OR REPLACE FUNCTION tsql.mssql_try_bytes(value text, style integer) RETURNS bytea
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

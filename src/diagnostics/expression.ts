@@ -129,6 +129,18 @@ export const EXPRESSION_DIAGNOSTICS = {
     why: 'Whether it ignores case and accents is kept. The order of a language is not, nor a rule that ignores only accents.',
     advice: 'Create a matching ICU collation, and name it here.',
   },
+  'checksum-differs': {
+    level: 'review',
+    title: 'A checksum is not the number that SQL Server gives',
+    why: 'Equal values still give equal sums, so they can be compared with each other, but not with sums that were stored before.',
+    advice: 'Compute stored checksums again after the data is loaded, or use `hashbytes`, which is the same on both.',
+  },
+  'unknown-culture': {
+    level: 'manual',
+    title: 'The culture of format or parse is not known',
+    why: 'PostgreSQL does not have .NET’s cultures. The converted code knows en-US, en-GB, de-DE, fr-FR and the invariant one.',
+    advice: 'Spell the format out, or use `to_char` with `lc_numeric` and `lc_time`.',
+  },
   'float-text': {
     level: 'note',
     title: 'A float becomes the shortest text that reads back the same',

@@ -80,9 +80,11 @@ export const QUERY_DIAGNOSTICS = {
   'structured-result': {
     level: 'manual',
     title: 'A query returns XML or JSON',
-    why: "Only for xml path('') over unnamed strings and numbers is converted.",
-    advice: 'Build the value with xmlelement and xmlagg, or with json_build_object and json_agg.',
+    why: "Only for json path, for json auto over one table, and for xml path('') over text and plain elements are converted.",
+    advice:
+      'Build XML with xmlelement and xmlagg. For JSON, write a subquery with for json path for each table that is nested.',
   },
+  'unnamed-json-column': refused(13605, 'A column of for json has no name', 'Give the expression an alias.'),
   'invalid-recursion': refused(
     252,
     'A recursive common table has no anchor',

@@ -24,7 +24,9 @@ function accumulated(type: SqlType, minimumScale: number): SqlType {
 }
 
 const AGGREGATES = {
+  approx_count_distinct: () => BIGINT,
   avg: (type) => accumulated(type, 6),
+  checksum_agg: () => INT,
   count: () => INT,
   count_big: () => BIGINT,
   max: (type) => type,
@@ -56,5 +58,5 @@ export function isAggregate(call: ast.Call): boolean {
 
 export function aggregateType(name: string, operand: Typed): Typed {
   if (!isAggregateName(name)) throw new Error(`${name} is not an aggregate`);
-  return { type: AGGREGATES[name](operand.type), nullable: name !== 'count' && name !== 'count_big' };
+  return { type: AGGREGATES[name](operand.type), nullable: !name.includes('count') };
 }

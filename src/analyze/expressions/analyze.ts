@@ -48,9 +48,13 @@ function typeIn(node: ast.Expression, scope: Scope): Typed {
       return chainType(node, scope);
     case 'call':
       if (scope.tables.some((table) => table.node)) env.facts.expressions.overRows.add(node);
-      for (const { value } of [...(node.over?.orderBy ?? []), ...(node.withinGroup ?? [])]) analyze(value);
-      node.over?.partitionBy.forEach(analyze);
-      return callType(node, node.args.map(analyze), env);
+      if (node.over) analyzeWindow(node.over, scope);
+      // What `within group` sorts follows the arguments.
+      return callType(
+        node,
+        (node.withinGroup ? [...node.args, ...node.withinGroup.map(({ value }) => value)] : node.args).map(analyze),
+        env,
+      );
     case 'convert':
       return convertType(node, scope);
     case 'case':
@@ -93,6 +97,14 @@ function undeclared(node: ast.Expression, name: string): never {
   throw new NotConverted('undeclared-variable', node, `Variable ${name} is not declared`);
 }
 
+function analyzeWindow(window: ast.Window, scope: Scope): void {
+  if (window.base !== undefined) {
+    throw new NotConverted('unsupported-syntax', window, 'A named window is converted only in a select list');
+  }
+  for (const value of [...window.partitionBy, ...window.orderBy.map((item) => item.value)])
+    analyzeExpression(value, scope);
+}
+
 function chainType(last: ast.Binary, scope: Scope): Typed {
   const { first, links } = chainOf(last);
   let typed = analyzeExpression(first, scope);
@@ -106,6 +118,7 @@ function chainType(last: ast.Binary, scope: Scope): Typed {
 function convertType(node: ast.Convert, scope: Scope): Typed {
   const operand = analyzeExpression(node.operand, scope);
   const style = node.style && analyzeExpression(node.style, scope);
+  if (node.culture) analyzeExpression(node.culture, scope);
   const declared = resolveType(node.type, scope.env, 'convert');
   const type = node.nullable ? asColumn({ type: declared, nullable: true }, scope.env).type : declared;
   const nullable = node.nullable === true || node.orNull || operand.nullable || style?.nullable === true;

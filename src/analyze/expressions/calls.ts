@@ -24,7 +24,14 @@ function checkArity(call: ast.Call, min: number, max: number): void {
   throw new NotConverted('invalid-argument', call, `${call.name} takes ${count} argument${max === 1 ? '' : 's'}`);
 }
 
-const ON_ANY_TYPE: ReadonlySet<string> = new Set(['count', 'count_big', 'max', 'min', 'string_agg']);
+const ON_ANY_TYPE: ReadonlySet<string> = new Set([
+  'approx_count_distinct',
+  'count',
+  'count_big',
+  'max',
+  'min',
+  'string_agg',
+]);
 
 function aggregateCallType(
   call: ast.Call,

@@ -1,4 +1,4 @@
-import { BIGINT, DATETIME, familyOf, FLOAT, INT, numeric, type SqlType } from '../types';
+import { BIGINT, BIT, DATETIME, familyOf, FLOAT, INT, numeric, type SqlType } from '../types';
 import {
   allNullable,
   type Arguments,
@@ -9,8 +9,9 @@ import {
   lengthOf,
   sameEnd,
   type Signature,
+  word,
 } from './arguments';
-import { holds, numericWith } from './hierarchy';
+import { holds } from './hierarchy';
 
 const DATE: SqlType = { base: 'date' };
 const DATETIME2: SqlType = { base: 'bigdatetime', scale: 7, declaredAs: 'datetime2' };
@@ -38,18 +39,22 @@ function withOffset(args: Arguments): SqlType {
 function roundType(args: Arguments): SqlType {
   const type = args.type(0);
   if (familyOf(type) === 'string') return FLOAT;
-  if (type.base === 'numeric') return numericWith(38, type.scale ?? 0);
   return type.base === 'null' || familyOf(type) === 'binary' || holds(INT, type) ? INT : type;
 }
+
+const angleType = (args: Arguments): SqlType => (args.type(0).base === 'numeric' ? numeric(38, 18) : roundType(args));
 
 /** The built-ins that only SQL Server has, and those that it has in another form. */
 export const MICROSOFT_SIGNATURES = {
   // Strings
+  '.write': { arity: [4, 4], returns: firstType, fails: true },
   ascii: { arity: [1, 1], returns: INT, nullable: true },
+  char: { arity: [1, 1], returns: word(1), nullable: (a) => (a.constant(0) ?? 0) < 1 || (a.constant(0) ?? 0) > 255 },
   charindex: { arity: [2, 3], returns: INT },
   concat: { arity: [2, 100], returns: anyLength, nullable: false },
   concat_ws: { arity: [3, 100], returns: anyLength, nullable: false },
-  format: { arity: [2, 3], returns: NVARCHAR },
+  format: { arity: [2, 3], returns: NVARCHAR, nullable: true, fails: true },
+  formatmessage: { arity: [1, 21], returns: NVARCHAR, nullable: true },
   left: { arity: [2, 2], returns: (a) => ({ ...derived(a, atMost(a, 1)), base: 'varchar' }), fails: true },
   len: { arity: [1, 1], returns: INT },
   ltrim: { arity: [1, 2], returns: sameEnd },
@@ -61,6 +66,7 @@ export const MICROSOFT_SIGNATURES = {
   right: { arity: [2, 2], returns: (a) => ({ ...derived(a, atMost(a, 1)), base: 'varchar' }), fails: true },
   rtrim: { arity: [1, 2], returns: (a) => derived(a, lengthOf(a, 0), a.all.length === 1) },
   space: { arity: [1, 1], returns: (a) => derived(a, a.constant(0)), nullable: true },
+  string_escape: { arity: [2, 2], returns: anyLength },
   stuff: { arity: [4, 4], returns: anyLength, nullable: true },
   substring: { arity: [3, 3], returns: (a) => derived(a, atMost(a, 2)), fails: true },
   translate: { arity: [3, 3], returns: anyLength, fails: true },
@@ -94,6 +100,8 @@ export const MICROSOFT_SIGNATURES = {
   last_value: { arity: [1, 1], returns: firstType, nullable: true },
   lead: { arity: [1, 3], returns: firstType, nullable: true },
   ntile: { arity: [1, 1], returns: BIGINT, fails: true },
+  percentile_cont: { arity: [1, 1], returns: FLOAT, nullable: true },
+  percentile_disc: { arity: [1, 1], returns: (a) => a.type(1), nullable: true },
   percent_rank: ranking(FLOAT),
   rank: ranking(BIGINT),
   row_number: ranking(BIGINT),
@@ -108,25 +116,47 @@ export const MICROSOFT_SIGNATURES = {
   scope_identity: caught(numeric(38, 0)),
   xact_state: clock(INT),
 
+  // JSON
+  isjson: { arity: [1, 1], returns: INT },
+  json_array: { arity: [0, 98], returns: NVARCHAR, nullable: false },
+  json_modify: { arity: [3, 3], returns: NVARCHAR, nullable: true, fails: true },
+  json_object: { arity: [0, 196], returns: NVARCHAR, nullable: false },
+  json_path_exists: { arity: [2, 2], returns: INT, fails: true },
+  json_query: { arity: [1, 2], returns: NVARCHAR, nullable: true, fails: true },
+  json_value: { arity: [2, 2], returns: { ...NVARCHAR, length: 4000 }, nullable: true, fails: true },
+  'openjson column': { arity: [2, 2], returns: NVARCHAR, nullable: true, fails: true },
+
+  // Bits and hashes
+  binary_checksum: { arity: [0, 100], returns: INT, nullable: false },
+  bit_count: { arity: [1, 1], returns: BIGINT },
+  checksum: { arity: [0, 100], returns: INT, nullable: false },
+  crypt_gen_random: { arity: [1, 2], returns: { base: 'varbinary', length: 8000 }, nullable: true },
+  get_bit: { arity: [2, 2], returns: BIT, fails: true },
+  hashbytes: { arity: [2, 2], returns: { base: 'varbinary', length: 64 } },
+  left_shift: { arity: [2, 2], returns: firstType },
+  right_shift: { arity: [2, 2], returns: firstType },
+  set_bit: { arity: [2, 3], returns: firstType, fails: true },
+
   // The rest
   choose: { arity: [2, Infinity], returns: (a) => commonOf(a.all.slice(1)), nullable: true },
   greatest: { arity: [1, 100], returns: (a) => commonOf(a.all), nullable: allNullable },
   grouping: { arity: [1, 1], returns: INT, nullable: false },
   grouping_id: { arity: [1, 31], returns: INT, nullable: false },
-  hashbytes: { arity: [2, 2], returns: { base: 'varbinary', length: 64 } },
   iif: {
     arity: [3, 3],
     returns: (a) => commonOf(a.all.slice(1)),
     nullable: (a) => a.all.slice(1).some((each) => each.nullable),
   },
-  isjson: { arity: [1, 1], returns: INT },
-  json_query: { arity: [1, 2], returns: NVARCHAR, nullable: true, fails: true },
-  json_value: { arity: [2, 2], returns: { ...NVARCHAR, length: 4000 }, nullable: true, fails: true },
+  'is distinct from': { arity: [2, 2], returns: BIT, nullable: false },
   least: { arity: [1, 100], returns: (a) => commonOf(a.all), nullable: allNullable },
   log: { arity: [1, 2], returns: FLOAT, fails: true },
   newid: clock(GUID),
   newsequentialid: clock(GUID),
-  round: { arity: [2, 3], returns: roundType },
+  degrees: { arity: [1, 1], returns: angleType, fails: true },
+  radians: { arity: [1, 1], returns: angleType },
+  rand: { arity: [0, 1], returns: FLOAT },
+  round: { arity: [2, 3], returns: roundType, fails: true },
+  sql_variant_property: { arity: [2, 2], returns: { ...NVARCHAR, length: 128 }, nullable: true },
 } satisfies Record<string, Signature>;
 
 export type MicrosoftName = keyof typeof MICROSOFT_SIGNATURES;

@@ -17,16 +17,17 @@ export function expandPivot(node: ast.Pivot | ast.Unpivot, tables: readonly Tabl
       .map(({ name }) => columnOf(name, table.name, at)),
   );
   const { items, ...clauses } = node.kind === 'pivot' ? pivot(node, kept, at) : unpivot(node, at);
-  const body: ast.Select = {
-    kind: 'select',
-    distinct: false,
-    groupByAll: false,
-    items: [...kept.map((value) => itemOf(value, value.name)), ...items],
-    ...clauses,
-    ...at,
-  };
+  return derivedOf(
+    { items: [...kept.map((value) => itemOf(value, value.name)), ...items], ...clauses },
+    node.alias,
+    at,
+  );
+}
+
+export function derivedOf(clauses: Clauses, alias: string, at: Span): ast.DerivedTable {
+  const body: ast.Select = { kind: 'select', distinct: false, groupByAll: false, ...clauses, ...at };
   const query: ast.Query = { kind: 'query', with: [], body, orderBy: [], compute: [], hints: [], ...at };
-  return { kind: 'derived-table', query, alias: node.alias, columns: [], ...at };
+  return { kind: 'derived-table', query, alias, columns: [], ...at };
 }
 
 type Clauses = Pick<ast.Select, 'items' | 'from' | 'where' | 'groupBy'>;
@@ -54,15 +55,15 @@ function unpivot({ source, value, name, columns }: ast.Unpivot, at: Span): Claus
   };
 }
 
-function columnOf(name: string, table: string | undefined, { start, end }: Span): ast.ColumnReference {
+export function columnOf(name: string, table: string | undefined, { start, end }: Span): ast.ColumnReference {
   const prefix = table === undefined ? undefined : ({ kind: 'object-name', name: table, start, end } as const);
   return { kind: 'column', name, table: prefix, start, end };
 }
 
-function stringOf(value: string, { start, end }: Span): ast.StringLiteral {
+export function stringOf(value: string, { start, end }: Span): ast.StringLiteral {
   return { kind: 'string', value, national: true, start, end };
 }
 
-function itemOf(value: ast.Expression, alias: string): ast.ValueItem {
+export function itemOf(value: ast.Expression, alias: string): ast.ValueItem {
   return { kind: 'value-item', value, alias, start: value.start, end: value.end };
 }

@@ -7,7 +7,7 @@ import type { ResultColumn } from '../symbols';
 import { analyzeWith } from './common-tables';
 import { type Block, type ComputeLevel, type Ordering, type QueryResult, recorded, type Result } from './facts';
 import { analyzeSelect, positionOf, type Resolve } from './select';
-import { xmlPathResult } from './xml-path';
+import { structuredResult } from './structured';
 
 /** Under `exists`, only an aggregate in the select list can change the answer. */
 export function analyzeQuery(query: ast.Query, outer: Scope, use?: 'exists'): QueryResult {
@@ -27,7 +27,7 @@ export function analyzeQuery(query: ast.Query, outer: Scope, use?: 'exists'): Qu
     result = analyzeBody(query.body, scope);
     finish((value) => ({ value, position: positionInUnion(value, query.body, result, env) }));
   }
-  if (query.for && isStructured(query)) result = xmlPathResult(query.for, result);
+  if (query.for && isStructured(query)) result = structuredResult(query, query.for, result, env);
   const facts = { columns: result.columns, open: result.open, order, compute };
   env.facts.queries.results.set(query, facts);
   return facts;

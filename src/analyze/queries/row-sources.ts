@@ -5,6 +5,7 @@ import { describeName } from '../names';
 import type { Scope, Table } from '../scope';
 import type { Column, TargetName } from '../symbols';
 import { BIGINT, type Typed, varchar } from '../types';
+import { JSON_ROWS } from './open-json';
 import { analyzeQuery } from './query';
 import { aliasFor, columnsFor, labelledColumns, requireSameCount } from './tables';
 
@@ -65,6 +66,15 @@ function builtIn(
     const ordinality = nodes[2]?.kind === 'number' && nodes[2].text === '1';
     const columns = [column('value', varchar()), ...(ordinality ? [column('ordinal', BIGINT)] : [])];
     return { target: { schema: 'tsql', name }, parameters: [text, text], ordinality, columns };
+  }
+  if (name === 'openjson' || name === JSON_ROWS) {
+    const text = { type: { ...varchar(), wide: true }, nullable: true };
+    const value = { ...column('value', text.type), nullable: true };
+    const columns =
+      name === JSON_ROWS
+        ? [value]
+        : [column('key', { ...text.type, length: 4000 }), value, column('type', { base: 'tinyint' })];
+    return { target: { schema: 'tsql', name }, parameters: [text, text], columns };
   }
   const [first] = args;
   if (name !== 'generate_series' || !first) return undefined;

@@ -2,6 +2,7 @@ import type * as ast from '../../parse/tree';
 import { analyzeExpression } from '../expressions';
 import type { Scope, Table } from '../scope';
 import type { Joined, Rows } from './facts';
+import { expandOpenJson } from './open-json';
 import { analyzeOuterJoins, outerComparisons } from './outer-joins';
 import { expandPivot } from './pivots';
 import { conjuncts } from './references';
@@ -32,6 +33,7 @@ export function bindFrom(from: readonly ast.TableSource[], outer: Scope): FromLi
       case 'values-table':
         return add({ ...valuesTable(source, tables, scope), lateral });
       case 'function-table':
+        if (source.schema) return bindSource(expandOpenJson(source, source.schema), scope);
         return add({ ...functionTable(source, tables, scope), lateral });
       case 'pivot':
       case 'unpivot':

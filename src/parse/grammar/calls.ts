@@ -3,18 +3,18 @@ import { words } from '../keywords';
 import { Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCondition, requireValue } from './conditions';
-import { isName, parseInteger, parseString, parseWord } from './names';
+import { isName, parseString, parseWord } from './names';
 import { option } from './options';
 import { optionalOrderBy, parseQuery } from './queries';
 import { optionalNullability, parseDataType } from './types';
 import { parseValue, parseValueOrDefault } from './values';
+import { parseOver } from './windows';
 
 const TAKE_DATE_PART = words('dateadd datediff datediff_big datename datepart datetrunc date_bucket');
 
 /** Their arguments have a grammar of their own. */
 const SPECIAL_FORMS = words(`
   xmlextract xmlparse xmltable xmlvalidate openquery openrowset opendatasource openxml containstable freetexttable
-  parse try_parse
 `);
 
 type Arguments = Pick<ast.Call, 'args' | 'distinct' | 'star' | 'using'>;
@@ -38,7 +38,9 @@ export function parseCall(p: Parser, callee: ast.ObjectName): ast.Call {
   if (SPECIAL_FORMS.has(builtIn)) p.unsupported(`\`${name}\``);
   const { args, distinct, star, using } = p.parenthesized(() => parseArguments(p, builtIn));
   const withinGroup = p.accept('within', 'group') ? p.parenthesized(optionalOrderBy) : undefined;
-  const over = p.at('over', '(') ? parseWindow(p) : undefined;
+  const ignoresNulls = p.accept('ignore', 'nulls');
+  p.accept('respect', 'nulls');
+  const over = p.at('over') && (p.peek().key === '(' || isName(p.peek())) && !p.atLabel() ? parseOver(p) : undefined;
   const { start } = callee;
   return {
     kind: 'call',
@@ -47,7 +49,7 @@ export function parseCall(p: Parser, callee: ast.ObjectName): ast.Call {
     args,
     distinct,
     star,
-    using,
+    using: ignoresNulls ? 'ignore nulls' : using,
     withinGroup,
     over,
     start,
@@ -58,11 +60,33 @@ export function parseCall(p: Parser, callee: ast.ObjectName): ast.Call {
 function parseArguments(p: Parser, builtIn: string): Arguments {
   if (p.at(')')) return NO_ARGUMENTS;
   if (p.accept('*')) return { ...NO_ARGUMENTS, star: true };
+  if (builtIn === 'trim') return parseTrimArguments(p);
+  if (builtIn === 'json_object' || builtIn === 'json_array') return parseJsonArguments(p, builtIn === 'json_object');
   const distinct = p.acceptOneOf(['distinct', 'all']) === 'distinct';
   const args = [parseFirstArgument(p, builtIn)];
-  if (builtIn === 'trim' && p.accept('from')) args.unshift(parseValue(p));
+  if (builtIn === 'isjson' && p.accept(',')) return { ...NO_ARGUMENTS, args, using: parseWord(p) };
   while (p.accept(',') && !p.at('using')) args.push(parseValueOrDefault(p));
   return { args, distinct, star: false, using: p.accept('using') ? parseWord(p) : undefined };
+}
+
+function parseTrimArguments(p: Parser): Arguments {
+  const using = p.peek().key === ')' ? undefined : p.acceptOneOf(['leading', 'trailing', 'both']);
+  const args = p.at('from') ? [] : [parseValue(p)];
+  if (p.accept('from')) args.unshift(parseValue(p));
+  return { ...NO_ARGUMENTS, args, using };
+}
+
+/** `'a': 1, 'b': 2 absent on null`. A key and its value are two arguments. */
+function parseJsonArguments(p: Parser, hasKeys: boolean): Arguments {
+  const parseMember = (): ast.Expression[] => {
+    const first = parseValue(p);
+    if (!hasKeys) return [first];
+    p.expect(':');
+    return [first, parseValue(p)];
+  };
+  const args = p.peek().key === 'on' ? NONE : p.list(parseMember).flat();
+  const using = p.accept('null', 'on', 'null') ? 'null' : p.accept('absent', 'on', 'null') ? 'absent' : undefined;
+  return { ...NO_ARGUMENTS, args, using };
 }
 
 function parseFirstArgument(p: Parser, builtIn: string): ast.Expression {
@@ -77,16 +101,27 @@ function parseFirstArgument(p: Parser, builtIn: string): ast.Expression {
 
 export function parseConvert(p: Parser): ast.Convert {
   const { key, start } = p.take();
-  const parts = p.parenthesized(key.endsWith('cast') ? parseCastArguments : parseConvertArguments);
+  const parts = p.parenthesized(
+    key.endsWith('cast') ? parseCastArguments : key.endsWith('parse') ? parseParseArguments : parseConvertArguments,
+  );
   return { kind: 'convert', ...parts, orNull: key.startsWith('try_'), start, end: p.previousEnd };
 }
 
-type Conversion = Pick<ast.Convert, 'type' | 'nullable' | 'operand' | 'style'>;
+type Conversion = Pick<ast.Convert, 'type' | 'nullable' | 'operand' | 'style' | 'culture'>;
 
 function parseCastArguments(p: Parser): Conversion {
   const operand = parseValue(p);
   p.expect('as');
   return { operand, type: parseDataType(p), nullable: optionalNullability(p) };
+}
+
+function parseParseArguments(p: Parser): Conversion {
+  const cast = parseCastArguments(p);
+  const { start, end } = p.token;
+  const culture: ast.Expression = p.accept('using')
+    ? parseValue(p)
+    : { kind: 'string', value: 'en-US', national: false, start, end };
+  return { ...cast, culture };
 }
 
 function parseConvertArguments(p: Parser): Conversion {
@@ -114,29 +149,4 @@ export function parseXmlText(p: Parser, subquery: ast.Subquery): ast.Convert {
   const options = [...(query.for.options ?? []), option(p, quote, 'value')];
   const operand = { ...subquery, query: { ...query, for: { ...query.for, options } } };
   return { kind: 'convert', type, operand, orNull: false, start, end: p.previousEnd };
-}
-
-function parseWindow(p: Parser): ast.Window {
-  const { start } = p.take();
-  const clauses = p.parenthesized(() => ({
-    partitionBy: p.accept('partition', 'by') ? p.list(parseValue) : NONE,
-    orderBy: optionalOrderBy(p),
-    frame: optionalFrame(p),
-  }));
-  return { kind: 'window', ...clauses, start, end: p.previousEnd };
-}
-
-function optionalFrame(p: Parser): ast.Window['frame'] {
-  const unit = p.acceptOneOf(['rows', 'range']);
-  if (unit === undefined) return undefined;
-  if (!p.accept('between')) return { unit, from: parseFrameBound(p), to: { direction: 'current' } };
-  const from = parseFrameBound(p);
-  p.expect('and');
-  return { unit, from, to: parseFrameBound(p) };
-}
-
-function parseFrameBound(p: Parser): ast.FrameBound {
-  if (p.accept('current', 'row')) return { direction: 'current' };
-  const offset = p.accept('unbounded') ? undefined : parseInteger(p);
-  return { direction: p.expectOneOf(['preceding', 'following']), offset };
 }

@@ -1,6 +1,7 @@
 import { words } from '../keywords';
 import { ParseError, type Parser } from '../parser';
 import type * as ast from '../tree';
+import { operatorCall } from './calls';
 import { parseColumn } from './names';
 import { atSubquery, parseSubquery } from './queries';
 import { parseArithmetic, parseValue } from './values';
@@ -39,7 +40,8 @@ export function requireValue(expression: ast.Expression): ast.Expression {
 
 function requireCondition(p: Parser, expression: ast.Expression): ast.Expression {
   if (CONDITION_KINDS.has(expression.kind)) return expression;
-  if (expression.kind === 'call' && expression.name === 'tsequal') return expression;
+  if (expression.kind === 'call' && (expression.name === 'tsequal' || expression.name === 'is distinct from'))
+    return expression;
   if (expression.kind === 'call' && (expression.name === 'contains' || expression.name === 'freetext')) {
     throw new ParseError('unsupported-syntax', expression, 'Full-text search is not converted');
   }
@@ -81,7 +83,10 @@ function parsePredicate(p: Parser): ast.Expression {
 
   if (p.accept('is')) {
     const negated = p.accept('not');
-    if (p.at('distinct')) p.unsupported('`is distinct from`');
+    if (p.accept('distinct', 'from')) {
+      const differs = operatorCall(p, 'is distinct from', operand, parseValue(p));
+      return negated ? { kind: 'not', operand: differs, start, end: p.previousEnd } : differs;
+    }
     p.expect('null');
     return { kind: 'is-null', operand: requireValue(operand), negated, start, end: p.previousEnd };
   }

@@ -2,6 +2,7 @@ import { type Bare, NONE } from '../comments';
 import { STATEMENT_WORDS, words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
+import { bareCall } from './calls';
 import { parseCondition } from './conditions';
 import { parseInsertedExecute } from './execute';
 import {
@@ -154,9 +155,24 @@ function parseAssignment(p: Parser): ast.Assignment[] {
 
 function parseColumnAssignment(p: Parser): ast.ColumnAssignment {
   const column = parseColumn(p);
-  if (p.at('(')) p.unsupported('A method call');
+  if (p.at('(')) return parseWrite(p, column);
   const value = parseAssignedValue(p, column);
   return { kind: 'column-assignment', column, value, start: column.start, end: p.previousEnd };
+}
+
+/** `set c.write(text, offset, length)`, where `c` has been read as a table's name. */
+function parseWrite(p: Parser, { table, name, start }: ast.ColumnReference): ast.ColumnAssignment {
+  if (!table || name.toLowerCase() !== 'write') p.unsupported('A method call');
+  const column: ast.ColumnReference = { kind: 'column', name: table.name, start, end: table.end };
+  const prefix = table.owner === undefined ? undefined : { ...table, name: table.owner, owner: undefined };
+  const args = [{ ...column, table: prefix }, ...p.parenthesizedList(parseValueOrDefault)];
+  const at = { start, end: p.previousEnd };
+  return {
+    kind: 'column-assignment',
+    column,
+    value: { ...bareCall({ kind: 'object-name', name: '.write', ...at }), args },
+    ...at,
+  };
 }
 
 function parseDelete(p: Parser, commonTables: CommonTables): Bare<ast.Delete> {

@@ -9,6 +9,7 @@ import { option, parseStorage, skipParenthesized } from './options';
 import { parseSelectItem } from './select-items';
 import { optionalFrom } from './table-sources';
 import { parsePrimary, parseValue } from './values';
+import { atWindowClause, parseWindowClause } from './windows';
 
 const AFTER_ARM = words(') union except intersect order');
 
@@ -120,6 +121,7 @@ function parseSelect(p: Parser): ast.Select {
   const where = p.accept('where') ? parseCondition(p) : undefined;
   const { groupBy, groupByAll, grouping } = optionalGroupBy(p);
   const having = p.accept('having') ? parseCondition(p) : undefined;
+  if (atWindowClause(p)) parseWindowClause(p, items);
   const end = p.previousEnd;
   return { kind: 'select', distinct, top, items, into, from, where, groupBy, groupByAll, grouping, having, start, end };
 }

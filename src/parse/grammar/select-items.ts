@@ -13,6 +13,7 @@ import {
 } from './names';
 import { parseDataType } from './types';
 import { isAssignmentOperator, parseAssignedValue, parseValue } from './values';
+import { atWindowClause } from './windows';
 
 /** Not reserved in every release, but never an alias without `as`. */
 const NOT_ALIASES = words(
@@ -34,7 +35,7 @@ export function optionalAlias(p: Parser): string | undefined {
   if (!isName(p.token)) return undefined;
   const { key } = p.token;
   if (NOT_ALIASES.has(key) || CLAUSE_STARTS.get(key)?.has(p.peek().key) || p.atStatementBoundary()) return undefined;
-  return p.take().text;
+  return atWindowClause(p) ? undefined : p.take().text;
 }
 
 export function parseSelectItem(p: Parser): ast.SelectItem {

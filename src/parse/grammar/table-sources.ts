@@ -5,18 +5,21 @@ import type * as ast from '../tree';
 import { parseCall } from './calls';
 import { parseCondition } from './conditions';
 import {
+  isString,
   optionalColumnList,
   parseColumn,
   parseColumnList,
   parseIdentifier,
   parseObjectName,
   parseSignedNumber,
+  parseString,
   parseTableName,
   parseWord,
 } from './names';
 import { option, parseOptionValue } from './options';
 import { atSubquery, parseSubquery } from './queries';
 import { optionalAlias } from './select-items';
+import { parseDataType } from './types';
 import { parseValueOrDefault } from './values';
 
 const LOCK_WORDS = ['holdlock', 'noholdlock', 'readpast', 'shared'] as const;
@@ -108,9 +111,16 @@ function parsePrimarySource(p: Parser): ast.TableSource {
   if (p.at('.')) p.unsupported('A method call');
   if (!p.at('(') || atHints(p) || (p.at('(', 'select') && p.onNewLine)) return parseAliasAndHints(p, name);
   const call = parseCall(p, name);
-  if (p.at('with', '(')) p.unsupported(`\`${call.name} … with\``);
+  const schema = call.name === 'openjson' && p.accept('with') ? p.parenthesizedList(parseJsonColumn) : undefined;
+  if (p.at('with', '(')) parseHints(p);
   const alias = optionalAlias(p);
-  return { kind: 'function-table', call, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
+  return { kind: 'function-table', call, schema, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
+}
+
+function parseJsonColumn(p: Parser): ast.JsonColumn {
+  const [name, type] = [parseIdentifier(p), parseDataType(p)];
+  if (p.accept('collate')) parseWord(p);
+  return { name, type, path: isString(p.token) ? parseString(p) : undefined, asJson: p.accept('as', 'json') };
 }
 
 export function parseCorrelation(p: Parser): Pick<ast.DerivedTable, 'alias' | 'columns'> {

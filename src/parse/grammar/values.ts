@@ -1,13 +1,16 @@
+import { words } from '../keywords';
 import type { Token } from '../lexer';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { bareCall, operatorCall, parseCall, parseConvert, parseXmlText } from './calls';
 import { parseCondition, parseExpression, requireValue } from './conditions';
 import { parseName, parseObjectName, parseParts, parseVariable, toColumn, toObjectName } from './names';
+import { parseOdbcEscape } from './odbc';
 import { atSubquery, parseSubquery } from './queries';
 
 /** The bit operators bind like `+`, from left to right. */
 const ADDITIVE = ['+', '-', '&', '|', '^', '||'] as const;
+const CONVERSIONS = words('cast try_cast try_convert parse try_parse');
 const MULTIPLICATIVE = ['*', '/', '%'] as const;
 
 export function parseValue(p: Parser): ast.Expression {
@@ -21,7 +24,13 @@ export function parseValueOrDefault(p: Parser): ast.Expression {
 
 /** A value, or a condition that stands in parentheses. */
 export function parseArithmetic(p: Parser): ast.Expression {
-  return parseOperations(p, ADDITIVE, parseTerm);
+  let value = parseOperations(p, ADDITIVE, parseTerm);
+  while (p.at('<', '<') || p.at('>', '>')) {
+    p.take();
+    const name = p.take().key === '<' ? 'left_shift' : 'right_shift';
+    value = operatorCall(p, name, value, parseOperations(p, ADDITIVE, parseTerm));
+  }
+  return value;
 }
 
 function parseTerm(p: Parser): ast.Expression {
@@ -119,17 +128,19 @@ function parseKeywordValue(p: Parser): ast.Expression {
     return { kind: 'subquery', query: parseSubquery(p), start, end: p.previousEnd };
   }
   if (p.at('(')) return p.parenthesized(parseExpression);
-  if (p.at('{')) p.unsupported('An ODBC escape');
+  if (p.at('{')) return p.nested(parseOdbcEscape);
   return p.expected('a value');
 }
 
 function parseNamed(p: Parser): ast.Expression {
   const { key, start } = p.token;
   const next = p.peek().key;
-  if (next === '(' && (key === 'cast' || key === 'try_cast' || key === 'try_convert')) return parseConvert(p);
+  if (next === '(' && CONVERSIONS.has(key)) return parseConvert(p);
   if (next !== '(' && next !== '.' && p.syntax.bareFunctions.has(key)) return bareCall(toObjectName(p, [p.take()]));
   if (p.accept('next', 'value', 'for')) {
-    return { kind: 'next-value', sequence: parseObjectName(p), start, end: p.previousEnd };
+    const sequence = parseObjectName(p);
+    if (p.at('over', '(')) p.unsupported('`next value for … over`');
+    return { kind: 'next-value', sequence, start, end: p.previousEnd };
   }
   const parts = parseParts(p);
   return p.at('(') ? parseCall(p, toObjectName(p, parts)) : toColumn(p, parts);

@@ -76,7 +76,8 @@ export interface Binary extends Node<'binary'> {
 /**
  * Any function but `convert` and `cast`, including aggregates, `coalesce`, `nullif`, and those written without
  * parentheses (`user`, `current_timestamp`). The date part of `dateadd`, `datediff`, `datename` and `datepart` arrives
- * as a lower-case `string`. The first argument of `iif` is a condition.
+ * as a lower-case `string`. The first argument of `iif` is a condition. `at time zone`, `is distinct from`, `<<`, `>>`
+ * and `.write` arrive as calls too.
  */
 export interface Call extends Node<'call'> {
   /** The last part of `function`, in lower case. */
@@ -87,13 +88,15 @@ export interface Call extends Node<'call'> {
   readonly distinct: boolean;
   /** `count(*)`, which has no `args`. */
   readonly star: boolean;
-  /** `char_length(x using bytes)`, `substring(… using characters)`; in lower case. */
+  /** The word that changes what it does, in lower case: `using bytes`, `trim(leading …)`, `absent on null`, `ignore nulls`. */
   readonly using?: string;
   readonly withinGroup?: readonly OrderItem[];
   readonly over?: Window;
 }
 
 export interface Window extends Node<'window'> {
+  /** The name in `over w`, until a `window` clause gives its meaning. */
+  readonly base?: string;
   readonly partitionBy: readonly Expression[];
   readonly orderBy: readonly OrderItem[];
   readonly frame?: { readonly unit: 'rows' | 'range'; readonly from: FrameBound; readonly to: FrameBound };
@@ -111,7 +114,9 @@ export interface Convert extends Node<'convert'> {
   readonly nullable?: boolean;
   readonly operand: Expression;
   readonly style?: Expression;
-  /** `try_convert` or `try_cast`. */
+  /** Only `parse` and `try_parse` have one. */
+  readonly culture?: Expression;
+  /** `try_convert`, `try_cast` or `try_parse`. */
   readonly orNull: boolean;
 }
 

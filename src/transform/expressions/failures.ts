@@ -8,6 +8,7 @@ import type * as ast from '../../parse/tree';
 import { walk } from '../../parse/walk';
 import type { Context } from '../context';
 import { isSingleRowQuery, queryMayFail } from '../queries';
+import { dateFormat } from './conversions/date-styles';
 import { dateLiteral } from './date-literals';
 
 /** Whether working the value out, or storing it in `target`, can raise an error. */
@@ -32,7 +33,7 @@ function failsItself(node: ast.AnyNode, ctx: Context): boolean {
     case 'binary':
       return arithmeticMayFail(node, ctx) || readsString([node.left, node.right], ctx);
     case 'convert':
-      return !node.orNull && conversionMayFail(node.operand, typeOf(node, ctx).type, ctx);
+      return !node.orNull && (conversionMayFail(node.operand, typeOf(node, ctx).type, ctx) || styleMayFail(node, ctx));
     case 'call':
       return callMayFail(node, ctx);
     case 'unary':
@@ -62,6 +63,14 @@ function arithmeticMayFail(node: ast.Binary, ctx: Context): boolean {
   return !isBitOperator(node.operator) && (family === 'integer' || family === 'float' || family === 'unknown');
 }
 
+/** SQL Server refuses a style that it does not know, and a string that does not follow its style. */
+function styleMayFail(node: ast.Convert, ctx: Context): boolean {
+  const { dialect } = ctx.options;
+  if (dialect.library !== 'mssql' || !(node.style ?? node.culture)) return false;
+  if (familyOf(typeOf(node.operand, ctx).type) === 'string') return familyOf(typeOf(node, ctx).type) !== 'string';
+  return familyOf(typeOf(node.operand, ctx).type) === 'date' && !dateFormat(constantInteger(node.style) ?? -1, dialect);
+}
+
 function caseMayFail({ operand, arms, else: otherwise }: ast.Case, ctx: Context): boolean {
   const tests = operand ? [operand, ...arms.map(({ when }) => when)] : [];
   const results = [...arms.map(({ then }) => then), ...(otherwise ? [otherwise] : [])];
@@ -85,6 +94,7 @@ function callMayFail(call: ast.Call, ctx: Context): boolean {
     case 'nullif':
       return readsString(call.args, ctx);
     case 'round':
+      return familyOf(type) === 'integer' || (type.base === 'numeric' && ctx.options.dialect.library === 'mssql');
     case 'sum':
       return familyOf(type) === 'integer';
     case 'left':
@@ -127,9 +137,10 @@ function conversionMayFail(node: ast.Expression, to: SqlType, ctx: Context): boo
   if (from.base === 'unknown' || to.base === 'unknown') return true;
   switch (familyOf(to)) {
     case 'string':
+      if (familyOf(from) === 'guid') return (to.length ?? Infinity) < 36;
       return isNumber(from) ? digitsOf(from).whole + digitsOf(from).scale + 2 > (to.length ?? Infinity) : false;
     case 'binary':
-      return false;
+      return ctx.options.dialect.library === 'mssql' && familyOf(from) === 'string';
     case 'guid':
       return familyOf(from) !== 'guid';
     case 'date':

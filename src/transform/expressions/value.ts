@@ -25,6 +25,10 @@ export function stringConstant(text: string): Value {
   return { sql: b.string(text), type: stringType(text), nullable: false };
 }
 
+export function integerConstant(value: number): Value {
+  return { sql: b.number(value), type: INT, nullable: false };
+}
+
 export function isLiteral(sql: pg.Expression): boolean {
   return sql.kind === 'string' || sql.kind === 'number' || sql.kind === 'null';
 }

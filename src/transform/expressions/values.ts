@@ -14,6 +14,7 @@ import { transformGlobal } from '../system';
 import { collated, compareValues } from './comparisons';
 import { transformCondition } from './conditions';
 import { convert, integerArgument } from './conversions';
+import { parse } from './conversions/cultures';
 import { tryConvert } from './conversions/try-convert';
 import { callValue } from './functions';
 import { chainValue, unaryValue } from './operators';
@@ -122,7 +123,10 @@ function numberLiteral({ form, text }: ast.NumberLiteral, type: SqlType): pg.Exp
 function convertValue(node: ast.Convert, type: SqlType, ctx: Context): Value {
   const style = node.style && integerArgument(valueOf(node.style, ctx), node.style, ctx);
   const how = { use: 'explicit', style, at: node, ctx } as const;
-  const value = (node.orNull ? tryConvert : convert)(valueOf(node.operand, ctx), type, how);
+  const operand = valueOf(node.operand, ctx);
+  const value = node.culture
+    ? parse(operand, type, valueOf(node.culture, ctx), node.orNull, how)
+    : (node.orNull ? tryConvert : convert)(operand, type, how);
   // `convert(char(4), 'abcd')` is a `char`, and so compares without regard to trailing blanks.
   const sql = type.base === 'char' && value.sql.kind === 'string' ? castTo(value.sql, type) : value.sql;
   return { ...value, sql, type: { ...type, trimmed: type.trimmed === true || value.type.trimmed === true } };

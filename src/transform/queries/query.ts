@@ -12,7 +12,7 @@ import { transformWith } from './common-tables';
 import { sortKey } from './ordering';
 import { lowestLimit } from './row-limit';
 import { transformSelect, type Use } from './select';
-import { joinAsXml } from './xml-path';
+import { structured } from './structured';
 
 const OPERATORS = { union: 'UNION', 'union all': 'UNION ALL', except: 'EXCEPT', intersect: 'INTERSECT' } as const;
 
@@ -42,7 +42,7 @@ export function buildQuery(query: ast.Query, wanted: Use, ctx: Context): pg.Quer
     built = { ...built, limit, offset: transformExpression(offset, ctx) };
   }
   if (query.with.length > 0) built = { ...built, with: [...transformWith(query.with, ctx), ...(built.with ?? [])] };
-  return isStructured(query) ? joinAsXml(built, query, ctx) : built;
+  return query.for && isStructured(query) ? structured(built, query, query.for, wanted.sent === true, ctx) : built;
 }
 
 function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], use: Use, ctx: Context): pg.Query {

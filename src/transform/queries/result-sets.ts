@@ -18,7 +18,7 @@ import type { Use } from './select';
 
 /** How a result set or a cursor reads its query. */
 export function readerOf(query: ast.Query, ctx: Context): Use {
-  return { order: 'implied', limit: rowLimit(ctx), updatesAll: query.for?.mode === 'update' };
+  return { order: 'implied', sent: true, limit: rowLimit(ctx), updatesAll: query.for?.mode === 'update' };
 }
 
 export function transformResultSet(query: ast.Query, ctx: RoutineContext): Transformed {

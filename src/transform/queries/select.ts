@@ -43,6 +43,8 @@ export interface Use extends Partial<LockRequest> {
   readonly anonymous?: boolean;
   /** The rows are compared with others, as by `union`. */
   readonly compared?: boolean;
+  /** The rows go to the caller. */
+  readonly sent?: boolean;
   /** Only the number of rows matters. */
   readonly counted?: boolean;
 }

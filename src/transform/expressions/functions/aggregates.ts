@@ -7,7 +7,7 @@ import type { Context } from '../../context';
 import { collated, guidKey } from '../comparisons';
 import { equalityKey } from '../keys';
 import { textOf } from '../padding';
-import { castTo, TEXT, type Value } from '../value';
+import { castTo, exact, TEXT, type Value } from '../value';
 
 export type Modifiers = Pick<pg.Call, 'distinct' | 'filter' | 'over' | 'orderBy'>;
 
@@ -62,7 +62,9 @@ const statistic =
     apply(name, operand.type.base === 'float' ? operand.sql : castTo(operand.sql, FLOAT));
 
 const AGGREGATES: Readonly<Record<AggregateName, Translation>> = {
+  approx_count_distinct: count,
   avg,
+  checksum_agg: ({ operand, apply }) => apply('bit_xor', exact(operand)),
   count,
   count_big: count,
   max: extreme('max'),

@@ -15,9 +15,11 @@ import { parameterType } from '../type-mapping';
 import type { Value } from '../value';
 import { valueOf } from '../values';
 import { aggregateValue } from './aggregates';
+import { BIT_FUNCTIONS } from './bits';
 import { CONVERSION_FUNCTIONS } from './conversions';
 import { DATE_FUNCTIONS } from './dates';
 import { Invocation, type Translation } from './invocation';
+import { JSON_FUNCTIONS } from './json';
 import { MATHEMATICAL_FUNCTIONS } from './mathematics';
 import { MICROSOFT_DATE_FUNCTIONS } from './microsoft-dates';
 import { MICROSOFT_OTHER_FUNCTIONS } from './microsoft-others';
@@ -38,6 +40,8 @@ const MICROSOFT_TRANSLATIONS: Readonly<Record<MicrosoftName, Translation>> = {
   ...MICROSOFT_STRING_FUNCTIONS,
   ...MICROSOFT_DATE_FUNCTIONS,
   ...MICROSOFT_OTHER_FUNCTIONS,
+  ...BIT_FUNCTIONS,
+  ...JSON_FUNCTIONS,
   ...WINDOW_FUNCTIONS,
 };
 
@@ -65,7 +69,8 @@ function translationOf(name: string, ctx: Context): Translation | undefined {
 
 function aggregateCall(name: AggregateName, call: ast.Call, ctx: Context): Value {
   const invocation = new Invocation(call, ctx);
-  const modifiers = { distinct: call.distinct, over: call.over && windowOf(call.over, ctx) };
+  const distinct = call.distinct || name === 'approx_count_distinct';
+  const modifiers = { distinct, over: call.over && windowOf(call.over, ctx) };
   if (name === 'string_agg') {
     const orderBy = sortKeys(call.withinGroup ?? [], ctx);
     return aggregateValue(name, invocation.string(0), { ...modifiers, orderBy }, ctx, invocation.text(1));

@@ -1,9 +1,12 @@
-import { familyOf, isNumber } from '../../../analyze/types';
+import { familyOf, isNumber, isTimeOfDay } from '../../../analyze/types';
 import { NotConverted } from '../../../diagnostics';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
+import { cultureOf } from '../conversions/cultures';
+import { offsetOf, wallClock } from '../conversions/offsets';
 import { timestampOf } from '../conversions/to-date';
-import { NUMERIC, stringOf } from '../value';
+import { byteWidth } from '../conversions/to-number';
+import { exact, NUMERIC, stringOf, TEXT } from '../value';
 import type { Invocation } from './invocation';
 
 /** .NET's fields of a date, as `to_char` spells them. */
@@ -34,16 +37,10 @@ const DATE_FIELDS: Readonly<Record<string, string>> = {
   T: '"T"',
 };
 
-const STANDARD_DATES: Readonly<Record<string, string>> = {
-  d: 'M/d/yyyy',
-  D: 'dddd, MMMM d, yyyy',
-  s: 'yyyy-MM-ddTHH:mm:ss',
-};
-
 function dateTemplate(format: string): string | undefined {
-  const custom = format.length === 1 ? STANDARD_DATES[format] : format;
-  const fields = custom
-    ?.match(/([A-Za-z])\1*|./g)
+  if (format.length < 2) return undefined;
+  const fields = format
+    .match(/([A-Za-z])\1*|./g)
     ?.map((field) => (/^[-/:., _]$/.test(field) ? field : DATE_FIELDS[field]));
   return fields?.every((field) => field !== undefined) ? fields.join('') : undefined;
 }
@@ -59,16 +56,27 @@ function numberTemplate(format: string): string | undefined {
   return `FM${commas ? `${GROUPS}99` : '9'.repeat(38)}${whole}${fraction ? `.${fraction}` : ''}`;
 }
 
-/** `format`, where the format is a literal that `to_char` can follow, in US English. */
+/** `format`. What `to_char` can follow is left to it, since that is quicker. */
 export function formatted(call: Invocation): pg.Expression {
   const value = call.value(0);
   const format = stringOf(call.value(1));
-  const isEnglish = !call.has(2) || stringOf(call.value(2))?.toLowerCase() === 'en-us';
-  if (format !== undefined && isEnglish) {
-    const date = familyOf(value.type) === 'date' && dateTemplate(format);
-    if (date) return b.call('to_char', timestampOf(value), b.string(date));
-    const number = isNumber(value.type) && numberTemplate(format);
-    if (number) return b.call('to_char', b.cast(value.sql, NUMERIC), b.string(number));
+  const culture = call.has(2) ? cultureOf(call.string(2), call.node(2)) : [];
+  const plain = culture.length === 0 ? format : undefined;
+  if (isNumber(value.type)) {
+    const number = b.cast(exact(value), NUMERIC);
+    const template = plain !== undefined && familyOf(value.type) === 'integer' && numberTemplate(plain);
+    if (template) return b.call('to_char', number, b.string(template));
+    const width = familyOf(value.type) === 'integer' ? byteWidth(value.type) : 0;
+    return b.shim('mssql_format_number', number, b.number(width), call.text(1), ...culture);
   }
-  throw new NotConverted('unsupported-syntax', call.call, 'This format has no counterpart in to_char');
+  if (value.type.base === 'null') return b.cast(b.NULL, TEXT);
+  if (familyOf(value.type) !== 'date') {
+    throw new NotConverted('invalid-argument', call.node(0), 'format needs a number or a date, of a known type');
+  }
+  if (isTimeOfDay(value.type)) return b.shim('mssql_format_time', timestampOf(value), call.text(1));
+  const moment = wallClock(value, call.place);
+  const template = plain !== undefined && dateTemplate(plain);
+  if (template) return b.call('to_char', moment, b.string(template));
+  const offset = value.type.base === 'datetimeoffset' ? [b.named('ahead', offsetOf(value, call.place))] : [];
+  return b.shim('mssql_format_date', moment, call.text(1), ...culture, ...offset);
 }

@@ -1,12 +1,14 @@
-import { familyOf } from '../../../analyze/types';
+import { typeOf } from '../../../analyze/expressions';
+import { digitsOf } from '../../../analyze/expressions/hierarchy';
+import { familyOf, isNumber } from '../../../analyze/types';
 import { NotConverted } from '../../../diagnostics';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { collated } from '../comparisons';
+import { collated, comparable } from '../comparisons';
 import { transformCondition } from '../conditions';
-import { alternatives, caseWhen, castTo, integerOf, NUMERIC, stringOf, type Value } from '../value';
+import { alternatives, caseWhen, castTo, exact, integerOf, NUMERIC, stringOf, type Value } from '../value';
 import type { Invocation, Translation } from './invocation';
-import { round } from './mathematics';
+import { MATHEMATICAL_FUNCTIONS, round } from './mathematics';
 
 /** Builds a choice among the arguments from `first` on, which have the type of the result. */
 function choice(call: Invocation, first: number, build: (values: pg.Expression[]) => pg.Expression): Value {
@@ -31,24 +33,13 @@ const ofRoutine: Translation = ({ call, ctx, result }) => ctx.routine?.global(ca
 
 const grouping: Translation = (call) => b.call('grouping', ...call.call.args.map((_, index) => call.value(index).sql));
 
-const HASHES: Readonly<Record<string, string>> = { sha2_256: 'sha256', sha2_512: 'sha512' };
-
-const hashbytes: Translation = (call) => {
-  const algorithm = stringOf(call.value(0))?.toLowerCase() ?? '';
-  const bytes = call.as(1, { base: 'varbinary' }).sql;
-  if (algorithm === 'md5') return b.call('decode', b.call('md5', bytes), b.string('hex'));
-  const name = Object.hasOwn(HASHES, algorithm) && HASHES[algorithm];
-  if (name) return b.call(name, bytes);
-  throw new NotConverted(
-    'unsupported-syntax',
-    call.node(0),
-    'Only MD5, SHA2_256 and SHA2_512 are built into PostgreSQL',
-  );
-};
-
 /** A third argument other than 0 makes it cut. */
 const roundOrCut: Translation = (call) => {
-  if (!call.has(2) || integerOf(call.integer(2)) === 0) return round(call);
+  if (!call.has(2) || integerOf(call.integer(2)) === 0) {
+    // `round(9.5, 0)` overflows, since the result has the type of 9.5.
+    const rounded = round(call);
+    return 'sql' in rounded && rounded.type.base === 'numeric' ? exact(rounded) : rounded;
+  }
   const args = [b.cast(call.number(0).sql, NUMERIC), call.integer(1).sql];
   const cut = b.call('trunc', ...args);
   const mode = call.integer(2);
@@ -62,10 +53,28 @@ const log: Translation = (call) => {
   return call.has(1) ? b.binary(ln(0), '/', ln(1)) : ln(0);
 };
 
-const json =
-  (name: string): Translation =>
-  (call) =>
-    b.shim(name, ...call.call.args.map((_, index) => call.string(index).sql));
+const isDistinctFrom: Translation = (call) => {
+  const [x = b.NULL, y = b.NULL] = comparable([call.value(0), call.value(1)], false, { ...call.place, negated: true });
+  return b.binary(x, 'IS DISTINCT FROM', y);
+};
+
+/** A `sql_variant` that is stored has lost its type, but that of any other value is known. */
+const variantProperty: Translation = (call) => {
+  const node = call.node(0);
+  const inner = node.kind === 'convert' && call.value(0).type.declaredAs === 'sql_variant' ? node.operand : node;
+  const { type } = typeOf(inner, call.ctx);
+  const property = stringOf(call.value(1))?.toLowerCase();
+  const isExact = isNumber(type) && familyOf(type) !== 'float';
+  const { whole, scale } = digitsOf(type);
+  const known = {
+    basetype: type.declaredAs ?? `${type.wide ? 'n' : ''}${type.base}`,
+    ...(isExact ? { precision: whole + scale, scale } : {}),
+  }[property as string];
+  if (known === undefined || known === 'sql_variant' || type.base === 'unknown') {
+    throw new NotConverted('unsupported-syntax', call.call, 'This property of a sql_variant is not kept');
+  }
+  return caseWhen(b.isNotNull(call.value(0).sql), b.string(String(known)));
+};
 
 export const MICROSOFT_OTHER_FUNCTIONS = {
   choose: (call) =>
@@ -74,6 +83,7 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
       operand: call.integer(0).sql,
       arms: values.map((then, index) => ({ when: b.number(index + 1), then })),
     })),
+  degrees: MATHEMATICAL_FUNCTIONS.degrees,
   error_line: ofRoutine,
   error_message: ofRoutine,
   error_number: ofRoutine,
@@ -83,19 +93,19 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   greatest: extreme('greatest'),
   grouping,
   grouping_id: grouping,
-  hashbytes,
   iif: (call) =>
     choice(call, 1, ([then = b.NULL, otherwise]) =>
       caseWhen(transformCondition(call.node(0), call.ctx), then, otherwise),
     ),
-  isjson: json('mssql_isjson'),
-  json_query: json('mssql_json_query'),
-  json_value: json('mssql_json_value'),
+  'is distinct from': isDistinctFrom,
   least: extreme('least'),
   log,
   newid: () => b.call('gen_random_uuid'),
   newsequentialid: () => b.shim('mssql_newsequentialid'),
+  radians: MATHEMATICAL_FUNCTIONS.radians,
+  rand: (call) => call.oncePerQuery(call.has(0) ? b.shim('mssql_rand', call.integer(0).sql) : b.shim('mssql_rand')),
   round: roundOrCut,
   scope_identity: ofRoutine,
+  sql_variant_property: variantProperty,
   xact_state: ofRoutine,
 } satisfies Record<string, Translation>;

@@ -1,4 +1,4 @@
-import type { Collation } from '../../../analyze/types';
+import { type Collation, isNumber } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { collationAmong, ignoresCase } from '../like';
@@ -23,6 +23,15 @@ function repeated(text: pg.Expression, call: Invocation, index: number): pg.Expr
   const times = call.integer(index);
   return (integerOf(times) ?? -1) >= 0 ? b.call('repeat', text, times.sql) : b.shim('mssql_replicate', text, times.sql);
 }
+
+/** Only a `max` value grows beyond 8,000 bytes. */
+const replicate: Translation = (call) => {
+  const { length, wide } = call.string(0).type;
+  const room = wide ? 4000 : 8000;
+  if (length === undefined || length * (integerOf(call.integer(1)) ?? Infinity) <= room)
+    return repeated(call.text(0), call, 1);
+  return b.shim('mssql_replicate', call.text(0), call.integer(1).sql, b.number(room));
+};
 
 const charindex: Translation = (call) => {
   const [sought, within] = searched(call);
@@ -63,10 +72,24 @@ const trim =
     return b.call(name, call.text(0), matchesAnyCase(call) ? b.shim('mssql_both_cases', call.text(1)) : call.text(1));
   };
 
-const ascii: Translation = (call) => b.call('nullif', b.call('ascii', call.text(0)), b.number(0));
+const ascii: Translation = (call) => b.shim('mssql_ascii', call.text(0));
+
+const formatmessage: Translation = (call) => {
+  const [message = b.NULL, ...args] = texts(call);
+  const text = isNumber(call.value(0).type) ? b.shim('message_text', call.integer(0).sql) : message;
+  return b.shim('printf', text, b.cast({ kind: 'array', elements: args }, { name: 'text', array: true }));
+};
+
+const write: Translation = (call) => {
+  const part = (index: number): pg.Expression => call.as(index, call.result.type).sql;
+  return b.shim('mssql_write', part(0), part(1), call.integer(2).sql, call.integer(3).sql);
+};
 
 export const MICROSOFT_STRING_FUNCTIONS = {
+  '.write': write,
   ascii,
+  char: (call) =>
+    (integerOf(call.integer(0)) ?? 128) < 128 ? character(255)(call) : b.shim('mssql_char', call.integer(0).sql),
   charindex,
   concat: (call) => b.call('concat', ...strings(call)),
   concat_ws: (call) => {
@@ -78,6 +101,7 @@ export const MICROSOFT_STRING_FUNCTIONS = {
     );
   },
   format: formatted,
+  formatmessage,
   left: (call) => b.call('left', call.text(0), count(call, 1)),
   len: (call) => b.call('length', b.call('rtrim', call.string(0).sql)),
   ltrim: trim('ltrim'),
@@ -85,13 +109,14 @@ export const MICROSOFT_STRING_FUNCTIONS = {
   parsename: (call) => b.shim('mssql_parsename', call.text(0), call.integer(1).sql),
   quotename: (call) => b.shim('mssql_quotename', ...texts(call)),
   replace,
-  replicate: (call) => repeated(call.text(0), call, 1),
+  replicate,
   right: (call) => b.call('right', call.text(0), count(call, 1)),
   rtrim: trim('rtrim'),
   space: (call) => repeated(b.string(' '), call, 0),
+  string_escape: (call) => b.shim('mssql_json_escaped', call.text(0)),
   stuff: (call) => b.shim('mssql_stuff', call.text(0), call.integer(1).sql, call.integer(2).sql, call.text(3)),
   substring: (call) => b.call('substr', sequence(call), call.integer(1).sql, call.integer(2).sql),
   translate,
-  trim: trim('btrim'),
-  unicode: ascii,
+  trim: (call) => trim({ leading: 'ltrim', trailing: 'rtrim' }[call.call.using as string] ?? 'btrim')(call),
+  unicode: (call) => b.call('nullif', b.call('ascii', call.text(0)), b.number(0)),
 } satisfies Record<string, Translation>;

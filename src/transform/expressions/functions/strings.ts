@@ -52,6 +52,15 @@ const WIDTHS: Readonly<Record<string, number>> = {
   uniqueidentifier: 16,
 };
 
+function microsoftWidth(type: SqlType): number {
+  const { base, precision = 38, scale = 7 } = type;
+  if (base === 'numeric') return precision <= 9 ? 5 : precision <= 19 ? 9 : precision <= 28 ? 13 : 17;
+  const clock = scale <= 2 ? 3 : scale <= 4 ? 4 : 5;
+  return (
+    { date: 3, bigtime: clock, bigdatetime: clock + 3, datetimeoffset: clock + 5 }[base as string] ?? storageWidth(type)
+  );
+}
+
 function storageWidth(type: SqlType): number {
   if (type.base !== 'numeric') return WIDTHS[type.base] ?? 8;
   const { whole, scale } = digitsOf(type);
@@ -72,7 +81,9 @@ const datalength: Translation = (call) => {
       call.ctx.report('operand-type-assumed', call.call, 'The argument of datalength was assumed to be a string');
       return b.call('length', b.cast(value.sql, TEXT));
     default: {
-      const width = b.number(storageWidth(value.type));
+      const width = b.number(
+        (call.ctx.options.dialect.library === 'mssql' ? microsoftWidth : storageWidth)(value.type),
+      );
       return value.nullable ? caseWhen(b.isNotNull(value.sql), width) : width;
     }
   }

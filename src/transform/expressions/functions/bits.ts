@@ -1,0 +1,78 @@
+import { holds } from '../../../analyze/expressions/hierarchy';
+import { familyOf, INT, rangeOf } from '../../../analyze/types';
+import { NotConverted } from '../../../diagnostics';
+import * as b from '../../../emit/builders';
+import type * as pg from '../../../emit/tree';
+import { byteWidth } from '../conversions/to-number';
+import { searchable } from '../like';
+import { castTo, exact, stringOf, TEXT } from '../value';
+import type { Invocation, Translation } from './invocation';
+
+/** The first argument as bytes, most significant first. */
+function bytesOf(call: Invocation): pg.Expression {
+  return call.as(0, { base: 'varbinary' }).sql;
+}
+
+/** Gives bytes the type of the first argument again. */
+function asGiven(bytes: pg.Expression, { result: { type } }: Invocation): pg.Expression {
+  const range = rangeOf(type);
+  if (!range) return bytes;
+  return castTo(b.shim('from_bytes', bytes, b.number(byteWidth(type)), range.min < 0n ? b.TRUE : b.FALSE), type);
+}
+
+const shift =
+  (direction: 1 | -1): Translation =>
+  (call) =>
+    asGiven(b.shim('mssql_shift', bytesOf(call), call.integer(1).sql, b.number(direction)), call);
+
+const HASHES: Readonly<Record<string, (bytes: pg.Expression) => pg.Expression>> = {
+  md5: (bytes) => b.call('decode', b.call('md5', bytes), b.string('hex')),
+  sha: (bytes) => b.shim('mssql_sha1', bytes),
+  sha1: (bytes) => b.shim('mssql_sha1', bytes),
+  sha2_256: (bytes) => b.call('sha256', bytes),
+  sha2_512: (bytes) => b.call('sha512', bytes),
+};
+
+const hashbytes: Translation = (call) => {
+  const algorithm = stringOf(call.value(0))?.toLowerCase() ?? '';
+  const hash = Object.hasOwn(HASHES, algorithm) && HASHES[algorithm];
+  if (hash) return hash(call.as(1, { base: 'varbinary' }).sql);
+  throw new NotConverted(
+    'unsupported-syntax',
+    call.node(0),
+    'The algorithm must be a literal: MD5, SHA1, SHA2_256 or SHA2_512',
+  );
+};
+
+/** Equal values give equal sums. Only those of integers are SQL Server's own. */
+const checksum: Translation = (call) => {
+  const { name, args, star } = call.call;
+  if (star) throw new NotConverted('unsupported-syntax', call.call, `${name}(*) is not converted; list the columns`);
+  const parts = args.map((node, index) => {
+    const value = call.value(index);
+    if (holds(INT, value.type)) return exact({ ...value, type: INT, loose: value.type.base !== 'int' || value.loose });
+    if (node.kind !== 'call' || node.name !== 'newid')
+      call.ctx.report('checksum-differs', node, `${name} gives another number here`);
+    const isText = familyOf(value.type) === 'string';
+    const [key] = isText && name === 'checksum' ? searchable([value], call.ctx) : [value];
+    const text = isText ? b.call('rtrim', key.sql) : b.cast(exact(key), TEXT);
+    return b.shim('mssql_text_sum', text);
+  });
+  return b.shim('mssql_checksum', ...parts);
+};
+
+export const BIT_FUNCTIONS = {
+  binary_checksum: checksum,
+  bit_count: (call) => b.call('bit_count', bytesOf(call)),
+  checksum,
+  crypt_gen_random: (call) => b.shim('mssql_random_bytes', call.integer(0).sql),
+  get_bit: (call) => call.loosely(b.shim('mssql_get_bit', bytesOf(call), call.integer(1).sql)),
+  hashbytes,
+  left_shift: shift(1),
+  right_shift: shift(-1),
+  set_bit: (call) =>
+    asGiven(
+      b.shim('mssql_set_bit', bytesOf(call), call.integer(1).sql, call.has(2) ? call.integer(2).sql : b.number(1)),
+      call,
+    ),
+} satisfies Record<string, Translation>;
