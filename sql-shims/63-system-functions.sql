@@ -29,11 +29,19 @@ CREATE OR REPLACE FUNCTION tsql.is_named(p_given text, p_name text, p_detail jso
     LANGUAGE sql IMMUTABLE
     RETURN p_given = p_name OR p_detail ? 'anyCase' AND lower(p_given) = lower(p_name);
 
+-- The parts of `db..[a.b]`, without their brackets or quotes.
+CREATE OR REPLACE FUNCTION tsql.name_parts(p_name text) RETURNS text[]
+    LANGUAGE sql IMMUTABLE
+    RETURN CASE WHEN translate(p_name, '["', '') = p_name THEN string_to_array(rtrim(p_name), '.') ELSE ARRAY(
+        SELECT coalesce(replace(part[1], ']]', ']'), part[2], part[3])
+        FROM regexp_matches('.' || rtrim(p_name), '\.(?:\[((?:[^]]|]])*)]|"([^"]*)"|([^.]*))', 'g') WITH ORDINALITY AS found (part, place)
+        ORDER BY place) END;
+
 -- An unqualified name is the caller's own object, or else dbo's.
 CREATE OR REPLACE FUNCTION tsql.object_id(p_db text, p_name text) RETURNS integer
     LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
-    parts text[] := string_to_array(translate(rtrim(p_name), '[]"', ''), '.');
+    parts text[] := tsql.name_parts(p_name);
     v_name text COLLATE "C" := parts[cardinality(parts)];
     v_owner text := nullif(parts[cardinality(parts) - 1], '');
     v_db text := CASE WHEN parts[cardinality(parts) - 2] <> '' THEN tsql.db_of(parts[cardinality(parts) - 2]) ELSE p_db END;
@@ -47,7 +55,7 @@ BEGIN
     FROM tsql.main_objects
     WHERE db = v_db AND tsql.is_named(v_name, name, detail) AND detail -> 'group' IS NULL
         AND (tsql.is_named(v_user, owner, detail) OR tsql.is_named(coalesce(v_owner, 'dbo'), owner, detail))
-        AND target = ANY (ARRAY(SELECT d.target::name FROM tsql.descriptions AS d WHERE d.name = v_name) || ARRAY[v_name, lower(v_name)]::name[])
+        AND target = ANY (ARRAY(SELECT d.target::name FROM tsql.descriptions AS d WHERE lower(d.name) = lower(v_name)) || ARRAY[v_name, lower(v_name)]::name[])
     ORDER BY owner = 'dbo'
     LIMIT 1;
     -- No index serves the search among all objects, so it waits for a sign that the name is one of the other kinds.

@@ -10,6 +10,14 @@ FROM tsql.descriptions
 WHERE owner <> 'dbo' AND lower(owner) <> 'guest'
 GROUP BY db, lower(owner);
 
+-- Constraints that `nocheck` has turned off. PostgreSQL does not have them, so they take their ids from high in the range.
+CREATE OR REPLACE VIEW tsql.constraints_off AS
+SELECT o.db, (2000000000 + hashtext(o.target || ' ' || c.key) % 100000000)::oid AS id, CASE c.value ->> 'off' WHEN '' THEN 'C' ELSE 'F' END AS type,
+    (c.value ->> 'name') COLLATE "C" AS name, o.owner, o.created, o.id AS table_id, c.value AS entry
+FROM tsql.main_objects AS o
+CROSS JOIN LATERAL jsonb_each(o.detail -> 'constraints') AS c
+WHERE c.value ? 'off';
+
 CREATE OR REPLACE VIEW tsql.microsoft_objects AS
 SELECT db, id, CASE type WHEN 'SF' THEN coalesce(detail ->> 'form', 'FN') ELSE type END AS type, name, owner, created, source,
     CASE type WHEN 'TR' THEN (SELECT min(tgrelid) FROM pg_catalog.pg_trigger WHERE tgfoid = id) ELSE 0 END AS parent
@@ -27,9 +35,14 @@ FROM tsql.objects AS o
 LEFT JOIN pg_catalog.pg_attrdef AS a ON a.oid = o.id
 WHERE o.type = 'D' OR o.type = 'R' AND o.detail IS NOT NULL OR o.type = 'U' AND o.target IS NULL
 UNION ALL
-SELECT d.db, c.oid, 'SO', c.relname, 'dbo', NULL, NULL, 0
+SELECT db, id, type, name, owner, created, NULL, table_id FROM tsql.constraints_off
+UNION ALL
+SELECT db, (2147483647 - serial)::oid, 'SN', name, owner, created, NULL, 0 FROM tsql.descriptions WHERE class = 'synonym'
+UNION ALL
+SELECT d.db, c.oid, 'SO', coalesce(s.name, c.relname::text), coalesce(s.owner, 'dbo'), s.created, NULL, 0
 FROM pg_catalog.pg_class AS c
 JOIN tsql.databases AS d ON to_regnamespace(quote_ident(d.db)) = c.relnamespace
+LEFT JOIN tsql.descriptions AS s ON s.db = d.db AND s.class = 'sequence' AND s.target = c.relname
 WHERE c.relkind = 'S' AND NOT EXISTS (
     SELECT FROM pg_catalog.pg_depend WHERE classid = 'pg_catalog.pg_class'::regclass AND objid = c.oid AND deptype IN ('a', 'i'));
 
@@ -39,19 +52,54 @@ SELECT o.db, o.name::varchar(128) AS name, o.id::integer AS object_id, coalesce(
     ('{"U": "USER_TABLE", "V": "VIEW", "P": "SQL_STORED_PROCEDURE", "TR": "SQL_TRIGGER", "FN": "SQL_SCALAR_FUNCTION",
         "IF": "SQL_INLINE_TABLE_VALUED_FUNCTION", "TF": "SQL_TABLE_VALUED_FUNCTION", "PK": "PRIMARY_KEY_CONSTRAINT",
         "UQ": "UNIQUE_CONSTRAINT", "F": "FOREIGN_KEY_CONSTRAINT", "C": "CHECK_CONSTRAINT", "D": "DEFAULT_CONSTRAINT",
-        "R": "RULE", "SO": "SEQUENCE_OBJECT"}'::jsonb ->> o.type)::varchar(60) COLLATE "C" AS type_desc,
-    coalesce(o.created, '1900-01-01') AS create_date, coalesce(o.created, '1900-01-01') AS modify_date, 0::smallint AS is_ms_shipped
+        "R": "RULE", "SO": "SEQUENCE_OBJECT", "SN": "SYNONYM"}'::jsonb ->> o.type)::varchar(60) COLLATE "C" AS type_desc,
+    coalesce(o.created, '1900-01-01') AS create_date, coalesce(o.created, '1900-01-01') AS modify_date, 0::smallint AS is_ms_shipped,
+    NULL::integer AS principal_id, 0::smallint AS is_published
 FROM tsql.microsoft_objects AS o
 LEFT JOIN tsql.sys_schemas AS s ON s.db = o.db AND lower(s.name) = lower(o.owner);
 
-CREATE OR REPLACE VIEW tsql.sys_tables AS SELECT * FROM tsql.sys_objects WHERE type = 'U';
+CREATE OR REPLACE VIEW tsql.sys_tables AS
+WITH versioned AS (
+    SELECT tgrelid::integer AS id, nullif(split_part(encode(tgargs, 'escape'), '\000', 1), '') AS history
+    FROM pg_catalog.pg_trigger WHERE tgname = 'system_versioning')
+SELECT o.*,
+    CASE WHEN v.id IS NOT NULL THEN 2 ELSE (o.object_id IN (SELECT coalesce(to_regclass(history)::integer, 0) FROM versioned))::integer END::smallint AS temporal_type,
+    to_regclass(v.history)::integer AS history_table_id, no AS is_memory_optimized, no AS is_replicated, no AS is_tracked_by_cdc, no AS is_filetable, no AS is_external
+FROM tsql.sys_objects AS o
+LEFT JOIN versioned AS v ON v.id = o.object_id
+CROSS JOIN CAST(0 AS smallint) AS no
+WHERE o.type = 'U';
+
 CREATE OR REPLACE VIEW tsql.sys_views AS SELECT * FROM tsql.sys_objects WHERE type = 'V';
 CREATE OR REPLACE VIEW tsql.sys_procedures AS SELECT * FROM tsql.sys_objects WHERE type = 'P';
-CREATE OR REPLACE VIEW tsql.sys_sequences AS SELECT * FROM tsql.sys_objects WHERE type = 'SO';
+
+-- The last value given out. It is null while there is none, and for a user who may not read the sequence.
+CREATE OR REPLACE FUNCTION tsql.last_value_of(p_sequence oid) RETURNS bigint
+    LANGUAGE sql
+    RETURN CASE WHEN has_sequence_privilege(p_sequence, 'SELECT, USAGE') THEN pg_sequence_last_value(p_sequence) END;
+
+CREATE OR REPLACE VIEW tsql.sys_sequences AS
+SELECT o.*, s.seqstart AS start_value, s.seqincrement AS increment, s.seqmin AS minimum_value, s.seqmax AS maximum_value,
+    s.seqcycle::integer::smallint AS is_cycling, coalesce(tsql.last_value_of(s.seqrelid), s.seqstart) AS current_value,
+    tsql.last_value_of(s.seqrelid) AS last_used_value
+FROM tsql.sys_objects AS o
+JOIN pg_catalog.pg_sequence AS s ON s.seqrelid = o.object_id::oid;
+
+CREATE OR REPLACE VIEW tsql.sys_synonyms AS
+SELECT o.*, (d.detail ->> 'base')::varchar(1035) COLLATE "C" AS base_object_name
+FROM tsql.sys_objects AS o
+JOIN tsql.descriptions AS d ON d.class = 'synonym' AND 2147483647 - d.serial = o.object_id;
+
+CREATE OR REPLACE VIEW tsql.sys_sql_expression_dependencies AS
+SELECT d.db, d.id::integer AS referencing_id, o.id::integer AS referenced_id, o.owner::varchar(128) AS referenced_schema_name,
+    o.name::varchar(128) AS referenced_entity_name
+FROM tsql.dependencies AS d
+JOIN tsql.main_objects AS o ON o.id = d.used_id;
 
 CREATE OR REPLACE VIEW tsql.sys_triggers AS
 SELECT o.*, o.parent_object_id AS parent_id, 1::smallint AS parent_class,
-    (SELECT bool_and(tgenabled = 'D') FROM pg_catalog.pg_trigger WHERE tgfoid = o.object_id::oid)::integer::smallint AS is_disabled
+    (SELECT bool_and(tgenabled = 'D') FROM pg_catalog.pg_trigger WHERE tgfoid = o.object_id::oid)::integer::smallint AS is_disabled,
+    (SELECT detail ? 'insteadOf' FROM tsql.main_objects WHERE id = o.object_id::oid)::integer::smallint AS is_instead_of_trigger
 FROM tsql.sys_objects AS o
 WHERE o.type = 'TR';
 
@@ -91,21 +139,34 @@ END;
 CREATE OR REPLACE VIEW tsql.sys_types AS
 SELECT d.db, t.name::varchar(128) AS name, t.id::smallint AS system_type_id, t.id AS user_type_id, 4 AS schema_id,
     CASE WHEN t.length IN (0, -2) THEN 8000 ELSE t.length END::smallint AS max_length, t.precision::smallint AS precision,
-    t.scale::smallint AS scale, 1::smallint AS is_nullable, 0::smallint AS is_user_defined
+    t.scale::smallint AS scale, 1::smallint AS is_nullable, 0::smallint AS is_user_defined, 0::smallint AS is_table_type,
+    0::smallint AS is_assembly_type
 FROM tsql.databases AS d
 CROSS JOIN tsql.microsoft_types AS t
 UNION ALL
-SELECT db, 'sysname', 231::smallint, 256, 4, 256::smallint, 0::smallint, 0::smallint, 0::smallint, 0::smallint FROM tsql.databases
+SELECT db, 'sysname', 231::smallint, 256, 4, 256::smallint, no, no, no, no, no, no FROM tsql.databases, CAST(0 AS smallint) AS no
 UNION ALL
-SELECT u.db, u.name::varchar(128), t.id::smallint, u.usertype + 157, s.schema_id, t.max_length, t.precision, t.scale,
-    (u.typed -> 'nullable')::boolean::integer::smallint, 1::smallint
+SELECT u.db, u.name::varchar(128), CASE WHEN d.source IS NULL THEN t.id ELSE 243 END::smallint, u.usertype + 157, s.schema_id,
+    CASE WHEN d.source IS NULL THEN t.max_length ELSE -1 END::smallint, t.precision, t.scale,
+    (u.typed -> 'nullable')::boolean::integer::smallint, 1::smallint, num_nonnulls(d.source)::smallint, 0::smallint
 FROM tsql.user_types AS u
+-- Only a table type has its text kept.
+JOIN tsql.descriptions AS d ON d.db = u.db AND d.class = 'type' AND d.name = u.name
 CROSS JOIN LATERAL tsql.microsoft_type(u.typed) AS t
 JOIN tsql.sys_schemas AS s ON s.db = u.db AND lower(s.name) = lower(u.owner);
 
+CREATE OR REPLACE VIEW tsql.sys_table_types AS SELECT * FROM tsql.sys_types WHERE is_table_type = 1;
+
+-- The name of SQL Server's usual collation, as the database was converted.
+CREATE OR REPLACE FUNCTION tsql.collation_name(p_db text) RETURNS varchar
+    LANGUAGE sql STABLE
+    RETURN CASE WHEN (SELECT detail ? 'anyCase' FROM tsql.descriptions WHERE db = p_db LIMIT 1) IS FALSE
+        THEN 'SQL_Latin1_General_CP1_CS_AS' ELSE 'SQL_Latin1_General_CP1_CI_AS' END;
+
 CREATE OR REPLACE VIEW tsql.microsoft_fields AS
 SELECT f.db, f.id, f.number, f.colid, f.attnum, f.name, f.nullable, f.identity, f.default_id, f.typed, t.name AS type_name, t.id AS system_type_id,
-    CASE WHEN f.typed ->> 'type' = 'sysname' THEN 256 ELSE coalesce(u.usertype + 157, t.id) END AS user_type_id, t.max_length, t.precision, t.scale
+    CASE WHEN f.typed ->> 'type' = 'sysname' THEN 256 ELSE coalesce(u.usertype + 157, t.id) END AS user_type_id, t.max_length, t.precision, t.scale,
+    CASE WHEN t.name ~ 'char|text' THEN tsql.collation_name(f.db) END::varchar(128) COLLATE "C" AS collation_name
 FROM tsql.fields AS f
 LEFT JOIN tsql.user_types AS u ON u.db = f.db AND u.name = f.typed ->> 'userType'
 CROSS JOIN LATERAL tsql.microsoft_type(coalesce(u.typed, f.typed)) AS t
@@ -114,12 +175,31 @@ WHERE f.id NOT IN (SELECT id FROM tsql.system_tables);
 CREATE OR REPLACE VIEW tsql.sys_columns AS
 SELECT db, id::integer AS object_id, name::varchar(128) AS name, colid AS column_id, system_type_id::smallint AS system_type_id, user_type_id,
     max_length, precision, scale, nullable::integer::smallint AS is_nullable, identity::integer::smallint AS is_identity,
-    (typed ? 'computed')::integer::smallint AS is_computed, coalesce(default_id::integer, 0) AS default_object_id
+    (typed ? 'computed')::integer::smallint AS is_computed, coalesce(default_id::integer, 0) AS default_object_id, collation_name,
+    (typed @> '{"traits": ["rowguidcol"]}')::integer::smallint AS is_rowguidcol, (typed @> '{"traits": ["sparse"]}')::integer::smallint AS is_sparse,
+    (typed @> '{"traits": ["filestream"]}')::integer::smallint AS is_filestream
 FROM tsql.microsoft_fields
 WHERE number = 0;
 
-CREATE OR REPLACE VIEW tsql.sys_identity_columns AS SELECT * FROM tsql.sys_columns WHERE is_identity = 1;
-CREATE OR REPLACE VIEW tsql.sys_computed_columns AS SELECT * FROM tsql.sys_columns WHERE is_computed = 1;
+CREATE OR REPLACE FUNCTION tsql.identity_sequence(p_table oid) RETURNS pg_catalog.pg_sequence
+    LANGUAGE sql STABLE
+    RETURN (
+        SELECT s FROM pg_catalog.pg_depend AS d
+        JOIN pg_catalog.pg_sequence AS s ON s.seqrelid = d.objid AND d.classid = 'pg_catalog.pg_class'::regclass
+        WHERE d.refclassid = 'pg_catalog.pg_class'::regclass AND d.refobjid = p_table
+        LIMIT 1);
+
+CREATE OR REPLACE VIEW tsql.sys_identity_columns AS
+SELECT c.*, s.seqstart AS seed_value, s.seqincrement AS increment_value, tsql.last_value_of(s.seqrelid) AS last_value
+FROM tsql.sys_columns AS c
+CROSS JOIN LATERAL tsql.identity_sequence(c.object_id) AS s
+WHERE c.is_identity = 1;
+
+CREATE OR REPLACE VIEW tsql.sys_computed_columns AS
+SELECT c.*, ('(' || (f.typed ->> 'computed') || ')') COLLATE "C" AS definition, (f.typed @> '{"traits": ["persisted"]}')::integer::smallint AS is_persisted
+FROM tsql.sys_columns AS c
+JOIN tsql.fields AS f ON f.id = c.object_id::oid AND f.colid = c.column_id
+WHERE c.is_computed = 1;
 
 CREATE OR REPLACE VIEW tsql.sys_parameters AS
 SELECT db, id::integer AS object_id, name::varchar(128) AS name, colid AS parameter_id, system_type_id::smallint AS system_type_id, user_type_id,
@@ -137,7 +217,8 @@ FROM tsql.sys_objects;
 CREATE OR REPLACE VIEW tsql.sys_syscolumns AS
 SELECT db, name::varchar(128) AS name, id::integer AS id, system_type_id::smallint AS xtype, user_type_id AS xusertype, max_length AS length,
     precision AS xprec, scale AS xscale, colid::smallint AS colid, colid::smallint AS colorder, coalesce(default_id::integer, 0) AS cdefault,
-    nullable::integer AS isnullable, (8 * nullable::integer + 128 * identity::integer)::smallint AS status
+    nullable::integer AS isnullable, (8 * nullable::integer + 128 * identity::integer)::smallint AS status,
+    (typed ? 'computed')::integer AS iscomputed, coalesce(nullif(precision, 0), (typed -> 'length')::smallint) AS prec, CASE WHEN precision > 0 THEN scale END AS scale
 FROM tsql.microsoft_fields;
 
 CREATE OR REPLACE VIEW tsql.sys_systypes AS
@@ -150,7 +231,8 @@ FROM generate_series(0, 2047) AS number;
 
 CREATE OR REPLACE VIEW tsql.sys_databases AS
 SELECT name::varchar(128) AS name, dbid AS database_id, coalesce(created, '1900-01-01') AS create_date, 0::smallint AS state,
-    'ONLINE'::varchar(60) COLLATE "C" AS state_desc, 0::smallint AS is_read_only
+    'ONLINE'::varchar(60) COLLATE "C" AS state_desc, 0::smallint AS is_read_only, 160::smallint AS compatibility_level,
+    tsql.collation_name(db)::varchar(128) COLLATE "C" AS collation_name, 1::smallint AS is_read_committed_snapshot_on
 FROM tsql.databases
 WHERE db <> 'sybsystemprocs';
 

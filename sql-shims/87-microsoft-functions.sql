@@ -18,15 +18,15 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.object_id_of(p_db text, p_name text, p_type text DEFAULT NULL) RETURNS integer
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off AS $$
 DECLARE
-    parts text[] := string_to_array(lower(translate(rtrim(p_name), '[]"', '')), '.');
+    parts text[] := tsql.name_parts(lower(p_name));
     v_db text := CASE WHEN parts[cardinality(parts) - 2] <> '' THEN tsql.db_of(parts[cardinality(parts) - 2]) ELSE p_db END;
     v_id integer := tsql.object_id(p_db, p_name);
 BEGIN
     IF v_id IS NULL AND p_name NOT LIKE '%#%' AND (upper(rtrim(p_type)) IN ('U', 'V', 'P', 'TR', 'FN', 'IF', 'TF')) IS NOT TRUE THEN
         SELECT id INTO v_id
         FROM tsql.microsoft_objects
-        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO') AND lower(name) = parts[cardinality(parts)]
-            AND (type = 'SO' OR lower(owner) = coalesce(nullif(parts[cardinality(parts) - 1], ''), 'dbo'));
+        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO', 'SN') AND lower(name) = parts[cardinality(parts)]
+            AND lower(owner) = coalesce(nullif(parts[cardinality(parts) - 1], ''), 'dbo');
     END IF;
     RETURN CASE
         WHEN p_type IS NULL THEN v_id
@@ -58,10 +58,15 @@ DECLARE
     v_types jsonb := '{
         "istable": ["U"], "isusertable": ["U"], "isview": ["V"], "isprocedure": ["P"], "istrigger": ["TR"], "isscalarfunction": ["FN"],
         "isinlinefunction": ["IF"], "istablefunction": ["IF", "TF"], "isprimarykey": ["PK"], "isuniquecnst": ["UQ"], "isforeignkey": ["F"],
-        "ischeckcnst": ["C"], "isrule": ["R"], "ismsshipped": [], "issystemtable": [], "isencrypted": []}'::jsonb -> lower(p_property);
+        "ischeckcnst": ["C"], "isrule": ["R"], "ismsshipped": [], "issystemtable": [], "isencrypted": [], "isextendedproc": [],
+        "isexecuted": ["V", "P", "TR", "FN", "IF", "TF"], "tablehasactivefulltextindex": [], "tableismemoryoptimized": []}'::jsonb -> lower(p_property);
 BEGIN
     IF v_object.id IS NULL OR p_property ILIKE 'TableHas%' AND v_object.type <> 'U' THEN
         RETURN NULL;
+    ELSIF lower(p_property) = 'schemaid' THEN
+        RETURN tsql.schema_id(p_db, v_object.owner);
+    ELSIF lower(p_property) = 'tabletemporaltype' THEN
+        RETURN (SELECT temporal_type FROM tsql.sys_tables WHERE object_id = p_id);
     END IF;
     RETURN coalesce(v_types ? v_object.type, CASE lower(p_property)
         WHEN 'isconstraint' THEN v_object.parent <> 0 AND v_object.type <> 'TR'
@@ -73,6 +78,12 @@ BEGIN
         WHEN 'tablehasidentity' THEN EXISTS (SELECT FROM tsql.fields WHERE id = v_object.id AND identity)
         WHEN 'tablehasforeignkey' THEN EXISTS (SELECT FROM pg_constraint WHERE conrelid = v_object.id AND contype = 'f')
         WHEN 'tablehasforeignref' THEN EXISTS (SELECT FROM pg_constraint WHERE confrelid = v_object.id)
+        WHEN 'tablehasuniquecnst' THEN EXISTS (SELECT FROM pg_constraint WHERE conrelid = v_object.id AND contype = 'u')
+        WHEN 'tablehascheckcnst' THEN EXISTS (SELECT FROM tsql.microsoft_objects WHERE parent = v_object.id AND type = 'C')
+        WHEN 'tablehasdefaultcnst' THEN EXISTS (SELECT FROM tsql.microsoft_objects WHERE parent = v_object.id AND type = 'D')
+        WHEN 'cnstisdisabled' THEN (SELECT is_disabled = 1 FROM tsql.microsoft_constraints WHERE id = v_object.id)
+        WHEN 'cnstisnottrusted' THEN (SELECT is_not_trusted = 1 FROM tsql.microsoft_constraints WHERE id = v_object.id)
+        WHEN 'execistriggerdisabled' THEN (SELECT bool_and(tgenabled = 'D') FROM pg_trigger WHERE tgfoid = v_object.id)
         ELSE tsql.unknown_property(p_property) = 1
     END)::integer;
 END $$;
@@ -86,6 +97,9 @@ BEGIN
             WHEN 'allowsnull' THEN nullable::integer
             WHEN 'isidentity' THEN identity::integer
             WHEN 'iscomputed' THEN (typed ? 'computed')::integer
+            WHEN 'isrowguidcol' THEN (typed @> '{"traits": ["rowguidcol"]}')::integer
+            WHEN 'isfulltextindexed' THEN 0
+            WHEN 'charmaxlen' THEN CASE WHEN type_name ~ 'char|binary' THEN coalesce((typed -> 'length')::integer, -1) END
             WHEN 'isoutparam' THEN (typed ? 'output')::integer
             WHEN 'precision' THEN coalesce(nullif(precision, 0), (typed -> 'length')::integer, -1)
             WHEN 'scale' THEN CASE WHEN precision > 0 THEN scale END
@@ -140,6 +154,21 @@ CREATE OR REPLACE FUNCTION tsql.is_member(p_db text, p_role text) RETURNS intege
             THEN (tsql.user_name(p_db) <> 'dbo' AND pg_has_role(tsql.caller(), lower(p_role), 'MEMBER'))::integer
     END;
 
+CREATE OR REPLACE FUNCTION tsql.is_rolemember(p_db text, p_role text, p_member text DEFAULT NULL) RETURNS integer
+    LANGUAGE sql STABLE
+    RETURN CASE
+        WHEN p_member IS NULL THEN tsql.is_member(p_db, p_role)
+        WHEN lower(p_role) = 'public' THEN 1
+        ELSE pg_has_role(to_regrole(quote_ident(lower(p_member))), to_regrole(quote_ident(lower(p_role))), 'MEMBER')::integer
+    END;
+
+CREATE OR REPLACE FUNCTION tsql.databasepropertyex(p_database text, p_property text) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN CASE WHEN tsql.db_of(p_database) IS NOT NULL THEN coalesce(
+        '{"status": "ONLINE", "updateability": "READ_WRITE", "useraccess": "MULTI_USER", "recovery": "FULL", "isfulltextenabled": "0",
+          "isautoclose": "0", "isautoshrink": "0", "isxtpsupported": "0"}'::jsonb ->> lower(p_property),
+        CASE lower(p_property) WHEN 'collation' THEN tsql.collation_name(tsql.db_of(p_database)) ELSE tsql.unknown_property(p_property)::text END) END;
+
 CREATE OR REPLACE FUNCTION tsql.is_srvrolemember(p_role text) RETURNS integer
     LANGUAGE sql STABLE
     RETURN CASE lower(p_role) WHEN 'public' THEN 1 WHEN 'sysadmin' THEN tsql.proc_role('sa_role') ELSE 0 END;
@@ -155,11 +184,15 @@ CREATE OR REPLACE FUNCTION tsql.app_name() RETURNS text
 -- The last value given out, or the seed while there is none.
 CREATE OR REPLACE FUNCTION tsql.ident_current(p_db text, p_table text) RETURNS numeric
     LANGUAGE sql
-    RETURN (
-        SELECT coalesce(pg_sequence_last_value(s.seqrelid), s.seqstart)::numeric
-        FROM tsql.fields AS f
-        JOIN pg_catalog.pg_sequence AS s ON s.seqrelid = to_regclass(pg_get_serial_sequence(f.id::regclass::text, f.target))
-        WHERE f.id = (SELECT tsql.object_id(p_db, p_table)::oid) AND f.identity);
+    RETURN (SELECT coalesce(pg_sequence_last_value(seqrelid), seqstart)::numeric FROM tsql.identity_sequence(tsql.object_id(p_db, p_table)));
+
+CREATE OR REPLACE FUNCTION tsql.ident_seed(p_db text, p_table text) RETURNS numeric
+    LANGUAGE sql STABLE
+    RETURN (tsql.identity_sequence(tsql.object_id(p_db, p_table))).seqstart;
+
+CREATE OR REPLACE FUNCTION tsql.ident_incr(p_db text, p_table text) RETURNS numeric
+    LANGUAGE sql STABLE
+    RETURN (tsql.identity_sequence(tsql.object_id(p_db, p_table))).seqincrement;
 
 CREATE OR REPLACE FUNCTION tsql.sp_addrole(p_db text, p_role text) RETURNS integer
     LANGUAGE sql
@@ -194,3 +227,53 @@ CREATE OR REPLACE FUNCTION tsql.sp_addrolemember(p_db text, p_role text, p_membe
 CREATE OR REPLACE FUNCTION tsql.sp_droprolemember(p_db text, p_role text, p_member text) RETURNS integer
     LANGUAGE sql
     RETURN tsql.change_membership(p_db, 'REVOKE', p_role, p_member);
+
+-- A permission on a schema, or with no schema on the database, goes to each object that is in it now.
+CREATE OR REPLACE PROCEDURE tsql.permit_all(p_db text, p_schema text, p_action text, p_privilege text, p_role text)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_object text;
+BEGIN
+    IF (p_action IN ('GRANT', 'REVOKE') AND p_privilege IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE', 'REFERENCES', 'EXECUTE')) IS NOT TRUE THEN
+        RAISE EXCEPTION 'There is no % of %.', p_action, p_privilege;
+    END IF;
+    FOR v_object IN
+        WITH inside AS (SELECT * FROM tsql.main_objects WHERE db = p_db AND lower(owner) = lower(coalesce(p_schema, owner)))
+        SELECT 'TABLE ' || id::regclass FROM inside WHERE type IN ('U', 'V') AND p_privilege <> 'EXECUTE'
+        UNION ALL
+        -- A table function is read, not executed. A procedure may come with a function for its rows.
+        SELECT 'ROUTINE ' || r.id::regprocedure
+        FROM inside AS o
+        JOIN tsql.live_objects AS r ON r.id = o.id OR o.type = 'P' AND r.db = p_db AND r.type = 'SF' AND r.target = o.target || '_rows' AND r.id NOT IN (SELECT id FROM tsql.main_objects)
+        WHERE o.type IN ('P', 'SF') AND p_privilege = CASE WHEN o.detail ? 'form' THEN 'SELECT' ELSE 'EXECUTE' END
+    LOOP
+        EXECUTE format('%s %s ON %s %s %I', p_action, CASE WHEN v_object LIKE 'ROUTINE%' THEN 'EXECUTE' ELSE p_privilege END, v_object,
+            CASE p_action WHEN 'GRANT' THEN 'TO' ELSE 'FROM' END, p_role);
+    END LOOP;
+END $$;
+
+-- What a connection keeps for itself. Settings hold it, so it must not decide a permission.
+CREATE OR REPLACE FUNCTION tsql.session_context(p_key text) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN nullif(current_setting('tsql.session_context', true), '')::jsonb -> lower(p_key) ->> 'value';
+
+CREATE OR REPLACE FUNCTION tsql.sp_set_session_context(p_db text, p_key text, p_value text DEFAULT NULL, p_read_only integer DEFAULT 0) RETURNS integer
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_context jsonb := coalesce(nullif(current_setting('tsql.session_context', true), ''), '{}');
+BEGIN
+    IF v_context -> lower(p_key) -> 'fixed' = 'true' THEN
+        RETURN tsql.refuse(15664, format('The key %s is read-only for this session.', p_key));
+    END IF;
+    PERFORM set_config('tsql.session_context',
+        (v_context || jsonb_build_object(lower(p_key), jsonb_build_object('value', p_value, 'fixed', p_read_only = 1)))::text, false);
+    RETURN 0;
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.set_context_info(p_bytes bytea) RETURNS text
+    LANGUAGE sql
+    RETURN set_config('tsql.context_info', rpad(encode(p_bytes, 'hex'), 256, '0'), false);
+
+CREATE OR REPLACE FUNCTION tsql.context_info() RETURNS bytea
+    LANGUAGE sql STABLE
+    RETURN decode(nullif(current_setting('tsql.context_info', true), ''), 'hex');

@@ -17,6 +17,7 @@ import {
 import { Survey } from './schema/survey';
 import type { Column, Relation, TargetName } from './symbols';
 import { systemRelation } from './system';
+import { systemTableFunction } from './system/functions';
 import type { Typed } from './types';
 
 /** What decides the meaning of an unqualified name. */
@@ -34,6 +35,8 @@ export interface UserFunction {
 export type Namespace = 'object' | 'type';
 
 type Name = Pick<ast.ObjectName, 'server' | 'database' | 'owner' | 'name'>;
+
+type TypeName = string | Pick<Name, 'owner' | 'name'>;
 
 const ROUTINE_KINDS = {
   'create-procedure': 'procedure',
@@ -83,12 +86,13 @@ export class Catalog {
     }
   }
 
-  userType(name: string, env: Place): UserType | undefined {
-    const object = this.find({ name }, env, 'type') ?? this.find({ database: 'model', name }, env, 'type');
+  userType(type: TypeName, env: Place): UserType | undefined {
+    const { name, owner } = typeof type === 'string' ? { name: type, owner: undefined } : type;
+    const object = this.find({ name, owner }, env, 'type') ?? this.find({ database: 'model', name }, env, 'type');
     return object?.kind === 'type' ? object : undefined;
   }
 
-  tableType(name: string, env: Place): ast.TableType | undefined {
+  tableType(name: TypeName, env: Place): ast.TableType | undefined {
     return this.userType(name, env)?.table;
   }
 
@@ -99,7 +103,8 @@ export class Catalog {
 
   functionOf(name: ast.ObjectName, env: Environment): UserFunction | undefined {
     const object = this.resolve(name, env);
-    const signature = object && this.functions.get(object.key);
+    if (!object) return systemTableFunction(name, env);
+    const signature = this.functions.get(object.key);
     if (!signature || signature.target.name === object.target.name) return signature;
     // Not before a rename, since this reads `table`, whose getter analyses the function's query.
     return { ...signature, target: object.target };
@@ -154,8 +159,9 @@ export class Catalog {
     for (const database of [name.database ?? env.database, ...searches]) {
       const slot = this.slot(database, name.name, namespace);
       const all = this.inSlot(slot);
-      const visible =
-        namespace === 'type' ? all : owners.flatMap((owner) => all.filter((o) => sameUser(o.owner, owner)));
+      const owned = owners.flatMap((owner) => all.filter((o) => sameUser(o.owner, owner)));
+      // Sybase's types belong to the whole database.
+      const visible = namespace === 'type' && owned.length === 0 ? all : owned;
       const object =
         visible.find((candidate) => candidate.name === name.name) ?? visible[0] ?? this.get(this.formerNames.get(slot));
       if (object) return object;
@@ -168,7 +174,7 @@ export class Catalog {
     const owner = ownerOf(name.owner ?? env.owner);
     return this.inSlot(this.slot(name.database ?? env.database, name.name, namespace)).find(
       (object) =>
-        (namespace === 'type' || sameUser(object.owner, owner)) &&
+        ((namespace === 'type' && !this.options.dialect.hasSchemas) || sameUser(object.owner, owner)) &&
         (this.options.ignoreCase || object.name === name.name),
     );
   }

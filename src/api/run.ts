@@ -3,7 +3,7 @@ import { runSources, type RunEvent } from '../database/run';
 import { findDataFiles } from '../load/files';
 import { fileFormat, type DataOptions } from '../load/options';
 import { PendingData } from '../load/pending';
-import { readInputs } from '../migration/sources';
+import { readInputs, withDefaultNames } from '../migration/sources';
 import { engineChoice } from './engine';
 import { compileOptions, type EngineOptions, type Input, type Options } from './options';
 
@@ -11,9 +11,11 @@ export type RunOptions = Omit<Options, 'overrides' | 'accept'> & EngineOptions &
 
 /** Converts and executes batch by batch, as `isql` would. An error of the script is an event, and the run goes on. */
 export async function* run(inputs: Input | readonly Input[], options: RunOptions = {}): AsyncGenerator<RunEvent> {
-  const compile = compileOptions(options);
+  const given = compileOptions(options);
   const engine = engineChoice(options);
-  const { sources, diagnostics } = await readInputs(inputs, { ...options, exclude: [options.data ?? []].flat() });
+  const read = await readInputs(inputs, { ...options, exclude: [options.data ?? []].flat() });
+  const { sources, diagnostics } = read;
+  const compile = withDefaultNames(given, read);
   const files = options.data === undefined ? [] : await findDataFiles(options.data);
   const format = fileFormat(options, compile.dialect);
   const connection = await openEngine(engine);

@@ -69,6 +69,9 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
     case 'type': {
       const { name, typed } = object;
       const args = [name, typeText(typed), typed.identity ? 'identity' : typed.nullable ? 'null' : 'not null'];
+      if (object.owner !== 'dbo' && options.dialect.hasSchemas) {
+        return `create type ${qualified(object)} from ${args.slice(1).join(' ')}`;
+      }
       return [exec('sp_addtype', ...args), ...bindings(typed, name)].join('\n');
     }
     case 'table':
@@ -150,7 +153,7 @@ function constraintText({ name, owner, table, message, source, keys, references:
 /** After `sp_rename`, and under `setuser`, a stored text does not name its object as the catalog does. */
 function underPresentNames(object: StoredText, options: Pick<CompileOptions, 'dialect'>): string {
   const [statement] = parseScript(new SourceFile('', object.source), options).batches[0]?.statements ?? [];
-  if (!statement || !('orReplace' in statement)) return object.source;
+  if (!statement || !('orReplace' in statement || statement.kind === 'create-sequence')) return object.source;
   const replace = (text: string, { start, end }: Span, name: string): string =>
     text.slice(0, start) + name + text.slice(end);
   const isTrigger = statement.kind === 'create-trigger';

@@ -12,7 +12,12 @@ const trusted = (
 
 const TYPES = `
   SELECT db, 0, usertype, jsonb_build_object('kind', 'type', 'name', name, 'owner', owner, 'typed', typed)
-  FROM tsql.user_types`;
+  FROM tsql.user_types u
+  WHERE NOT EXISTS (SELECT FROM tsql.descriptions d WHERE (d.db, d.class, d.name) = (u.db, 'type', u.name) AND d.source IS NOT NULL)
+  UNION ALL
+  SELECT db, 0, 1000000 + serial, jsonb_build_object('kind', 'text', 'name', name, 'owner', owner, 'source', source)
+  FROM tsql.descriptions
+  WHERE source IS NOT NULL AND (class IN ('type', 'synonym') OR class = 'sequence' AND to_regclass(format('%I.%I', db, target)) IS NOT NULL)`;
 
 const BINDABLES = `
   SELECT db, -1, serial, jsonb_build_object('kind', class, 'name', name, 'owner', owner, 'source', source)

@@ -63,6 +63,12 @@ export const INPUT_DIAGNOSTICS = {
     advice:
       'Supply the file as text. For a `dump database` file, load it into a server and extract its DDL with ddlgen.',
   },
+  'project-setting': {
+    level: 'review',
+    title: 'A setting of an SSDT project is not applied',
+    why: 'The scripts are converted with ANSI nulls and quoted identifiers on, and with the sort order of the conversion.',
+    advice: 'Put the `set` statement at the top of the script, or choose the sort order when you convert.',
+  },
   'encoding-guessed': {
     level: 'note',
     title: "The file's encoding is a guess",

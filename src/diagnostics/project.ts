@@ -37,6 +37,12 @@ export const PROJECT_DIAGNOSTICS = {
     why: 'The final state is worked out without running anything.',
     advice: 'Remove the definition, or the rollback.',
   },
+  'dynamic-drop': {
+    level: 'review',
+    title: 'A drop by a looked-up name is left out',
+    why: 'Batches run after the finished table, where this one would drop the new constraint or index. A new default or primary key replaces the old one. Any other old one stays.',
+    advice: 'Check the table’s constraints and indexes, and drop any that is left over by its name.',
+  },
   'guarded-code': {
     level: 'review',
     title: 'Code for an older database is left out',

@@ -39,9 +39,10 @@ export const SCHEMA_DIAGNOSTICS = {
   },
   'column-collation': {
     level: 'review',
-    title: 'A column has a collation of its own',
-    why: 'All strings are compared in one way, with or without regard to case, and always with regard to accents. This column asks for another.',
-    advice: 'Check the comparisons and unique keys on the column.',
+    title: 'A column or database has a collation of its own',
+    why: 'All strings are compared in one way, with or without regard to case, and always with regard to accents. This one asks for another.',
+    advice:
+      'Check the comparisons and unique keys that it bears on. For a whole database, choose the sort order when you convert.',
   },
   'partitions-not-kept': {
     level: 'note',
@@ -72,6 +73,12 @@ export const SCHEMA_DIAGNOSTICS = {
     title: 'An index on an expression is not created',
     why: 'PostgreSQL indexes only immutable expressions, and the converted one is not.',
     advice: 'Index a computed column instead.',
+  },
+  'special-index': {
+    level: 'note',
+    title: 'A columnstore, XML or spatial index is not created',
+    why: 'Stock PostgreSQL has no such kind of index. It changes no answer.',
+    advice: 'If queries are slow without it, try a BRIN or B-tree index on the columns that they filter by.',
   },
   'check-option-not-kept': {
     level: 'review',

@@ -52,6 +52,12 @@ export const SYSTEM_DIAGNOSTICS = {
     why: 'PostgreSQL cannot hand this right to another role, so the grantee does not get it.',
     advice: 'Put the action in a procedure, which runs with its owner’s rights, and grant `execute` on that.',
   },
+  'permission-on-schema': {
+    level: 'note',
+    title: 'A permission on a schema or database goes to its present objects',
+    why: 'SQL Server’s schemas share one schema of PostgreSQL’s, so each object gets the permission itself.',
+    advice: 'Run the script of roles again after adding objects.',
+  },
   'revoke-does-not-deny': {
     level: 'note',
     title: 'A revoke does not override a wider grant',

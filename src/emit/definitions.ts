@@ -34,6 +34,14 @@ export function printDefinition(definition: pg.Definition, indent: string): stri
         printName(definition.name),
         printSequenceOptions(definition.options),
       );
+    case 'alterSequence':
+      return words(
+        'ALTER SEQUENCE',
+        printName(definition.name),
+        printSequenceOptions(definition.options),
+        definition.options.cycle === false && 'NO CYCLE',
+        definition.restart && 'RESTART',
+      );
     case 'ownSequence': {
       const column = `${printName(definition.table)}.${quoteIdentifier(definition.column)}`;
       return `ALTER SEQUENCE ${printName(definition.name)} OWNED BY ${column}`;
@@ -173,6 +181,8 @@ function printAction(action: pg.TableAction, indent: string): string {
       return words('ADD', printConstraint(action.constraint, indent), action.notValid && 'NOT VALID');
     case 'dropConstraint':
       return words('DROP CONSTRAINT', action.ifExists && 'IF EXISTS', quoteIdentifier(action.name));
+    case 'validateConstraint':
+      return `VALIDATE CONSTRAINT ${quoteIdentifier(action.name)}`;
     case 'enableTrigger':
       return `${action.enabled ? 'ENABLE' : 'DISABLE'} TRIGGER ${action.name ? quoteIdentifier(action.name) : 'USER'}`;
   }

@@ -5,10 +5,20 @@ import { SYBASE } from '../dialects';
 import { codeOf, messageOf, StartError } from '../errors';
 import type { SourceFile } from '../source';
 import { checkEncoding, decode, normalize } from './decode';
-import { type PathInput, type ReadOptions, type ReadResult, reportTo, type Skipped, type TextInput } from './model';
+import {
+  type PathInput,
+  type ReadOptions,
+  type ReadResult,
+  type Report,
+  reportTo,
+  type Skipped,
+  type TextInput,
+} from './model';
 import { canonicalPath, expandPath, findFile, isWithin } from './paths';
+import { databaseOf, type PlacedFile, placeFiles } from './project-files';
 import { isTransactSql, reasonByName } from './recognize';
 import { prepareScript } from './script';
+import { isSqlProject, readSqlProject, type SqlProject } from './sql-project';
 
 export type { PathInput, ReadOptions, ReadResult, Skipped, TextInput } from './model';
 
@@ -16,6 +26,7 @@ export const MAX_FILE_BYTES = 256 * 1024 * 1024;
 
 const TOO_LARGE = `larger than the limit of ${MAX_FILE_BYTES / 1024 / 1024} MB`;
 const BINARY = 'a binary file, such as `dump database` writes';
+const NOT_IN_PROJECT = 'its SSDT project neither builds nor runs it';
 const STANDARD_INPUT = '<stdin>';
 
 /** Reads the inputs in order, and a folder's files by path. One bad file costs only itself. */
@@ -58,7 +69,14 @@ interface Entry {
   readonly diagnostics: Diagnostic[];
 }
 
+/** Where a file starts, and the values that its project gives to variables. */
+interface Place {
+  readonly database: string | undefined;
+  readonly defaults?: ReadonlyMap<string, string>;
+}
+
 class Reader {
+  private readonly defaultNames: string[] = [];
   private readonly entries: Entry[] = [];
   private readonly seen = new Set<string>();
   /** Where includes may come from. A script must not be able to copy any file of the machine into the output. */
@@ -85,6 +103,7 @@ class Reader {
       sources: entries.flatMap((entry) => entry.sources),
       skipped: entries.flatMap((entry) => entry.skipped),
       diagnostics: entries.flatMap((entry) => entry.diagnostics),
+      defaultNames: this.defaultNames,
     };
   }
 
@@ -100,17 +119,51 @@ class Reader {
   }
 
   async addPath({ path, database }: PathInput): Promise<void> {
-    const { files, skipped, isExplicit } = await expandPath(path, this.options.exclude ?? []);
-    this.newEntry().skipped.push(...skipped);
-    for (const file of files) {
+    const namesProject = isSqlProject(path) && existsSync(path);
+    const expansion = await expandPath(namesProject ? dirname(path) : path, this.options.exclude ?? []);
+    const own = this.newEntry();
+    own.skipped.push(...expansion.skipped);
+    const projects = (namesProject ? [path] : expansion.files.filter(isSqlProject)).flatMap((file) =>
+      this.readProject(file, own),
+    );
+    const reportOn = (file: string): Report => reportTo(own.diagnostics, file);
+    const scripts = expansion.files.filter((file) => !isSqlProject(file));
+    const settings = new Map(
+      projects.map((project) => [project, this.settingsOf(project, database ?? databaseOf(project, projects))]),
+    );
+    const files: PlacedFile[] =
+      projects.length > 0
+        ? placeFiles(scripts, projects, reportOn, (file) => this.mayRead(file))
+        : scripts.map((file) => ({ path: file }));
+    for (const { path: file, project, isUnused } of files) {
+      const place = (project && settings.get(project)) ?? { database };
       const canonical = canonicalPath(file);
-      const key = `${database ?? ''}\0${canonical}`;
-      if (!isExplicit && this.seen.has(key)) continue;
-      this.seen.add(key);
-      const entry = this.newEntry(isExplicit ? undefined : canonical);
-      const reason = reasonByName(file) ?? this.addFile(file, database, entry);
+      const key = `${place.database ?? ''}\0${canonical}`;
+      if (!expansion.isExplicit && this.seen.has(key)) continue;
+      if (!isUnused) this.seen.add(key);
+      const entry = this.newEntry(expansion.isExplicit ? undefined : canonical);
+      const reason = reasonByName(file) ?? (isUnused ? NOT_IN_PROJECT : this.addFile(file, place, entry));
       if (reason !== undefined) entry.skipped.push({ path: file, reason });
     }
+  }
+
+  /** A file that lists no script says nothing about its folder. */
+  private readProject(path: string, entry: Entry): SqlProject[] {
+    const report = reportTo(entry.diagnostics, path);
+    const file = this.readFile(path, entry);
+    if (typeof file === 'string') report('file-not-read', 1, `The file is not read: ${file}`);
+    return typeof file === 'string' || !/<(?:Build|Sdk)\s|\sSdk\s*=/.test(file.text)
+      ? []
+      : [readSqlProject(path, file.text, report)];
+  }
+
+  private settingsOf({ name, variables }: SqlProject, database: string | undefined): Place {
+    if (database === undefined) this.defaultNames.push(name);
+    return { database, defaults: new Map([['DatabaseName', database ?? name], ...variables]) };
+  }
+
+  private mayRead(canonical: string): boolean {
+    return this.roots.some((root) => isWithin(canonical, root));
   }
 
   private newEntry(found?: string): Entry {
@@ -120,7 +173,7 @@ class Reader {
   }
 
   /** Gives the reason, if the file is skipped. */
-  private addFile(path: string, database: string | undefined, entry: Entry): string | undefined {
+  private addFile(path: string, { database, defaults }: Place, entry: Entry): string | undefined {
     const file = this.readFile(path, entry);
     if (typeof file === 'string') {
       // Among a folder's files a binary one is ordinary; any other loss needs a person.
@@ -130,7 +183,7 @@ class Reader {
       return file;
     }
     if (file.text.trim() === '') return 'an empty file';
-    this.prepare({ ...file, database }, entry, true);
+    this.prepare({ ...file, database }, entry, true, defaults);
     if (entry.sources.length === 0) return 'a shell script with no SQL in here-documents';
     if (entry.sources.some((source) => isTransactSql(source, this.options.dialect ?? SYBASE))) return undefined;
     entry.sources = [];
@@ -149,10 +202,11 @@ class Reader {
     }
   }
 
-  private prepare(input: TextInput, entry: Entry, mayInclude: boolean): void {
+  private prepare(input: TextInput, entry: Entry, mayInclude: boolean, defaults?: Place['defaults']): void {
     entry.sources = prepareScript(input, {
       dialect: this.options.dialect ?? SYBASE,
       variables: this.options.variables ?? {},
+      defaults,
       diagnostics: entry.diagnostics,
       include: (path, from) => (mayInclude ? this.include(path, from, entry) : 'the script is not in a file'),
     });
@@ -162,7 +216,7 @@ class Reader {
     const path = findFile(dirname(from), written) ?? findFile('.', written);
     if (path === undefined) return 'there is no such file';
     const canonical = canonicalPath(path);
-    if (!this.roots.some((root) => isWithin(canonical, root))) return 'it lies outside the working and input folders';
+    if (!this.mayRead(canonical)) return 'it lies outside the working and input folders';
     if (canonical === canonicalPath(from)) return 'it includes itself';
     const file = this.readFile(path, entry);
     if (typeof file !== 'string') entry.includes.push(canonical);

@@ -34,6 +34,8 @@ export interface ReadResult {
   readonly sources: readonly SourceFile[];
   readonly skipped: readonly Skipped[];
   readonly diagnostics: readonly Diagnostic[];
+  /** What SSDT projects call the default database. */
+  readonly defaultNames: readonly string[];
 }
 
 /** Tells of something at a line of the file at hand. */

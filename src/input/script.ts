@@ -10,6 +10,8 @@ import { type Expander, expandLine, reportUnexpanded, Variables } from './variab
 export interface ScriptSettings {
   readonly dialect: Dialect;
   readonly variables: Readonly<Record<string, string>>;
+  /** Values that hold until the script sets its own. */
+  readonly defaults?: ReadonlyMap<string, string>;
   readonly diagnostics: Diagnostic[];
   /** Reads the file that `from` asks for, or says why not. */
   include(path: string, from: string): TextInput | string;
@@ -21,6 +23,7 @@ const MAX_INCLUDE_DEPTH = 16;
 /** Does to a decoded file what the shell and the client would, and gives what they would send to the server. */
 export function prepareScript({ name, text, database }: TextInput, settings: ScriptSettings): SourceFile[] {
   const variables = new Variables(settings.variables);
+  for (const [variable, value] of settings.defaults ?? []) variables.set(variable, value);
   if (!isShellScript(name, text)) {
     const expander = isSqshScript(text) ? 'sqsh' : settings.dialect.syntax.client === 'sqlcmd' ? 'sqlcmd' : 'none';
     return [new Session(variables, expander, settings).read(name, text, database)];

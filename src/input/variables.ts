@@ -19,8 +19,9 @@ export class Variables {
 
   /** A script's own assignment. What the user gives wins over it. */
   set(name: string, value: string | undefined): void {
-    if (value === undefined) this.assigned.delete(name);
-    else this.assigned.set(name, value);
+    // sqlcmd's names ignore case, and the last to be set wins.
+    this.assigned.delete(name);
+    if (value !== undefined) this.assigned.set(name, value);
   }
 
   get(name: string, ignoreCase: boolean): string | undefined {

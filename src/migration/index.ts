@@ -5,7 +5,7 @@ import type { Watchers } from '../progress';
 import { withAcceptances, withFindings } from './findings';
 import type { Finding, Migration } from './model';
 import { readOverrides, withOverrides } from './overrides';
-import { readInputs, type ReadSettings } from './sources';
+import { readInputs, type ReadSettings, withDefaultNames } from './sources';
 import { unitsOf } from './units';
 
 export type { Finding, Migration, Unit } from './model';
@@ -14,9 +14,11 @@ export type Settings = ReadSettings & Watchers;
 
 /** Reads the inputs, compiles them, and applies the overrides and accepted diagnostics. */
 export async function prepareMigration(inputs: Input | readonly Input[], settings: Settings): Promise<Migration> {
-  const options = compileOptions(settings);
+  const given = compileOptions(settings);
   const overrides = settings.overrides === undefined ? undefined : readOverrides(settings.overrides);
-  const { sources, skipped, diagnostics } = await readInputs(inputs, settings);
+  const read = await readInputs(inputs, settings);
+  const { sources, skipped, diagnostics } = read;
+  const options = withDefaultNames(given, read);
   const compiled = compileProject(sources, options, settings.onProgress);
   const project = { ...compiled, diagnostics: [...diagnostics, ...compiled.diagnostics] };
   const migration = { options, sources, skipped, project, ...unitsOf(project) };

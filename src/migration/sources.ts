@@ -1,11 +1,18 @@
 import { resolve } from 'node:path';
 import { compileOptions, type Input, type Options } from '../api/options';
 import { readSources, type ReadResult } from '../input';
+import type { CompileOptions } from '../options';
 
 export interface ReadSettings extends Options {
   readonly output?: string;
   /** More files and folders that are no input, even inside one. */
   readonly exclude?: readonly string[];
+}
+
+/** A database that the input gives as a name for the default one has no schema of its own. */
+export function withDefaultNames(options: CompileOptions, { defaultNames }: ReadResult): CompileOptions {
+  const schemas = Object.fromEntries(defaultNames.map((name) => [name.toLowerCase(), 'public']));
+  return { ...options, schemas: { ...schemas, ...options.schemas } };
 }
 
 export function readInputs(inputs: Input | readonly Input[], options: ReadSettings): Promise<ReadResult> {

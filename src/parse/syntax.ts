@@ -8,6 +8,8 @@ export interface Syntax {
   readonly numberedIndexHints: boolean;
   /** A sign binds like `+` and `-`, so `100 / -10 * 5` is `100 / -(10 * 5)`. */
   readonly looseSigns: boolean;
+  /** In `alter table t drop x`, `x` is a constraint rather than a column. */
+  readonly dropsConstraintsByDefault: boolean;
   /** Functions that are written without parentheses. */
   readonly bareFunctions: ReadonlySet<string>;
   /** The client that runs the scripts. isql ends a batch at `go` even inside a string. */
@@ -19,6 +21,7 @@ export const SYBASE_SYNTAX: Syntax = {
   quotingChangesAtOnce: false,
   numberedIndexHints: true,
   looseSigns: false,
+  dropsConstraintsByDefault: false,
   bareFunctions: new Set(['user']),
   client: 'isql',
 };
@@ -28,6 +31,7 @@ export const MICROSOFT_SYNTAX: Syntax = {
   quotingChangesAtOnce: true,
   numberedIndexHints: false,
   looseSigns: true,
+  dropsConstraintsByDefault: true,
   bareFunctions: new Set(['user', 'current_user', 'session_user', 'system_user', 'current_timestamp']),
   client: 'sqlcmd',
 };

@@ -4,6 +4,7 @@ import type * as pg from '../emit/tree';
 import type * as ast from '../parse/tree';
 import { commentOn } from '../transform/schema/descriptions';
 import { granteePreamble, transformPermission } from '../transform/system';
+import type { Draft } from './draft';
 import type { Drafts } from './drafts';
 import type { Item } from './pieces';
 import { isMissing } from './uses';
@@ -33,14 +34,38 @@ export function convertAttachments(items: readonly Item[], drafts: Drafts, works
       roles.push(...grantsOf(statement, item, (grantee) => grantee !== 'public'));
     } else {
       const changes = attempt(env, statement, () => applyDefinition(statement, env, 'always')) ?? [];
-      draft.add(
-        phase,
-        changes.flatMap((change) => (change.kind === 'comment' ? commentOn(change, env) : [])),
-      );
+      for (const change of changes) {
+        if (change.kind !== 'comment') continue;
+        const { part } = change;
+        const comments = commentOn(change, env);
+        if (!part || part.kind === 'COLUMN') draft.add(phase, comments);
+        else addBesidePart(draft, part.name, comments);
+      }
     }
   }
   const calls = new Map(roles.filter(({ kind }) => kind === 'call').map((call) => [JSON.stringify(call), call]));
   return [...calls.values(), ...roles.filter(({ kind }) => kind !== 'call')];
+}
+
+/** An index or constraint is made in one of three phases, or in none if it did not convert. */
+function addBesidePart(draft: Draft, name: string, comments: readonly pg.ScriptStatement[]): void {
+  const made = [...draft.steps].find(([, statements]) => statements.some((each) => partsMadeBy(each).includes(name)));
+  if (made) draft.add(made[0], comments);
+}
+
+function partsMadeBy(statement: pg.ScriptStatement): (string | undefined)[] {
+  switch (statement.kind) {
+    case 'createIndex':
+      return [statement.name];
+    case 'createTable':
+      return [...statement.constraints, ...statement.columns.flatMap(({ checks = [] }) => checks)].map(
+        ({ name }) => name,
+      );
+    case 'alterTable':
+      return statement.actions.map((action) => (action.kind === 'addConstraint' ? action.constraint.name : undefined));
+    default:
+      return [];
+  }
 }
 
 /** A dump has the stored text of a renamed routine, with its old name, and then grants under the new one. */

@@ -1,6 +1,8 @@
+import type { Place } from '../analyze/catalog';
 import { isTable } from '../analyze/schema/objects';
 import { storeTable } from '../analyze/schema/tables';
 import type { Diagnostic } from '../diagnostics';
+import type * as ast from '../parse/tree';
 import { isRoutineDefinition, transformBatch } from '../transform/routines';
 import { components } from './graph';
 import { asWritten } from './history';
@@ -91,9 +93,11 @@ export class Definer {
     const readers = new Set(
       this.survivors.filter(({ creation }) => creation.kind === 'loose' || creation.statement.kind === 'create-view'),
     );
-    const sourcesOf = ({ creation, place }: Lifetime): Lifetime[] =>
+    const sourcesOf = ({ creation, place, name: own }: Lifetime): Lifetime[] =>
       referencesIn(creation.statement)
-        .flatMap(({ name, how }) => (how === 'read' ? this.lifetimes.find(name, place) : []))
+        .flatMap(({ name, how }) =>
+          how === 'read' ? this.lifetimes.find(name, placeInside(place, own, this.workspace)) : [],
+        )
         .filter((source) => readers.has(source));
     for (const group of components(readers, sourcesOf)) {
       const isCycle = group.length > 1 || group.some((reader) => sourcesOf(reader).includes(reader));
@@ -137,6 +141,10 @@ export class Definer {
     this.selectedInto.set(made.key, piece);
     this.replay.announce(made.name);
   }
+}
+
+function placeInside(place: Place, { owner }: ast.ObjectName, { options }: Workspace): Place {
+  return options.dialect.hasSchemas ? { database: place.database, owner: owner ?? place.owner } : place;
 }
 
 function reportCycle({ env, statement }: Item, group: readonly Lifetime[]): void {

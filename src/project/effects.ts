@@ -1,7 +1,9 @@
 import { objectName } from '../analyze/names';
+import { fillsStoredRows } from '../analyze/schema/columns';
 import type { SchemaObject } from '../analyze/schema/objects';
 import { databaseOf, schemaCall } from '../analyze/schema/procedures';
 import { describedBy } from '../analyze/schema/properties';
+import { isTransfer } from '../analyze/schema/renames';
 import { NotConverted } from '../diagnostics';
 import type * as ast from '../parse/tree';
 
@@ -11,7 +13,7 @@ export type CreatedKind = Exclude<SchemaObject['kind'], 'temporary'>;
 export type Effect =
   | { readonly kind: 'create'; readonly what: CreatedKind; readonly name: ast.ObjectName; readonly group?: number }
   | { readonly kind: 'drop'; readonly what: ast.DroppedKind; readonly name: ast.ObjectName }
-  | { readonly kind: 'rename'; readonly name: ast.ObjectName; readonly to: string }
+  | { readonly kind: 'rename'; readonly name: ast.ObjectName; readonly to: string; readonly owner?: string }
   /** `undo` takes something off the object, as repeatable scripts do before they put it on. */
   | { readonly kind: 'change' | 'undo'; readonly name: ast.ObjectName; readonly ofType?: boolean }
   /** A grant or description, which follows the finished object. */
@@ -33,13 +35,16 @@ const CREATED: Partial<Record<string, CreatedKind>> = {
   synonym: 'synonym',
 };
 
+/** In `sp_rename 'a.b', 'c'`, `a` may be a table or a schema. */
+type SchemaTest = (name: string) => boolean;
+
 /** Undefined for a statement that is no part of the schema. A drop of several objects is split up first. */
-export function effectOf(statement: ast.Statement): Effect | undefined {
-  const effect = anyEffectOf(statement);
+export function effectOf(statement: ast.Statement, isSchema: SchemaTest = () => false): Effect | undefined {
+  const effect = anyEffectOf(statement, isSchema);
   return effect?.name?.name.startsWith('#') ? undefined : effect;
 }
 
-function anyEffectOf(statement: ast.Statement): Effect | undefined {
+function anyEffectOf(statement: ast.Statement, isSchema: SchemaTest): Effect | undefined {
   switch (statement.kind) {
     case 'create-procedure':
       return { kind: 'create', what: 'procedure', name: statement.name, group: statement.group };
@@ -68,11 +73,15 @@ function anyEffectOf(statement: ast.Statement): Effect | undefined {
       return statement.indexes[0] && { kind: 'undo', name: statement.indexes[0].table };
     case 'permission':
       return statement.object && { kind: 'attach', name: statement.object };
+    case 'administration':
+      return isTransfer(statement)
+        ? { kind: 'rename', name: statement.subject, to: statement.subject.name, owner: statement.toSchema }
+        : undefined;
     case 'create-database':
     case 'create-schema':
       return { kind: 'other' };
     case 'execute':
-      return effectOfCall(statement);
+      return effectOfCall(statement, isSchema);
     default:
       return undefined;
   }
@@ -83,7 +92,7 @@ function creation(object: string, name: ast.ObjectName): Effect | undefined {
   return what && { kind: 'create', what, name };
 }
 
-function effectOfCall(statement: ast.Execute): Effect | undefined {
+function effectOfCall(statement: ast.Execute, isSchema: SchemaTest): Effect | undefined {
   const call = schemaCall(statement);
   if (!call) return undefined;
   const { procedure, args } = call;
@@ -111,7 +120,9 @@ function effectOfCall(statement: ast.Execute): Effect | undefined {
       }
       case 'sp_rename': {
         const table = args.member('objname')?.table;
-        if (table && table.name.toLowerCase() !== 'dbo' && args.optional('objtype')?.toLowerCase() !== 'object')
+        const type = args.optional('objtype')?.toLowerCase();
+        const namesSchema = table?.owner === undefined && type === undefined && isSchema(table?.name ?? '');
+        if (table && table.name.toLowerCase() !== 'dbo' && type !== 'object' && type !== 'userdatatype' && !namesSchema)
           return { kind: 'change', name: there(table) };
         return { kind: 'rename', name: there(args.name('objname')), to: args.required('newname') };
       }
@@ -137,6 +148,7 @@ function withDefaultsApart(statement: ast.AlterTable): ast.AlterTable[] {
   const defaults: ast.AlterAction[] = [];
   const actions = statement.actions.map((action): ast.AlterAction => {
     if (action.kind !== 'add-column' || !action.column.nullable || !action.column.default) return action;
+    if (fillsStoredRows(action.column)) return action;
     const { name, default: value, defaultName } = action.column;
     defaults.push({
       kind: 'replace-default',

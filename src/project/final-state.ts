@@ -64,12 +64,12 @@ function followItem(item: Item, lifetimes: Lifetimes): void {
 /** A routine or view is simply defined under its last name. A table goes through its names in order. */
 function rename(
   item: Item,
-  { to }: Effect & { kind: 'rename' },
+  { to, owner }: Effect & { kind: 'rename' },
   subjects: readonly Lifetime[],
   lifetimes: Lifetimes,
 ): void {
   for (const subject of subjects.filter(({ what }) => what === subjects[0]?.what)) {
-    lifetimes.rename(subject, to);
+    lifetimes.rename(subject, to, owner);
     const { creation } = subject;
     if (creation.kind === 'item' && hasBody(creation.statement)) {
       creation.statement = { ...creation.statement, name: subject.name };

@@ -5,7 +5,7 @@ import type * as ast from '../parse/tree';
 import { contains, walk } from '../parse/walk';
 
 const EXISTENCE_FUNCTIONS: ReadonlySet<string> = new Set(
-  'object_id col_length col_name db_id index_col role_id suser_id type_id user_id objectproperty columnproperty schema_id indexproperty database_principal_id'.split(
+  'object_id col_length col_name db_id index_col role_id suser_id type_id user_id objectproperty columnproperty schema_id indexproperty database_principal_id objectpropertyex fn_listextendedproperty'.split(
     ' ',
   ),
 );
@@ -45,7 +45,8 @@ export function isChatter(statement: ast.Statement): boolean {
     case 'select-statement':
       return isChatterQuery(statement.query);
     case 'administration':
-      return COMMANDS.get(statement.command)?.outcome === 'no-effect';
+      // With options, it may set a collation or disable an index.
+      return COMMANDS.get(statement.command)?.outcome === 'no-effect' && !statement.options;
     case 'execute':
       return systemCallSendsRows(statement) || systemCallOf(statement)?.outcome === 'no-effect';
     default:
@@ -59,6 +60,18 @@ function isChatterQuery(query: ast.Query): boolean {
   if (body.kind !== 'select' || body.into) return false;
   if (body.items.every((item) => item.kind === 'variable-assignment')) return true;
   return !contains(query, (node) => node.kind === 'table' && !isSystemTable(node.name));
+}
+
+/** `if @@error <> 0 set noexec on`, or a like check that the script is being run as it should. An install needs neither. */
+export function stopsScript(statement: ast.Statement): boolean {
+  if (statement.kind !== 'if' || !isChatter(statement)) return false;
+  const suspends = (node: ast.AnyNode): boolean =>
+    node.kind === 'set-option' && node.name === 'noexec' && node.value === 'on';
+  const showsFault = (node: ast.AnyNode): boolean =>
+    node.kind === 'raiserror' ||
+    (node.kind === 'global' && node.name === 'error') ||
+    (node.kind === 'string' && /sqlcmd mode/i.test(node.value));
+  return contains(statement, suspends) && contains(statement, showsFault);
 }
 
 export function requiresPresence(condition: ast.Expression): boolean {

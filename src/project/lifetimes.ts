@@ -38,18 +38,18 @@ export class Lifetimes {
     return lifetime;
   }
 
-  rename(lifetime: Lifetime, name: string): void {
+  rename(lifetime: Lifetime, name: string, owner = lifetime.name.owner): void {
     const slot = this.slotOf(lifetime);
     this.current.set(slot, this.current.get(slot)?.filter((other) => other !== lifetime) ?? []);
     lifetime.formerNames.push(lifetime.name.name);
-    lifetime.name = { ...lifetime.name, name };
+    lifetime.name = { ...lifetime.name, name, owner };
     this.enter(lifetime);
   }
 
   /** The definitions that a name finds, dropped or not. A group of procedures has several. */
   find(name: Name, place: Place, ofType = false): Lifetime[] {
     const namesakes = this.current.get(this.slot(name, place, ofType)) ?? [];
-    if (namesakes.length === 0 || ofType) return namesakes;
+    if (namesakes.length === 0 || (ofType && namesakes.length === 1)) return namesakes;
     for (const owner of name.owner === undefined ? [place.owner, undefined] : [name.owner]) {
       const owned = namesakes.filter((lifetime) => ownerOfLifetime(lifetime) === ownerOf(owner)?.toLowerCase());
       const exact = owned.filter((lifetime) => lifetime.name.name === name.name);

@@ -4,8 +4,9 @@ import type { Diagnostic } from '../diagnostics';
 import type * as ast from '../parse/tree';
 import { contains } from '../parse/walk';
 import { SourceFile } from '../source';
+import { skipReplacedDrops } from './dynamic-drops';
 import { type Effect, effectOf, oneByOne } from './effects';
-import { branchesOf, isChatter, namesRequiredBy, requiresPresence, testsExistence } from './guards';
+import { branchesOf, isChatter, namesRequiredBy, requiresPresence, stopsScript, testsExistence } from './guards';
 import {
   type BatchOutline,
   type FileOutline,
@@ -39,6 +40,7 @@ export class Outliner {
       for (const statement of batch.statements) this.add(statement, false);
       return { batch, pieces: this.pieces };
     });
+    skipReplacedDrops(outlines, this.workspace);
     this.skipCodeForOlderObjects(outlines.flatMap(({ pieces }) => pieces));
     return { file: source, batches: outlines };
   }
@@ -69,7 +71,7 @@ export class Outliner {
   }
 
   private add(statement: ast.Statement, guarded: boolean): void {
-    if (this.take(statement, guarded)) return;
+    if (this.take(statement, guarded) || stopsScript(statement)) return;
     const isCompound = statement.kind === 'block' || statement.kind === 'if' || statement.kind === 'while';
     if (!isCompound || !this.holdsSchema(statement)) this.addLoose(statement);
     else if (statement.kind === 'block') for (const inner of statement.body) this.add(inner, guarded);
@@ -97,7 +99,8 @@ export class Outliner {
       }
       return true;
     }
-    const parts = oneByOne(statement).map((part) => ({ part, effect: effectOf(part) }));
+    const isSchema = (name: string): boolean => this.workspace.catalog.survey.isSchema(name);
+    const parts = oneByOne(statement).map((part) => ({ part, effect: effectOf(part, isSchema) }));
     if (!parts.some(({ effect }) => effect)) return false;
     for (const { part, effect } of parts) {
       if (!effect) {
@@ -191,7 +194,7 @@ export class Outliner {
     const script = quotedScript(statement, this.file, this.workspace.options, this.heldTexts.get(statement)?.[0]);
     if (!script) return undefined;
     const statements = script.batches.flatMap((batch) => batch.statements);
-    if (statements.length === 0 || !statements.every(effectOf)) return undefined;
+    if (statements.length === 0 || !statements.every((inner) => effectOf(inner))) return undefined;
     this.workspace.catalog.survey.add(script);
     return { source: script.source, statements };
   }

@@ -47,6 +47,8 @@ export function withTemporaries(root: ast.AnyNode | readonly ast.AnyNode[], env?
         found.push({ name: node.kind === 'alter-table' ? node.name : node.table, how: 'alter' });
         break;
       case 'drop':
+        // A drop under a test needs no table.
+        if (node.ifExists || !(Array.isArray(root) ? root : [root]).includes(node)) break;
         for (const name of node.names) if (isTemporary(name)) found.push({ name, how: 'alter' });
         break;
       case 'create-trigger':
@@ -77,7 +79,8 @@ export function withTemporaries(root: ast.AnyNode | readonly ast.AnyNode[], env?
         break;
       }
       case 'call':
-        if (node.function.owner !== undefined) found.push({ name: node.function, how: 'call' });
+        if (node.function.owner !== undefined && node.function.owner.toLowerCase() !== 'sys')
+          found.push({ name: node.function, how: 'call' });
         break;
       default:
         break;

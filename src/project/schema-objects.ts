@@ -144,9 +144,9 @@ function convertTable(table: Table, draft: Draft): void {
 }
 
 function convertView(view: View, draft: Draft, drafts: Drafts): void {
-  const { env } = draft;
+  const env = { ...draft.env, owner: view.site.env.owner };
   const references = referencesIn(view.definition, env);
-  draft.refersTo(references);
+  draft.refersTo(references, env);
   const lacking = references.find(({ name, how }) => {
     const source = drafts.find(name, env);
     return source ? !source.installs : how === 'call' || !env.catalog.relation(name, env);

@@ -10,9 +10,11 @@ import type { Item, Piece } from './pieces';
 export function withWholeTransactions(batches: readonly LooseBatch[]): LooseBatch[] {
   const whole: LooseBatch[] = [];
   let open: LooseBatch[] = [];
-  for (const batch of batches) {
+  for (const [position, batch] of batches.entries()) {
     const actions = actionsIn(batch.statements);
-    const ends = actions.some(({ action }) => action === 'commit' || action === 'rollback');
+    const ends =
+      actions.some(({ action }) => action === 'commit' || action === 'rollback') &&
+      !(open.length > 0 && actions.every((each) => isPrecaution(each, batch)) && commitFollows(batches, position));
     const staysOpen = actions.at(-1)?.action === 'begin' || (open.length > 0 && !ends);
     open.push(batch);
     if (staysOpen) continue;
@@ -26,6 +28,20 @@ export function withWholeTransactions(batches: readonly LooseBatch[]): LooseBatc
     'This transaction is never committed, so the source server undoes it.',
   );
   return [...whole, ...join(open)];
+}
+
+/** Generated scripts follow each step with `if @@error <> 0 rollback`, and then `if @@trancount = 0 begin tran`. */
+function isPrecaution(statement: ast.Transaction, batch: LooseBatch): boolean {
+  return statement.action !== 'commit' && !batch.statements.includes(statement);
+}
+
+function commitFollows(batches: readonly LooseBatch[], position: number): boolean {
+  for (let at = position + 1, batch = batches[at]; batch; batch = batches[++at]) {
+    const here = batch;
+    const next = actionsIn(batch.statements).find((each) => !isPrecaution(each, here));
+    if (next) return next.action === 'commit';
+  }
+  return false;
 }
 
 /** The final state is worked out without running anything, so it keeps a definition that the script rolls back. */

@@ -2,6 +2,7 @@ import type { Environment } from '../analyze/environment';
 import { describeName } from '../analyze/names';
 import { isProcedureName } from '../analyze/schema/procedures';
 import { systemRelation } from '../analyze/system';
+import { MICROSOFT_PROCEDURES } from '../analyze/system/outcomes/microsoft';
 import { PROCEDURES } from '../analyze/system/outcomes/procedures';
 import { NotConverted } from '../diagnostics';
 import type * as ast from '../parse/tree';
@@ -23,7 +24,9 @@ export function isMissing(name: ast.ObjectName, env: Environment): boolean {
 
 function isServerProcedure({ name }: ast.ObjectName): boolean {
   const folded = name.toLowerCase();
-  return PROCEDURES.has(folded) || isProcedureName(folded) || folded === 'sp_executesql';
+  return (
+    PROCEDURES.has(folded) || MICROSOFT_PROCEDURES.has(folded) || isProcedureName(folded) || folded === 'sp_executesql'
+  );
 }
 
 export function usesOf(draft: Draft, drafts: Drafts): Use[] {

@@ -54,3 +54,52 @@ test('a grant that is built at run time goes with the roles', async () => {
   expect(project.steps.map(({ phase }) => phase)).not.toContain('data');
   expect(project.roles).not.toEqual([]);
 });
+
+test('a generated script’s precautions do not stop the install', async () => {
+  const check = `IF @@ERROR <> 0 AND @@TRANCOUNT > 0 ROLLBACK / IF @@TRANCOUNT = 0 BEGIN INSERT #failed SELECT 1 BEGIN TRAN END`;
+  const { project } = await install(
+    `IF OBJECT_ID('tempdb..#failed') IS NOT NULL DROP TABLE #failed / CREATE TABLE #failed (n int) / BEGIN TRAN / CREATE TABLE t (n int) / ${check} / IF @@ERROR <> 0 SET NOEXEC ON / INSERT t VALUES (1) / ${check} / IF EXISTS (SELECT * FROM #failed) ROLLBACK / IF @@TRANCOUNT > 0 COMMIT / DROP TABLE #failed`,
+  );
+  expect(project.objects.filter(({ status }) => status === 'manual')).toEqual([]);
+  expect(await db.rows('SELECT n FROM t')).toEqual([['1']]);
+});
+
+test('a default that is dropped by a looked-up name runs, unless the file adds another', async () => {
+  const drop = (table: string) =>
+    `DECLARE @name sysname SELECT @name = name FROM sys.default_constraints WHERE parent_object_id = OBJECT_ID('${table}') EXEC ('ALTER TABLE ${table} DROP CONSTRAINT ' + @name)`;
+  const { project } = await install(
+    `CREATE TABLE a (n int DEFAULT 1) CREATE TABLE b (n int DEFAULT 1) / ${drop('a')} / ${drop('b')} / ALTER TABLE b ADD DEFAULT 2 FOR n`,
+  );
+  expect(project.diagnostics.map(({ code }) => code)).toContain('dynamic-drop');
+  await db.rows('INSERT INTO a DEFAULT VALUES; INSERT INTO b DEFAULT VALUES');
+  expect(await db.rows('SELECT a.n, b.n FROM a, b')).toEqual([[null, '2']]);
+});
+
+test('objects are followed through their schemas', async () => {
+  const { project } = await install(
+    `CREATE SCHEMA s / CREATE SCHEMA z / CREATE VIEW s.v AS SELECT n FROM w / CREATE VIEW s.w AS SELECT n FROM z.u / CREATE TABLE s.t (n int) / EXEC sp_rename 's.t', 'u' / ALTER SCHEMA z TRANSFER s.u / INSERT z.u VALUES (4)`,
+  );
+  expect(project.objects.filter(({ status }) => status !== 'converted')).toEqual([]);
+  expect(await db.rows('SELECT n FROM v')).toEqual([['4']]);
+});
+
+test('descriptions of keys, indexes and checks become comments', async () => {
+  const about = (kind: string, name: string) =>
+    `EXEC sp_addextendedproperty 'MS_Description', 'About ${name}', 'SCHEMA', 'dbo', 'TABLE', 't', '${kind}', '${name}'`;
+  await install(
+    `CREATE TABLE t (n int CONSTRAINT k PRIMARY KEY CONSTRAINT c CHECK (n > 0), m int CONSTRAINT f REFERENCES t CONSTRAINT d DEFAULT 1 INDEX i) / ${['k', 'c', 'f', 'd'].map((name) => about('CONSTRAINT', name)).join(' ')} ${about('INDEX', 'i')}`,
+  );
+  const comments = await db.rows(`SELECT description FROM pg_description WHERE description LIKE 'About _' ORDER BY 1`);
+  expect(comments.flat()).toEqual(['About c', 'About f', 'About i', 'About k']);
+});
+
+test('a grant on a schema reaches its objects and no others', async () => {
+  await install(
+    `CREATE SCHEMA s / CREATE TABLE s.a (n int) CREATE TABLE b (n int) / CREATE PROC s.p AS SELECT n FROM s.a / CREATE PROC q AS RETURN / CREATE FUNCTION s.f () RETURNS TABLE RETURN SELECT n FROM s.a / GRANT SELECT, EXECUTE ON SCHEMA::s TO public`,
+  );
+  const tables = ['a', 'b'].map((name) => `has_table_privilege('public', '${name}', 'SELECT')`);
+  const routines = ['p', 'p_rows', 'f', 'q'].map(
+    (name) => `has_function_privilege('public', '${name}'::regproc, 'EXECUTE')`,
+  );
+  expect(await db.rows(`SELECT ${[...tables, ...routines].join(', ')}`)).toEqual([['t', 'f', 't', 't', 't', 'f']]);
+});

@@ -1,5 +1,4 @@
 import type * as ast from '../../parse/tree';
-import type { Span } from '../../source';
 import type { Environment } from '../environment';
 import { findNamed } from '../names';
 import { type Change, missing, Refusal, type TableChange } from './changes';
@@ -8,36 +7,53 @@ import { addConstraint, constraintsOf, replacePart } from './constraints';
 import { fitsInIndex } from './indexes';
 import type { Table, TableColumn, TablePart } from './objects';
 import { locksRows, requireTable, storeTable, triggersOn } from './tables';
+import { changeVersioning } from './temporal';
 import { reviveViews, suspendViews } from './views';
 
 export function alterTable(statement: ast.AlterTable, env: Environment): Change[] {
+  const named = dropsByName(statement, env);
+  if (named) return named;
   let table = requireTable(statement.name, env, 4902);
   const reshapes = statement.actions.some(({ kind }) => kind === 'drop-column' || kind === 'modify-column');
   const changes: Change[] = reshapes ? suspendViews(table, env) : [];
   for (const action of statement.actions) {
-    const made = applyAction(action, table, env, statement.noCheck);
+    const made = applyAction(action, table, env, statement.checksRows);
     table = made.at(-1)?.table ?? table;
     if (action.kind === 'alter-storage' && locksRows(action.option)) table = { ...table, allPages: false };
     changes.push(...made);
+  }
+  if (table.history && statement.actions.some(({ kind }) => kind.endsWith('-column'))) {
+    changes.push({ kind: 'set-history', table });
   }
   storeTable(table, env);
   return reshapes ? [...changes, ...reviveViews(table, env)] : changes;
 }
 
-function applyAction(action: ast.AlterAction, table: Table, env: Environment, untrusted: boolean): TableChange[] {
+/** `exec ('alter table t drop constraint ' + @name)`, as scripts must write it for a constraint that the server named. */
+function dropsByName({ name: of, actions }: ast.AlterTable, env: Environment): Change[] | undefined {
+  const drops = actions.flatMap((action) => ('ifExists' in action ? [action] : []));
+  if (drops.length < actions.length || ![of, ...drops].some(({ name }) => env.isPlaceholder?.(name))) return undefined;
+  return drops.map(({ kind, name, ifExists = false }) => {
+    return { kind: 'drop-named-part', what: kind === 'drop-column' ? 'column' : 'constraint', of, name, ifExists };
+  });
+}
+
+function applyAction(action: ast.AlterAction, table: Table, env: Environment, checksRows?: boolean): TableChange[] {
   switch (action.kind) {
     case 'add-column':
       return withRowIndexRebuilt(table, (bare) => addColumn(action.column, bare, env));
     case 'drop-column':
+      if (action.ifExists && !findNamed(table.columns, action.name)) return [];
       return withRowIndexRebuilt(table, (bare) => [dropColumn(requireColumn(bare, action.name, action, 4924), bare)]);
     case 'modify-column':
       return [modifyColumn(action.column, table, env)];
     case 'add-constraint':
-      return [addConstraint(action.constraint, table, env, { untrusted })];
+      return [addConstraint(action.constraint, table, env, { untrusted: checksRows === false })];
     case 'drop-constraint':
-      return [dropConstraint(action.name, table, action)];
+      return dropConstraint(action, table, env);
     case 'replace-default': {
       const before = requireColumn(table, action.column, action, 4924);
+      if (before.computed) throw new Refusal(1752, action, `The computed column ${before.name} cannot have a default.`);
       const column = withDefault(
         before,
         action.value.kind === 'null' ? undefined : ownDefault(action.value, env, action.name),
@@ -47,9 +63,17 @@ function applyAction(action: ast.AlterAction, table: Table, env: Environment, un
     case 'toggle-triggers':
       return [{ kind: 'toggle-triggers', table, triggers: triggersOf(action, table, env), enable: action.enable }];
     case 'alter-storage':
-      if (action.option.name.endsWith('check constraint')) return toggleConstraints(action.option, table);
-      return locksRows(action.option) ? allowIdenticalRows(table) : [];
+      return applyOption(action.option, table, env, checksRows === true);
   }
+}
+
+function applyOption(option: ast.Option, table: Table, env: Environment, checksRows: boolean): TableChange[] {
+  if (option.name.endsWith('check constraint')) return toggleConstraints(option, table, checksRows);
+  if (option.name === 'add masked') env.report('storage-not-kept', option, `Column ${option.value} is not masked.`);
+  if (option.name === 'add hidden') env.report('storage-not-kept', option, `Column ${option.value} is not hidden.`);
+  const versioning = changeVersioning(option, table, env);
+  if (versioning) return [versioning];
+  return locksRows(option) ? allowIdenticalRows(table) : [];
 }
 
 function addColumn(definition: ast.ColumnDefinition, table: Table, env: Environment): TableChange[] {
@@ -101,33 +125,45 @@ function modifyColumn(definition: ast.ColumnDefinition, table: Table, env: Envir
   return { kind: 'modify-column', before, column, table: replaceColumn(table, before, column) };
 }
 
-function dropConstraint(name: string, table: Table, at: Span): TableChange {
+function dropConstraint(action: ast.AlterAction & { name: string }, table: Table, env: Environment): TableChange[] {
+  const { name } = action;
   const part = findNamed(constraintsOf(table), name);
   if (part) {
     const rest = replacePart(table, part, undefined);
     const index = table.indexes.find((other) => other === part);
-    return index
-      ? { kind: 'drop-index', index, table: rest }
-      : { kind: 'drop-constraint', target: part.target, table: rest };
+    return [
+      index
+        ? { kind: 'drop-index', index, table: rest }
+        : { kind: 'drop-constraint', target: part.target, table: rest },
+    ];
   }
   const before = table.columns.find((column) => column.default?.constraint?.toLowerCase() === name.toLowerCase());
-  if (!before) throw new Refusal(3701, at, `Table ${table.name} has no constraint named ${name}.`);
+  if (!before) {
+    if ('ifExists' in action && action.ifExists) return [];
+    const number = env.options.dialect.errorNumbers === 'mssql' ? 3728 : 3701;
+    throw new Refusal(number, action, `Table ${table.name} has no constraint named ${name}.`);
+  }
   const column = withDefault(before, undefined);
-  return { kind: 'set-default', before, column, table: replaceColumn(table, before, column) };
+  return [{ kind: 'set-default', before, column, table: replaceColumn(table, before, column) }];
 }
 
-/** PostgreSQL cannot turn a constraint off, so it is dropped, and later added again without a look at stored rows. */
-function toggleConstraints({ name: command, value: name }: ast.Option, start: Table): TableChange[] {
+/** PostgreSQL cannot turn a constraint off, so it is dropped, and later added again. */
+function toggleConstraints({ name: command, value: name }: ast.Option, start: Table, validate: boolean): TableChange[] {
   const disabled = command.startsWith('no');
-  const toggles = (part: TablePart): boolean =>
-    !!part.disabled !== disabled && (name === undefined || part.name.toLowerCase() === name.toLowerCase());
+  const isNamed = (part: TablePart): boolean => name === undefined || part.name.toLowerCase() === name.toLowerCase();
+  const toggles = (part: TablePart): boolean => !!part.disabled !== disabled && isNamed(part);
   const [checks, foreignKeys] = [start.checks.filter(toggles), start.foreignKeys.filter(toggles)];
   const parts = [...checks, ...foreignKeys];
-  const table = parts.reduce((from, part) => replacePart(from, part, { disabled }), start);
+  const doubted = [...start.checks, ...start.foreignKeys].filter(
+    (part) => validate && !disabled && !part.disabled && part.untrusted && isNamed(part),
+  );
+  const change = { disabled, untrusted: disabled || !validate };
+  const table = [...parts, ...doubted].reduce((from, part) => replacePart(from, part, change), start);
   if (disabled) return parts.map(({ target }) => ({ kind: 'drop-constraint', target, table }));
   return [
-    ...checks.map((check): TableChange => ({ kind: 'add-check', check, validate: false, table })),
-    ...foreignKeys.map((foreignKey): TableChange => ({ kind: 'add-foreign-key', foreignKey, validate: false, table })),
+    ...checks.map((check): TableChange => ({ kind: 'add-check', check, validate, table })),
+    ...foreignKeys.map((foreignKey): TableChange => ({ kind: 'add-foreign-key', foreignKey, validate, table })),
+    ...doubted.map(({ target }): TableChange => ({ kind: 'validate-constraint', target, table })),
   ];
 }
 

@@ -95,7 +95,7 @@ function setBinding(kind: Kind, binding: Binding | undefined, args: Arguments, e
 /** Existing columns follow their type, unless they have a binding of their own, or the call says `futureonly`. */
 function bindType(kind: Kind, binding: Binding | undefined, args: Arguments, env: Environment): Change[] {
   const name = args.name('objname');
-  const before = env.catalog.userType(name.name, env);
+  const before = env.catalog.userType(name, env);
   if (!before) throw missing(NO_SUCH.type, 'type', name);
   const object = { ...before, [kind]: binding };
   env.catalog.put(object);

@@ -27,7 +27,8 @@ export type TableChange = { readonly table: Table } & (
   | { readonly kind: 'add-index' | 'drop-index'; readonly index: TableIndex }
   | { readonly kind: 'add-check'; readonly check: Check; readonly validate: boolean }
   | { readonly kind: 'add-foreign-key'; readonly foreignKey: ForeignKey; readonly validate: boolean }
-  | { readonly kind: 'drop-constraint'; readonly target: string }
+  | { readonly kind: 'drop-constraint' | 'validate-constraint'; readonly target: string }
+  | { readonly kind: 'set-period' | 'set-history' }
   | { readonly kind: 'rename-index' | 'rename-constraint'; readonly before: TablePart; readonly target: string }
   | { readonly kind: 'toggle-triggers'; readonly triggers: readonly string[]; readonly enable: boolean }
 );
@@ -37,7 +38,12 @@ export type Change =
   | TableChange
   | { readonly kind: 'create-database'; readonly database: string }
   | { readonly kind: 'create-sequence'; readonly object: Sequence }
-  | { readonly kind: 'comment'; readonly object: SchemaObject; readonly column?: string; readonly text: string | null }
+  | {
+      readonly kind: 'comment';
+      readonly object: SchemaObject;
+      readonly part?: { readonly kind: 'COLUMN' | 'INDEX' | 'CONSTRAINT'; readonly name: string };
+      readonly text: string | null;
+    }
   /** SQL Server's. Its objects share their database's schema, as those of an owner do. */
   | { readonly kind: 'create-schema' | 'drop-schema'; readonly name: string }
   | { readonly kind: 'create-table'; readonly table: Table }
@@ -48,6 +54,14 @@ export type Change =
       readonly kind: 'drop-unknown';
       readonly what: ast.DroppedKind;
       readonly target: TargetName;
+      readonly ifExists: boolean;
+    }
+  /** Only the run can tell what the names stand for. They are as the source writes them. */
+  | {
+      readonly kind: 'drop-named-part';
+      readonly what: 'constraint' | 'column' | 'index';
+      readonly of: ast.ObjectName;
+      readonly name: string;
       readonly ifExists: boolean;
     }
   | { readonly kind: 'rename'; readonly before: SchemaObject; readonly object: SchemaObject }
@@ -65,6 +79,22 @@ export class Refusal extends NotConverted {
   ) {
     super('invalid-definition', at, message);
   }
+}
+
+/** SQL Server's numbers, where they differ from Sybase's. */
+const MICROSOFT_NUMBERS: Readonly<Record<number, number>> = {
+  1710: 1776,
+  1906: 1088,
+  4501: 8159,
+  4502: 8158,
+  17750: 219,
+  17780: 15335,
+  17783: 15248,
+};
+
+export function inDialect(refusal: Refusal, { options }: Environment): Refusal {
+  const number = options.dialect.errorNumbers === 'mssql' ? MICROSOFT_NUMBERS[refusal.number] : undefined;
+  return number === undefined ? refusal : new Refusal(number, refusal.at, refusal.message, refusal.awaits);
 }
 
 export function requireFreeName(name: ast.ObjectName, env: Environment): void {

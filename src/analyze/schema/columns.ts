@@ -32,7 +32,7 @@ export function describeColumn(
     return { ...column, definition, computed: true };
   }
   const userType =
-    definition.type && env.catalog.userType(definition.type.name, { database: table.database, owner: env.owner });
+    definition.type && env.catalog.userType(definition.type, { database: table.database, owner: env.owner });
   const type: SqlType = definition.type
     ? resolveType(definition.type, { ...storedEnvironment(env), database: table.database }, 'column')
     : { base: 'timestamp' };
@@ -56,14 +56,26 @@ export function isNullableByDefault({ base }: SqlType, database: string | undefi
   return base === 'timestamp' || env.catalog.databases.allowsNullsByDefault(database);
 }
 
+const LOST_OPTIONS: ReadonlyMap<string, string> = new Map([
+  ['encrypt', 'encrypted'],
+  ['encrypted', 'encrypted'],
+  ['masked', 'masked'],
+  ['hidden', 'hidden from `*`'],
+]);
+
 function reportLostOptions(definition: ast.ColumnDefinition, env: Environment): void {
   const { name, options, collation } = definition;
-  if (options.some((option) => option.name === 'encrypt')) {
-    env.report('storage-not-kept', definition, `Column ${name} is not encrypted.`);
+  for (const option of options) {
+    const lost = LOST_OPTIONS.get(option.name);
+    if (lost) env.report('storage-not-kept', definition, `Column ${name} is not ${lost}.`);
   }
+  reportLostCollation(`Column ${name}`, collation, definition, env);
+}
+
+export function reportLostCollation(subject: string, collation: string | undefined, at: Span, env: Environment): void {
   const words = collation?.toLowerCase().split('_');
   if (words && words[0] !== 'database' && (words.includes('ci') !== env.options.ignoreCase || words.includes('ai'))) {
-    env.report('column-collation', definition, `Column ${name} does not get the collation ${collation}.`);
+    env.report('column-collation', at, `${subject} does not get the collation ${collation}.`);
   }
 }
 
@@ -81,6 +93,11 @@ export function placeColumn(column: NewColumn, table: Table, env: Environment, a
 
 /** Every PostgreSQL table has these. */
 const SYSTEM_COLUMNS: ReadonlySet<string> = new Set(['cmax', 'cmin', 'ctid', 'tableoid', 'xmax', 'xmin']);
+
+/** `add c int null default 1 with values` gives the default to the stored rows too. */
+export function fillsStoredRows({ options }: ast.ColumnDefinition): boolean {
+  return options.some(({ name }) => name === 'with values');
+}
 
 export function columnTarget(
   name: string,

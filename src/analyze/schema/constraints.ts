@@ -1,7 +1,7 @@
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 import { describeName, findNamed, freeName } from '../names';
-import { type TableChange } from './changes';
+import { Refusal, type TableChange } from './changes';
 import { lookUpColumn, requireColumn } from './columns';
 import { describeIndex } from './indexes';
 import { type Check, type ForeignKey, isTable, type Table, type TableColumn, type TablePart } from './objects';
@@ -24,11 +24,15 @@ export function addConstraint(
     }
     case 'check': {
       const part = describePart(constraint, column ? `${column.target}_check` : 'check', rest, env);
-      const check: Check = { ...part, condition: constraint.condition, column: column?.target };
+      const check: Check = { ...part, condition: constraint.condition, column: column?.target, untrusted };
       return { kind: 'add-check', check, validate, table: { ...rest, checks: [...rest.checks, check] } };
     }
     case 'foreign-key': {
-      const columns = constraint.columns.map((key) => requireColumn(table, key.name, key).target);
+      const keys = constraint.columns.map((key) => requireColumn(table, key.name, key));
+      if (keys.some(({ computed }) => computed) && constraint.onDelete?.startsWith('set')) {
+        throw new Refusal(1765, constraint, 'A foreign key cannot set a computed column.');
+      }
+      const columns = keys.map(({ target }) => target);
       const parent = env.catalog.find(constraint.table, placeOf(table, env))?.key;
       const part = describePart(constraint, `${columns.join('_')}_fkey`, rest, env);
       const foreignKey: ForeignKey = { ...part, definition: constraint, parent, untrusted };

@@ -16,7 +16,7 @@ export function dropObjects({ object: what, names, ifExists }: Drop, env: Enviro
       return [];
     }
     if (what === 'schema') return [{ kind: 'drop-schema', name: name.name }];
-    const object = what === 'type' ? env.catalog.userType(name.name, env) : env.catalog.named(name, env);
+    const object = what === 'type' ? env.catalog.userType(name, env) : env.catalog.named(name, env);
     if (object?.kind !== what)
       return [{ kind: 'drop-unknown', what, target: env.catalog.targetOf(name, env), ifExists }];
     const user = userOf(object, env);
@@ -55,6 +55,11 @@ function userOf({ kind, key }: SchemaObject, env: Environment): SchemaObject | u
 
 export function dropIndexes(statement: ast.DropIndex, env: Environment): Change[] {
   return statement.indexes.flatMap(({ table: tableName, name }): Change[] => {
+    if (env.isPlaceholder?.(name) || env.isPlaceholder?.(tableName.name)) {
+      return [{ kind: 'drop-named-part', what: 'index', of: tableName, name, ifExists: statement.ifExists }];
+    }
+    // A view's indexes are not created.
+    if (env.catalog.find(tableName, env)?.kind === 'view') return [];
     const before = lookUpTable(tableName, env);
     const index = before && findNamed(before.indexes, name);
     if (!before || !index) {

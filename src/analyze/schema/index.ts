@@ -5,9 +5,11 @@ import type { Environment } from '../environment';
 import { alterTable } from './alter-table';
 import { createBindable } from './bindings';
 import type { Change } from './changes';
+import { reportLostCollation } from './columns';
 import { dropIndexes, dropObjects } from './drops';
 import type { Timing } from './objects';
 import { applyCall, schemaCall } from './procedures';
+import { isTransfer, transfer } from './renames';
 import { createSequence, createSynonym } from './sequences';
 import { createIndex, createTable, describeTable } from './tables';
 import { createType } from './user-types';
@@ -73,10 +75,15 @@ function apply(statement: ast.Statement, env: Environment, timing: Timing): Chan
     case 'create-synonym':
       return createSynonym(statement, env, timing);
     case 'create-schema':
+      if (statement.hasElements) {
+        const message = 'The objects inside `create schema` would go to dbo. Put the schema’s name before theirs.';
+        throw new NotConverted('unsupported-definition', statement, message);
+      }
       // Sybase's has no name, and only groups the statements that follow it.
       return statement.name === undefined ? [] : [{ kind: 'create-schema', name: statement.name }];
     case 'create-database':
       env.catalog.databases.create(statement.name);
+      reportLostCollation(`Database ${statement.name}`, statement.collation, statement, env);
       return [{ kind: 'create-database', database: statement.name }];
     case 'use':
       return [{ kind: 'create-database', database: statement.database }];
@@ -84,6 +91,9 @@ function apply(statement: ast.Statement, env: Environment, timing: Timing): Chan
       return dropObjects(statement, env, timing);
     case 'drop-index':
       return dropIndexes(statement, env);
+    case 'administration':
+      if (isTransfer(statement)) return transfer(statement, env);
+      break;
     case 'execute': {
       const call = schemaCall(statement);
       if (call) return applyCall(call, env, timing);

@@ -13,11 +13,11 @@ const MAX_INDEX_COLUMNS = 32;
 const DUPLICATE_OPTIONS = ['ignore_dup_key', 'ignore_dup_row', 'allow_dup_row'] as const;
 
 export function describeIndex(
-  definition: ast.CreateIndex | ast.KeyConstraint,
+  definition: ast.CreateIndex | ast.InlineIndex | ast.KeyConstraint,
   table: Table,
   env: Environment,
 ): TableIndex {
-  const constraint = definition.kind !== 'create-index';
+  const constraint = definition.kind !== 'create-index' && definition.kind !== 'inline-index';
   const primary = definition.kind === 'primary-key';
   const unique = constraint || definition.unique;
   const columns = definition.columns
@@ -43,6 +43,9 @@ export function describeIndex(
     comments: definition.comments,
     site: { env, at: definition },
   };
+  if (!constraint && definition.method) {
+    env.report('special-index', definition, `The ${definition.method} index ${name} is left out.`);
+  }
   const distinctRows = needsDistinctRows(index, table, env, definition);
   return { ...index, distinctRows, deferrable: needsDeferral({ ...index, distinctRows }, table, env, definition) };
 }

@@ -55,6 +55,8 @@ export interface TableColumn extends Column {
   readonly sequence?: string;
   /** Its name in PostgreSQL when it was created, which its constraints keep. */
   readonly stem: string;
+  /** It holds the start or the end of each row's period in a temporal table. */
+  readonly period?: 'start' | 'end';
 }
 
 /** An index or constraint. */
@@ -67,6 +69,8 @@ export interface TablePart {
   readonly anonymous?: boolean;
   /** `nocheck constraint` has turned it off, so PostgreSQL does not have it. */
   readonly disabled?: boolean;
+  /** It was added or turned on without a look at the stored rows. */
+  readonly untrusted?: boolean;
   /** The number that `sp_bindmsg` gave it. */
   readonly message?: number;
 }
@@ -74,7 +78,7 @@ export interface TablePart {
 export interface TableIndex extends Index, TablePart {
   /** Declared as `primary key` or `unique`, not by `create index`. */
   readonly constraint: boolean;
-  readonly definition?: ast.CreateIndex;
+  readonly definition?: ast.CreateIndex | ast.InlineIndex;
 }
 
 export interface Check extends TablePart {
@@ -87,8 +91,6 @@ export interface ForeignKey extends TablePart {
   readonly definition: ast.ForeignKey;
   /** The parent's key, if it existed when the constraint was declared. */
   readonly parent?: string;
-  /** It was added `with nocheck`. */
-  readonly untrusted?: boolean;
 }
 
 export interface Table extends Relation, Named {
@@ -100,6 +102,8 @@ export interface Table extends Relation, Named {
   /** Its lock scheme is `allpages`, under which a clustered index refuses identical rows. */
   readonly allPages: boolean;
   readonly definition?: ast.CreateTable;
+  /** SQL Server's system versioning is on, and earlier versions of the rows go to this table. */
+  readonly history?: TargetName;
   /** The name in a loose `select into`, which only has to fill the table, since the project creates it beforehand. */
   readonly filledBy?: ast.ObjectName;
 }
@@ -123,6 +127,8 @@ export interface UserType extends Named, Typed {
   readonly kind: 'type';
   /** The columns of a table type. */
   readonly table?: ast.TableType;
+  /** Its definition in the source. */
+  readonly text?: string;
   readonly identity?: boolean;
   readonly default?: Binding;
   readonly rule?: Binding;
@@ -144,11 +150,15 @@ export interface Sequence extends Named {
   readonly kind: 'sequence';
   readonly type: SqlType;
   readonly definition: ast.CreateSequence;
+  readonly text: string;
 }
 
 export interface Synonym extends Named {
   readonly kind: 'synonym';
   readonly standsFor: ast.ObjectName;
+  /** What it stands for, as `sys.synonyms` shows it. */
+  readonly written: string;
+  readonly text: string;
 }
 
 export type SchemaObject = Table | View | Bindable | UserType | RoutineObject | Sequence | Synonym;

@@ -1,11 +1,12 @@
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
+import { PROPERTY_PATH } from '../system/outcomes/microsoft';
 import { Arguments } from './arguments';
 import { bind, bindMessage, unbind } from './bindings';
 import type { Change } from './changes';
 import { dropObjects } from './drops';
 import type { Timing } from './objects';
-import { PROPERTY_PATH, setDescription } from './properties';
+import { isDesignersProperty, setDescription } from './properties';
 import { rename } from './renames';
 import { addType } from './user-types';
 
@@ -15,7 +16,7 @@ interface SchemaProcedure {
 }
 
 const SET_PROPERTY: SchemaProcedure = {
-  parameters: ['name', 'value', ...PROPERTY_PATH],
+  parameters: ['name', 'value', ...PROPERTY_PATH.split(' ')],
   apply: (args, env) => setDescription(args, env, () => args.optional('value') ?? null),
 };
 
@@ -40,7 +41,7 @@ const PROCEDURES = {
   sp_addextendedproperty: SET_PROPERTY,
   sp_updateextendedproperty: SET_PROPERTY,
   sp_dropextendedproperty: {
-    parameters: ['name', ...PROPERTY_PATH],
+    parameters: ['name', ...PROPERTY_PATH.split(' ')],
     apply: (args, env) => setDescription(args, env, () => null),
   },
   sp_renamedb: { parameters: ['dbname', 'newname'], apply: renameDatabase },
@@ -62,7 +63,8 @@ export function schemaCall(call: ast.Execute): SchemaCall | undefined {
   if (call.procedure.kind !== 'object-name' || call.procedure.server !== undefined) return undefined;
   const procedure = call.procedure.name.toLowerCase();
   if (!isProcedureName(procedure) || (procedure === 'sp_dboption' && !namesNullsOption(call))) return undefined;
-  return { procedure, args: new Arguments(call, PROCEDURES[procedure].parameters) };
+  const args = new Arguments(call, PROCEDURES[procedure].parameters);
+  return procedure.endsWith('extendedproperty') && !isDesignersProperty(args) ? undefined : { procedure, args };
 }
 
 /** `exec sales..sp_addtype` works in `sales`. */

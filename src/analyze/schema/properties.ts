@@ -1,19 +1,27 @@
 import type * as ast from '../../parse/tree';
-
 import type { Environment } from '../environment';
 import { findNamed, objectName } from '../names';
 import type { Arguments } from './arguments';
 import { type Change, missing } from './changes';
 import { lookUpColumn } from './columns';
-import { isTable } from './objects';
+import { isTable, type SchemaObject } from './objects';
 
-export const PROPERTY_PATH = ['level0type', 'level0name', 'level1type', 'level1name', 'level2type', 'level2name'];
+/** Any other property is stored when the call runs, since scripts keep such things as a version number in them. */
+export function isDesignersProperty(args: Arguments): boolean {
+  const isConstant = args.call.args.every(({ value }) => ['string', 'number', 'null', 'default'].includes(value.kind));
+  return isConstant && /^(?:ms|microsoft)_/i.test(args.optional('name') ?? '');
+}
+
+const DESCRIBED: ReadonlySet<string> = new Set(['table', 'view', 'procedure', 'function', 'sequence']);
 
 /** The object that an `MS_Description` is put on. The designers' other properties mean nothing outside them. */
 export function describedBy(args: Arguments): ast.ObjectName | undefined {
   if (args.optional('name')?.toLowerCase() !== 'ms_description') return undefined;
   const name = args.optional('level1name');
-  return name === undefined ? undefined : objectName([args.optional('level0name') ?? '', name], args.call);
+  const schema = args.optional('level0name') ?? '';
+  if (name === undefined || !DESCRIBED.has(args.optional('level1type')?.toLowerCase() ?? '')) return undefined;
+  const trigger = args.optional('level2type')?.toLowerCase() === 'trigger' ? args.optional('level2name') : undefined;
+  return objectName([schema, trigger ?? name], args.call);
 }
 
 /** `sp_addextendedproperty` and its kin. A null `text` takes the description off. */
@@ -22,10 +30,26 @@ export function setDescription(args: Arguments, env: Environment, text: () => st
   if (!name) return [];
   const object = env.catalog.resolve(name, env);
   if (!object) throw missing(15135, 'object', name);
-  const part = args.optional('level2name');
-  if (part === undefined) return [{ kind: 'comment', object, text: text() }];
-  if (args.optional('level2type')?.toLowerCase() !== 'column' || !('columns' in object)) return [];
-  const column = isTable(object) ? lookUpColumn(object, part) : findNamed(object.columns, part);
-  if (!column) throw missing(15135, 'column', { ...name, name: part });
-  return [{ kind: 'comment', object, column: column.target, text: text() }];
+  const [kind, partName] = [args.optional('level2type')?.toLowerCase(), args.optional('level2name')];
+  if (partName === undefined || kind === 'trigger') return [{ kind: 'comment', object, text: text() }];
+  const part = partOf(object, kind, { ...name, name: partName });
+  return part ? [{ kind: 'comment', object, part, text: text() }] : [];
+}
+
+/** Undefined for what PostgreSQL has no comment on, such as a default or a parameter. */
+function partOf(
+  object: SchemaObject,
+  kind: string | undefined,
+  name: ast.ObjectName,
+): (Change & { kind: 'comment' })['part'] {
+  if (kind === 'column' && 'columns' in object) {
+    const column = isTable(object) ? lookUpColumn(object, name.name) : findNamed(object.columns, name.name);
+    if (!column) throw missing(15135, 'column', name);
+    return { kind: 'COLUMN', name: column.target };
+  }
+  if (!isTable(object)) return undefined;
+  const index = findNamed(object.indexes, name.name);
+  if (index) return index.definition?.method ? undefined : { kind: 'INDEX', name: index.target };
+  const constraint = findNamed([...object.checks, ...object.foreignKeys], name.name);
+  return constraint && !constraint.disabled ? { kind: 'CONSTRAINT', name: constraint.target } : undefined;
 }

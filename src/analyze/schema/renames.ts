@@ -10,6 +10,7 @@ import { replacePart } from './constraints';
 import { indexTarget } from './indexes';
 import {
   isRoutine,
+  isTable,
   type Named,
   type RoutineObject,
   type RoutinePart,
@@ -18,7 +19,7 @@ import {
   type TableColumn,
   type TablePart,
 } from './objects';
-import { lookUpTable, storeTable } from './tables';
+import { constraintKey, lookUpTable, storeTable } from './tables';
 
 const NOTHING_TO_RENAME = 17783;
 const NAME_TAKEN = 17780;
@@ -45,16 +46,42 @@ export function rename(args: Arguments, env: Environment): Change[] {
     throw new NotConverted('unsupported-definition', member.table, "Give the view's column its new name in the view.");
   }
   const name = args.name('objname');
-  const object = env.catalog.resolve(name, env) ?? env.catalog.userType(name.name, env);
+  const object = env.catalog.resolve(name, env) ?? env.catalog.userType(name, env);
   if (object)
     return renameObject(object, { ...name, name: to, database: object.database, owner: object.owner ?? 'dbo' }, env);
   const constraint = findConstraint(name, env);
   if (constraint) return renamePart(constraint.table, constraint.part, to, env);
+  const renamed = renameDefault(name, to, env);
+  if (renamed) return renamed;
   throw missing(
     NOTHING_TO_RENAME,
     'object',
     member?.table.name.toLowerCase() === 'dbo' ? name : (member?.table ?? name),
   );
+}
+
+type Transfer = ast.Administration & { readonly subject: ast.ObjectName; readonly toSchema: string };
+
+export function isTransfer(statement: ast.Administration): statement is Transfer {
+  return statement.toSchema !== undefined;
+}
+
+/** `alter schema s transfer t`. */
+export function transfer({ subject, toSchema }: Transfer, env: Environment): Change[] {
+  const object = env.catalog.named(subject, env) ?? env.catalog.userType(subject, env);
+  if (!object) throw missing(15151, 'object', subject);
+  return renameObject(object, { ...subject, name: object.name, owner: toSchema }, env);
+}
+
+function renameDefault(name: ast.ObjectName, constraint: string, env: Environment): Change[] | undefined {
+  for (const from of env.catalog.dependents(constraintKey(name.name)).filter(isTable)) {
+    const before = from.columns.find((column) => column.default?.constraint?.toLowerCase() === name.name.toLowerCase());
+    if (!before?.default) continue;
+    const object = replaceColumn(from, before, { ...before, default: { ...before.default, constraint } });
+    storeTable(object, env);
+    return [{ kind: 'describe', object }];
+  }
+  return undefined;
 }
 
 function renameColumn(from: Table, before: TableColumn, name: string, env: Environment, at: ast.ObjectName): Change[] {

@@ -7,6 +7,7 @@ import { contains, walk } from '../../parse/walk';
  */
 export class Survey {
   private readonly databases = new Set<string>();
+  private readonly schemas = new Set<string>();
   private readonly nameUsers = new Map<string, Set<string>>();
   private readonly forward = new Set<ast.ForeignKey>();
   private readonly shifted = new Set<string>();
@@ -47,6 +48,11 @@ export class Survey {
     return this.databases.has(fold(database));
   }
 
+  /** One of SQL Server's schemas has this name, and no table or view has. */
+  isSchema(name: string): boolean {
+    return this.schemas.has(fold(name)) && !this.nameUsers.has(fold(name));
+  }
+
   /** In `create schema authorization`, a foreign key may name a table that comes after its own. */
   refersForward(key: ast.ForeignKey): boolean {
     return this.forward.has(key);
@@ -70,6 +76,7 @@ export class Survey {
     };
     if (node.kind === 'use') this.databases.add(fold(node.database));
     else if (node.kind === 'create-database') this.databases.add(fold(node.name));
+    else if (node.kind === 'create-schema' && node.name) this.schemas.add(fold(node.name));
     else if (node.kind === 'create-index') add(node.name, node.table.name);
     else if (node.kind === 'create-table' || 'orReplace' in node) add(node.name.name, '');
   }

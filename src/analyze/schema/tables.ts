@@ -1,7 +1,7 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
-import { targetName } from '../names';
+import { findNamed, targetName } from '../names';
 import { type Change, missing, Refusal } from './changes';
 import { describeColumn, hasColumnNamed, type NewColumn, placeColumn } from './columns';
 import { addConstraint, constraintsOf, placeOf } from './constraints';
@@ -17,6 +17,7 @@ import {
   type TableColumn,
   type Timing,
 } from './objects';
+import { changeVersioning } from './temporal';
 import { reviveViews } from './views';
 
 export const isTemporary = (name: ast.ObjectName): boolean => name.name.startsWith('#');
@@ -40,7 +41,10 @@ export function describeTable(definition: ast.CreateTable, env: Environment): Ta
     }
   }
   for (const constraint of definition.constraints) table = addConstraint(constraint, table, env).table;
-  return table;
+  for (const index of definition.indexes ?? []) {
+    table = { ...table, indexes: [...table.indexes, describeIndex(index, table, env)] };
+  }
+  return definition.options.reduce((from, option) => changeVersioning(option, from, env)?.table ?? from, table);
 }
 
 export function locksRows({ name, value }: ast.Option): boolean {
@@ -58,6 +62,9 @@ function describeAllColumns(definition: ast.CreateTable, table: Table, env: Envi
       throw new Refusal(2705, column, `Table ${table.name} has two columns named ${column.name}.`);
     }
     const inKey = keyed.some((key) => key.name.toLowerCase() === column.name.toLowerCase());
+    if (column.identity && columns.some(({ identity }) => identity)) {
+      throw new Refusal(2744, column, `Table ${table.name} can have only one identity column.`);
+    }
     columns.push(describeColumn(column, growing, env, inKey));
   }
   return columns.toSorted((a, b) => a.site.at.start - b.site.at.start);
@@ -124,6 +131,7 @@ export function storeTable(table: Table, env: Environment): void {
   if (table.kind === 'temporary') return;
   env.catalog.put(table);
   for (const { userType, default: byDefault, rule } of table.columns) {
+    if (byDefault?.constraint) env.catalog.link(table.key, constraintKey(byDefault.constraint));
     for (const key of [userType, byDefault?.object?.key, rule?.object?.key]) {
       if (key !== undefined) env.catalog.link(table.key, key);
     }
@@ -160,13 +168,24 @@ export function requireTable(name: ast.ObjectName, env: Environment, number: num
 export function createIndex(definition: ast.CreateIndex, env: Environment): Change[] {
   const view = env.catalog.find(definition.table, env);
   if (view?.kind === 'view') {
+    if (definition.where) throw new Refusal(10610, definition, `View ${view.name} cannot have a filtered index.`);
     env.report('storage-not-kept', definition, `View ${view.name} is not materialized, and has no index.`);
     return [{ kind: 'describe', object: view }];
   }
   const before = requireTable(definition.table, env, 1906);
-  const others = before.indexes.filter((index) => index.name !== definition.name);
-  const index = describeIndex(definition, { ...before, indexes: others }, env);
-  const table = { ...before, indexes: [...others, index] };
+  const replaces = definition.options.some(({ name }) => name === 'drop_existing');
+  const old = replaces ? findNamed(before.indexes, definition.name) : undefined;
+  // A key's index may be built again only with the same columns.
+  if (old?.constraint) return [{ kind: 'describe', object: before }];
+  const rest = {
+    ...before,
+    indexes: before.indexes.filter((index) => index !== old && index.name !== definition.name),
+  };
+  const index = describeIndex(definition, rest, env);
+  const table = { ...before, indexes: [...rest.indexes, index] };
   storeTable(table, env);
-  return [{ kind: 'add-index', table, index }];
+  return [
+    ...(old ? [{ kind: 'drop-index', table: rest, index: old } as const] : []),
+    { kind: 'add-index', table, index },
+  ];
 }

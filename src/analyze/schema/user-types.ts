@@ -28,6 +28,10 @@ export function createType(definition: TypeDefinition, env: Environment, timing:
     type,
     nullable: !identity && (definition.nullable ?? isNullableByDefault(type, env.database, env)),
     table: definition.type.kind === 'table-type' ? definition.type : undefined,
+    text:
+      definition.type.kind === 'table-type'
+        ? `create type ${env.source.slice(name)} as ${env.source.slice(definition.type)}`
+        : undefined,
     identity,
     doubt: doubtOf(timing),
   };

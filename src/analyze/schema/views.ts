@@ -26,7 +26,9 @@ export function createView(definition: ast.CreateView, env: Environment, timing:
 }
 
 function describeView(definition: ast.CreateView, outer: Environment, before?: View): View {
-  const env = storedEnvironment(outer);
+  // In SQL Server, a name with no schema is first looked for in the view's own.
+  const owner = outer.options.dialect.hasSchemas ? (definition.name.owner ?? outer.owner) : outer.owner;
+  const env = storedEnvironment({ ...outer, owner });
   const results = analyzeQuery(definition.query, rootScope(env)).columns;
   if (definition.columns.length > 0 && definition.columns.length !== results.length) {
     const message = `View ${definition.name.name} names ${definition.columns.length} columns and selects ${results.length}.`;

@@ -1,7 +1,8 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
+import type { UserFunction } from '../catalog';
 import type { Environment } from '../environment';
-import type { Typed } from '../types';
+import { type Typed, varchar } from '../types';
 import { FUNCTIONS, type SystemFunction } from './outcomes/functions';
 import { GLOBALS } from './outcomes/globals';
 import { MICROSOFT_FUNCTIONS } from './outcomes/microsoft';
@@ -22,6 +23,20 @@ export function systemFunctionType(call: ast.Call, env: Environment): Typed | un
     throw new NotConverted('system-function-arguments', call, message);
   }
   return { type: entry.returns, nullable: true };
+}
+
+const TEXT: Typed = { type: varchar(), nullable: true };
+
+const LIST_PROPERTIES: UserFunction = {
+  target: { schema: 'tsql', name: 'list_properties' },
+  parameters: Array.from({ length: 7 }, () => TEXT),
+  table: ['objtype', 'objname', 'name', 'value'].map((name) => ({ name, target: name, ...TEXT })),
+};
+
+/** A table function that the source server has of its own. */
+export function systemTableFunction({ name }: ast.ObjectName, env: Environment): UserFunction | undefined {
+  const isListing = env.options.dialect.library === 'mssql' && name.toLowerCase() === 'fn_listextendedproperty';
+  return isListing ? LIST_PROPERTIES : undefined;
 }
 
 export function globalType(name: string): Typed | undefined {

@@ -2,6 +2,8 @@ import { NotConverted } from '../../diagnostics';
 import type { Dialect } from '../../dialects';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
+import type { Span } from '../../source';
+import { Refusal } from '../schema/changes';
 import { MICROSOFT_PROCEDURES } from './outcomes/microsoft';
 import { PROCEDURES, type SystemProcedure } from './outcomes/procedures';
 
@@ -34,23 +36,27 @@ export function parametersOf(procedure: SystemProcedure): SystemParameter[] {
   });
 }
 
-/** The argument for each parameter, in order. Surplus ones are ignored, as by the source. */
-export function bindArguments(exec: ast.Execute, call: SystemCall): (ast.Argument | undefined)[] {
+/** The argument for each parameter, in order. Surplus ones are ignored. */
+export function bindArguments(exec: ast.Execute, call: SystemCall, dialect: Dialect): (ast.Argument | undefined)[] {
   const parameters = parametersOf(call);
   const nameOf = (argument: ast.Argument): string | undefined => argument.name?.slice(1).toLowerCase();
+  // SQL Server objects only when the call is reached.
+  const refusal = (number: number, at: Span, message: string): NotConverted =>
+    dialect.errorNumbers === 'mssql'
+      ? new Refusal(number, at, message)
+      : new NotConverted('system-call-arguments', at, message);
+  const bound = parameters.map(({ name, required }, at) => {
+    const argument = exec.args.find((each, place) => (each.name ? nameOf(each) === name : place === at));
+    if (argument && argument.value.kind !== 'default') return argument;
+    if (required)
+      throw refusal(201, exec, `Procedure ${call.name} expects parameter @${name}, which was not supplied.`);
+    return undefined;
+  });
   const unknown = exec.args.find(
     (argument) => argument.name && !parameters.some(({ name }) => name === nameOf(argument)),
   );
-  if (unknown) {
-    throw new NotConverted('system-call-arguments', unknown, `${call.name} has no parameter ${unknown.name ?? ''}.`);
-  }
-  return parameters.map(({ name, required }, at) => {
-    const argument = exec.args.find((each, place) => (each.name ? nameOf(each) === name : place === at));
-    if (argument && argument.value.kind !== 'default') return argument;
-    if (!required) return undefined;
-    const message = `Procedure ${call.name} expects parameter @${name}, which was not supplied.`;
-    throw new NotConverted('system-call-arguments', exec, message);
-  });
+  if (unknown) throw refusal(8145, unknown, `${call.name} has no parameter ${unknown.name ?? ''}.`);
+  return bound;
 }
 
 /** These report when they are given too little to act on. */

@@ -84,6 +84,7 @@ export type TableAction =
   | { readonly kind: 'setDefault'; readonly column: string; readonly value?: Expression }
   | { readonly kind: 'addConstraint'; readonly constraint: Constraint; readonly notValid?: boolean }
   | { readonly kind: 'dropConstraint'; readonly name: string; readonly ifExists?: boolean }
+  | { readonly kind: 'validateConstraint'; readonly name: string }
   /** Without a name, all of the user's triggers. */
   | { readonly kind: 'enableTrigger'; readonly name?: string; readonly enabled: boolean };
 
@@ -148,6 +149,7 @@ export type Definition =
       readonly temporary?: boolean;
       readonly options: Identity;
     }
+  | { readonly kind: 'alterSequence'; readonly name: Name; readonly options: Identity; readonly restart: boolean }
   | { readonly kind: 'ownSequence'; readonly name: Name; readonly table: Name; readonly column: string }
   | CreateIndex
   | CreateView

@@ -3,10 +3,10 @@ import { words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { skipCommandOptions } from './administration';
-import { atConstraint, parseConstraint } from './constraints';
-import { parseColumnDefinition } from './create-table';
-import { isName, parseName, parseObjectName } from './names';
-import { atLockScheme, option, optionalWithOptions } from './options';
+import { acceptNotForReplication, atConstraint, parseConstraint } from './constraints';
+import { optionalPeriod, parseColumnDefinition } from './create-table';
+import { isName, parseName, parseObjectName, parseWord } from './names';
+import { atLockScheme, option, optionalWithOptions, parseWithOption, skipParenthesized } from './options';
 import { parseValue } from './values';
 
 const STORAGE_ACTIONS = words('partition unpartition split merge move rebuild');
@@ -14,16 +14,17 @@ const STORAGE_ACTIONS = words('partition unpartition split merge move rebuild');
 /** After `alter table`. */
 export function parseAlterTable(p: Parser): Bare<ast.AlterTable> {
   const name = parseObjectName(p);
-  p.accept('with', 'check');
-  const noCheck = p.accept('with', 'nocheck');
+  const checksRows = p.accept('with', 'check') || (p.accept('with', 'nocheck') ? false : undefined);
   const actions = parseActions(p);
   // Sybase strings actions together with no comma: `add a int null drop b modify c null`.
   while (p.accept(',') || atFurtherAction(p)) actions.push(...parseActions(p));
   if (p.at('with') && actions.length > 0) optionalWithOptions(p);
-  return { kind: 'alter-table', name, actions, noCheck };
+  return { kind: 'alter-table', name, actions, checksRows };
 }
 
-const DROPPED_OBJECTS = words('proc function view trigger rule database type sequence synonym schema role user login');
+const DROPPED_OBJECTS = words(`
+  proc function view trigger rule database type sequence synonym schema role user login statistics fulltext assembly
+`);
 
 function atFurtherAction(p: Parser): boolean {
   if (p.at('add') || p.at('modify') || p.at('replace') || atLockScheme(p)) return true;
@@ -38,6 +39,9 @@ function parseActions(p: Parser): ast.AlterAction[] {
   if (p.at('drop', 'partition')) p.unsupported('Dropping a partition, with its rows,');
   if (p.at('switch')) p.unsupported('Switching a partition');
   if (p.at('check', 'constraint') || p.at('nocheck', 'constraint')) return parseConstraintSwitch(p);
+  if (p.at('set', '(') && p.accept('set')) return p.parenthesizedList(parseWithOption).map(storageAction);
+  if (p.at('alter', 'column') && ['add', 'drop'].includes(p.peek(3).key)) return [parseColumnProperty(p)];
+  if (p.peek().key === 'change_tracking') p.unsupported('Change tracking');
   if (STORAGE_ACTIONS.has(p.token.key) || p.at('set') || p.at('add', 'partition')) {
     const { key } = p.take();
     skipCommandOptions(p);
@@ -58,6 +62,17 @@ function parseConstraintSwitch(p: Parser): ast.AlterAction[] {
   return constraints.map((constraint) => storageAction(option(p, start, name, constraint)));
 }
 
+/** `alter column c add rowguidcol`, `… drop masked`. */
+function parseColumnProperty(p: Parser): ast.AlterAction {
+  const { start } = p.token;
+  p.accept('alter', 'column');
+  const column = parseName(p);
+  const action = p.take().key;
+  const property = acceptNotForReplication(p) ? 'not for replication' : parseWord(p);
+  if (property === 'masked' && p.accept('with')) skipParenthesized(p);
+  return storageAction(option(p, start, `${action} ${property}`, column));
+}
+
 function storageAction(storage: ast.Option): ast.AlterAction {
   return { kind: 'alter-storage', option: storage, start: storage.start, end: storage.end };
 }
@@ -74,12 +89,16 @@ function parseItems(p: Parser, parseItem: (p: Parser) => ast.AlterAction): ast.A
 
 function parseAddition(p: Parser): ast.AlterAction {
   const { start } = p.token;
+  const period = optionalPeriod(p);
+  if (period) return storageAction(period);
   if (p.at('default') || (p.at('constraint') && p.peek(2).key === 'default')) {
     const name = p.accept('constraint') ? parseName(p) : undefined;
     p.take();
     const value = parseValue(p);
     p.expect('for');
-    return { kind: 'replace-default', name, value, column: parseName(p), start, end: p.previousEnd };
+    const column = parseName(p);
+    p.accept('with', 'values');
+    return { kind: 'replace-default', name, value, column, start, end: p.previousEnd };
   }
   if (atConstraint(p)) {
     return { kind: 'add-constraint', constraint: commentedItem(p, parseConstraint), start, end: p.previousEnd };
@@ -101,9 +120,11 @@ function parseReplacement(p: Parser): ast.AlterAction {
 
 /** `constraint` or `column` holds for the names after it, until the other is said. */
 function parseDrops(p: Parser): ast.AlterAction[] {
-  let kind: 'drop-column' | 'drop-constraint' = 'drop-column';
+  let kind: 'drop-column' | 'drop-constraint' = p.syntax.dropsConstraintsByDefault ? 'drop-constraint' : 'drop-column';
   return parseItems(p, () => {
     const { start } = p.token;
+    const period = optionalPeriod(p);
+    if (period) return storageAction(period);
     const word = p.acceptOneOf(['constraint', 'column']);
     if (word !== undefined) kind = `drop-${word}`;
     const ifExists = p.accept('if', 'exists');
@@ -123,5 +144,5 @@ export function parseToggleTriggers(p: Parser): Bare<ast.AlterTable> {
   const toggle = parseToggle(p);
   p.expect('on');
   if (p.at('database') || p.at('all')) p.unsupported('A trigger on a database or server');
-  return { kind: 'alter-table', name: parseObjectName(p), actions: [toggle], noCheck: false };
+  return { kind: 'alter-table', name: parseObjectName(p), actions: [toggle] };
 }

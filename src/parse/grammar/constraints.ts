@@ -33,6 +33,7 @@ function parseKey(
   column: ast.Identifier | undefined,
 ): Bare<ast.KeyConstraint> {
   const clustered = optionalClustering(p);
+  p.accept('hash');
   const columns: readonly ast.IndexColumn[] =
     column === undefined || p.at('(')
       ? p.parenthesizedList(parseIndexColumn)

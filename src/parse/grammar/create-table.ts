@@ -1,28 +1,26 @@
-import { type Bare, commentedItem, NO_COMMENTS } from '../comments';
+import { type Bare, commentedItem, NO_COMMENTS, NONE } from '../comments';
 import { words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
-import { acceptNotForReplication, atConstraint, optionalClustering, parseConstraint } from './constraints';
+import { acceptNotForReplication, atConstraint, parseConstraint } from './constraints';
+import { parseInlineIndex } from './indexes';
 import { isName, parseDefinedName, parseIdentifier, parseName, parseObjectName, parseSignedNumber } from './names';
-import {
-  option,
-  optionalSegment,
-  optionalWithOptions,
-  parseOptionValue,
-  parseStorage,
-  skipParenthesized,
-} from './options';
+import { option, parseOptionValue, parseStorage, skipParenthesized } from './options';
 import { optionalNullability, parseDataType } from './types';
 import { parseValue } from './values';
 
 type Writable<Node> = { -readonly [Key in keyof Node]: Node[Key] };
 
-const STORAGE_WORDS = words('rowguidcol sparse filestream');
+const STORAGE_WORDS = words('rowguidcol sparse filestream hidden');
 
 /** After `create table`. */
 export function parseCreateTable(p: Parser): Bare<ast.CreateTable> {
   const name = parseDefinedName(p, 'table');
-  return { kind: 'create-table', name, ...parseElements(p), ...parseStorage(p) };
+  const { period, ...elements } = parseElements(p);
+  if (p.at('as')) p.unsupported('A graph or file table');
+  const storage = parseStorage(p);
+  const options = period ? [period, ...storage.options] : storage.options;
+  return { kind: 'create-table', name, ...elements, ...storage, options };
 }
 
 /** `create proxy_table t at '…'` takes its columns from the remote table. */
@@ -33,35 +31,39 @@ export function parseProxyTable(p: Parser): Bare<ast.CreateTable> {
 export function parseTableType(p: Parser): ast.TableType {
   const { start } = p.token;
   p.expect('table');
-  return { kind: 'table-type', ...parseElements(p), start, end: p.previousEnd };
+  const { columns, constraints, indexes } = parseElements(p);
+  return { kind: 'table-type', columns, constraints, indexes, start, end: p.previousEnd };
 }
 
-function parseElements(p: Parser): Pick<ast.CreateTable, 'columns' | 'constraints'> {
+type Elements = Pick<ast.CreateTable, 'columns' | 'constraints' | 'indexes'> & { readonly period?: ast.Option };
+
+function parseElements(p: Parser): Elements {
   const columns: ast.ColumnDefinition[] = [];
   const constraints: ast.Constraint[] = [];
+  const indexes: ast.InlineIndex[] = [];
+  let period: ast.Option | undefined;
   p.expect('(');
   // Servers accept a comma before the closing parenthesis, and none before a constraint.
   do {
     if (atConstraint(p)) constraints.push(commentedItem(p, parseConstraint));
-    else if (p.at('index')) skipInlineIndex(p);
-    else columns.push(commentedItem(p, parseColumnDefinition));
+    else if (p.at('index')) indexes.push(parseInlineIndex(p));
+    else if (p.at('period', 'for')) period = optionalPeriod(p);
+    else columns.push(commentedItem(p, () => parseColumnDefinition(p, indexes)));
   } while (p.accept(',') ? !p.at(')') : atConstraint(p));
   p.expect(')');
-  return { columns, constraints };
+  return { columns, constraints, indexes: indexes.length > 0 ? indexes : undefined, period };
 }
 
-/** One that is not unique changes no answer. */
-function skipInlineIndex(p: Parser): void {
-  p.take();
-  parseName(p);
-  if (p.at('unique')) p.unsupported('A unique index inside `create table`');
-  optionalClustering(p);
-  if (p.at('(')) skipParenthesized(p);
-  optionalWithOptions(p);
-  optionalSegment(p);
+/** `period for system_time (valid_from, valid_to)`. */
+export function optionalPeriod(p: Parser): ast.Option | undefined {
+  const { start } = p.token;
+  if (!p.accept('period', 'for', 'system_time')) return undefined;
+  const names = p.at('(') ? p.parenthesizedList(parseObjectName) : NONE;
+  return { ...option(p, start, 'period'), names };
 }
 
-export function parseColumnDefinition(p: Parser): Bare<ast.ColumnDefinition> {
+/** `indexes` gathers those that are written with the column. */
+export function parseColumnDefinition(p: Parser, indexes?: ast.InlineIndex[]): Bare<ast.ColumnDefinition> {
   const identifier = parseIdentifier(p);
   const constraints: ast.Constraint[] = [];
   const options: ast.Option[] = [];
@@ -78,6 +80,10 @@ export function parseColumnDefinition(p: Parser): Bare<ast.ColumnDefinition> {
   for (;;) {
     const { start } = p.token;
     if (acceptProperty(p, column)) continue;
+    if (indexes && p.at('index')) {
+      indexes.push(parseInlineIndex(p, identifier));
+      continue;
+    }
     if (atConstraint(p)) {
       constraints.push({ ...parseConstraint(p, identifier), comments: NO_COMMENTS, start, end: p.previousEnd });
       continue;
@@ -113,6 +119,13 @@ function acceptProperty(p: Parser, column: Writable<Bare<ast.ColumnDefinition>>)
 function optionalColumnStorage(p: Parser): string | undefined {
   if (STORAGE_WORDS.has(p.token.key)) return p.take().key;
   if (p.accept('with', 'values')) return 'with values';
+  if (p.accept('generated', 'always', 'as')) return `${p.expectOneOf(['row'])} ${p.expectOneOf(['start', 'end'])}`;
+  if (p.at('masked', 'with') || p.at('encrypted', 'with')) {
+    const { key } = p.take();
+    p.take();
+    skipParenthesized(p);
+    return key;
+  }
   if (p.accept('off', 'row')) return 'off row';
   if (p.accept('not', 'compressed')) return 'not compressed';
   if (p.accept('not', 'materialized')) return 'not materialized';

@@ -1,27 +1,18 @@
-import { type Bare, NONE } from '../comments';
+import { type Bare } from '../comments';
 import { words } from '../keywords';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { skipCommandOptions } from './administration';
 import { parseAlterTable } from './alter-table';
 import { parseCondition } from './conditions';
-import { optionalClustering, parseIndexColumn } from './constraints';
 import { parseCreateTable, parseProxyTable, parseTableType } from './create-table';
 import { optionalGroupNumber } from './execute';
-import {
-  isName,
-  optionalColumnList,
-  parseColumnList,
-  parseDefinedName,
-  parseName,
-  parseObjectName,
-  parseParts,
-  parseSignedNumber,
-  toObjectName,
-} from './names';
-import { option, optionalWithOptions, parseStorage, skipParenthesized } from './options';
+import { parseCreateIndex } from './indexes';
+import { optionalColumnList, parseDefinedName, parseName, parseObjectName, parseParts, toObjectName } from './names';
+import { optionalWithOptions } from './options';
 import { parseQuery } from './queries';
 import { parseCreateFunction, parseCreateProcedure, parseCreateTrigger } from './routines';
+import { parseCreateSequence } from './sequences';
 import { optionalNullability, parseDataType } from './types';
 import { parseValue } from './values';
 
@@ -43,19 +34,26 @@ export function parseCreate(p: Parser): Created {
   if (p.accept('synonym')) return parseCreateSynonym(p);
   if (p.accept('schema')) {
     const name = p.at('authorization') ? undefined : parseName(p);
-    return { kind: 'create-schema', name, authorization: p.accept('authorization') ? parseName(p) : undefined };
+    const authorization = p.accept('authorization') ? parseName(p) : undefined;
+    return { kind: 'create-schema', name, authorization, hasElements: name !== undefined && atUnqualifiedElement(p) };
   }
   while (DATABASE_KINDS.has(p.token.key)) p.take();
   if (!p.accept('database')) return parseCreateIndex(p);
   const name = parseName(p);
+  skipCommandOptions(p, 'collate');
+  const collation = p.accept('collate') ? parseName(p) : undefined;
   skipCommandOptions(p);
-  return { kind: 'create-database', name };
+  return { kind: 'create-database', name, collation };
+}
+
+/** `create schema s create table t (…)` makes `s.t`. */
+function atUnqualifiedElement(p: Parser): boolean {
+  return (p.at('create', 'table') || p.at('create', 'view')) && p.peek(3).key !== '.';
 }
 
 export function parseAlter(p: Parser): Created {
   p.take();
   if (p.accept('table')) return parseAlterTable(p);
-  if (p.at('sequence')) p.unsupported('`alter sequence`');
   return optionalReplaceable(p, true) ?? p.expected('the kind of object to alter');
 }
 
@@ -92,47 +90,16 @@ function parseCreateView(p: Parser, orReplace: boolean, materialized: boolean): 
   return { kind: 'create-view', name, orReplace, columns, query, checkOption, materialized };
 }
 
-function parseCreateIndex(p: Parser): Bare<ast.CreateIndex> {
-  const unique = p.accept('unique');
-  const clustered = optionalClustering(p) === true;
-  if (p.at('columnstore') || p.at('spatial') || p.at('primary', 'xml')) p.unsupported('This kind of index');
-  if (!p.accept('index')) p.expected('the kind of object to create');
-  const { name } = parseDefinedName(p, 'index');
-  p.expect('on');
-  const table = parseObjectName(p);
-  const columns = p.parenthesizedList(parseIndexColumn);
-  const include = p.accept('include') ? parseColumnList(p) : NONE;
-  const where = p.accept('where') ? parseCondition(p) : undefined;
-  const { options } = parseStorage(p);
-  if (p.accept('local', 'index')) skipIndexPartitions(p);
-  return { kind: 'create-index', name, table, unique, clustered, columns, include, where, options };
-}
-
-function skipIndexPartitions(p: Parser): void {
-  if (p.at('(')) skipParenthesized(p);
-  else if (isName(p.token)) skipCommandOptions(p);
-}
-
 function parseCreateType(p: Parser): Bare<ast.CreateType> {
   const name = parseDefinedName(p, 'type');
-  if (p.accept('as')) return { kind: 'create-type', name, type: parseTableType(p) };
+  if (p.accept('as')) {
+    const type = parseTableType(p);
+    if (p.at('with', '(')) optionalWithOptions(p);
+    return { kind: 'create-type', name, type };
+  }
+  if (p.at('external')) p.unsupported('A type that .NET code implements');
   p.expect('from');
   return { kind: 'create-type', name, type: parseDataType(p), nullable: optionalNullability(p) };
-}
-
-function parseCreateSequence(p: Parser): Bare<ast.CreateSequence> {
-  const name = parseDefinedName(p, 'sequence');
-  const type = p.accept('as') ? parseDataType(p) : undefined;
-  const options: ast.Option[] = [];
-  while (!p.atStatementBoundary()) {
-    const { start } = p.token;
-    const isOff = p.accept('no');
-    const word = p.expectOneOf(['start', 'increment', 'minvalue', 'maxvalue', 'cycle', 'cache']);
-    p.acceptOneOf(['with', 'by']);
-    const value = p.atType('integer') || p.at('-') || p.at('+') ? parseSignedNumber(p) : undefined;
-    if (!isOff) options.push(option(p, start, word, value));
-  }
-  return { kind: 'create-sequence', name, type, options };
 }
 
 function parseCreateSynonym(p: Parser): Bare<ast.CreateSynonym> {
@@ -169,6 +136,7 @@ export function parseDrop(p: Parser): Bare<ast.Drop | ast.DropIndex> {
     return name;
   });
   p.accept('with', 'override');
+  if (object === 'trigger' && p.at('on')) p.unsupported('A trigger on a database or server');
   return { kind: 'drop', object, names, ifExists };
 }
 

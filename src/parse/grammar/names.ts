@@ -104,6 +104,8 @@ export function toColumn(p: Parser, parts: readonly Part[]): ast.ColumnReference
 export function parseObjectName(p: Parser): ast.ObjectName {
   // `..t` leaves out the database and the owner.
   while (p.at('.')) p.take();
+  // SQL Server 2000 wrote its own table functions as `::fn_…`.
+  p.accept('::');
   return toObjectName(p, parseParts(p));
 }
 

@@ -7,6 +7,7 @@ import {
   isWord,
   parseColumnList,
   parseNameOrString,
+  parseObjectName,
   parseSignedNumber,
   parseString,
   parseWord,
@@ -42,8 +43,9 @@ export function optionalWithOptions(p: Parser): readonly ast.Option[] {
   return options.filter(({ value }) => value !== 'off');
 }
 
-function parseWithOption(p: Parser): ast.Option {
+export function parseWithOption(p: Parser): ast.Option {
   const { start } = p.token;
+  if (p.at('system_versioning')) return parseVersioning(p);
   if (p.accept('execute', 'as') || p.accept('exec', 'as')) return option(p, start, 'execute as', parseOptionValue(p));
   if (p.accept('transfer', 'table')) return option(p, start, 'transfer table', parseWord(p));
   if (p.accept('erase', 'residual', 'data')) return option(p, start, 'erase residual data', parseWord(p));
@@ -66,7 +68,25 @@ function parseWithOption(p: Parser): ast.Option {
     );
   }
   const name = parseWord(p);
-  return option(p, start, name, p.accept('=') || (p.at('(') && !p.onNewLine) ? parseOptionValue(p) : undefined);
+  if (!p.accept('=')) return option(p, start, name, p.at('(') && !p.onNewLine ? parseOptionValue(p) : undefined);
+  const value = parseOptionValue(p);
+  // `data_compression = page on partitions (1 to 4)`, `online = on (wait_at_low_priority …)`, `max_duration = 5 minutes`.
+  if (p.accept('on', 'partitions') || (value === 'on' && p.at('(', 'wait_at_low_priority'))) skipParenthesized(p);
+  p.accept('minutes');
+  return option(p, start, name, value);
+}
+
+function parseVersioning(p: Parser): ast.Option {
+  const { start, key } = p.take();
+  p.expect('=');
+  const value = p.expectOneOf(['on', 'off']);
+  const parseSetting = (): ast.ObjectName[] => {
+    if (p.accept('history_table', '=')) return [parseObjectName(p)];
+    while (isWord(p.token) || p.at('=') || p.atType('integer')) p.take();
+    return [];
+  };
+  const names = p.at('(') ? p.parenthesizedList(parseSetting).flat() : NONE;
+  return { ...option(p, start, key, value), names };
 }
 
 /** `on segment`, `on 'default'`, or SQL Server's `on scheme (column)`. */

@@ -17,7 +17,7 @@ const ONE_WORD_PRIVILEGES = words(`
 export function parsePermission(p: Parser): Bare<ast.Permission> {
   const action = p.expectOneOf(['grant', 'revoke', 'deny']);
   let grantOption = p.accept('grant', 'option', 'for');
-  const { privileges, roles, object } = parseGranted(p);
+  const { privileges, roles, object, securable } = parseGranted(p);
   const where = p.accept('where') ? parseCondition(p) : undefined;
   if (p.accept('as')) parseName(p);
   if (p.accept('with')) p.take();
@@ -34,6 +34,7 @@ export function parsePermission(p: Parser): Bare<ast.Permission> {
     privileges,
     roles,
     object,
+    securable,
     grantees,
     grantOption,
     cascade,
@@ -41,14 +42,15 @@ export function parsePermission(p: Parser): Bare<ast.Permission> {
   };
 }
 
-function parseGranted(p: Parser): Pick<ast.Permission, 'privileges' | 'roles' | 'object'> {
+function parseGranted(p: Parser): Pick<ast.Permission, 'privileges' | 'roles' | 'object' | 'securable'> {
   const isBareRole = !ONE_WORD_PRIVILEGES.has(p.token.key) && ['to', 'from', ','].includes(p.peek().key);
   if (p.accept('role') || isBareRole) return { privileges: NONE, roles: p.list(parseNameOrString) };
 
   const privileges = p.list(parsePrivilege);
   if (!p.accept('on')) return { privileges, roles: NONE };
   p.accept('object', '::');
-  if (p.peek().key === '::') p.unsupported(`A permission on a ${p.token.key}`);
+  if (p.peek().key === '::')
+    return { privileges, roles: NONE, securable: { kind: p.take().key, name: parseObjectName(p).name } };
   if (!AFTER_PRIVILEGE.has(p.peek().key) && p.peek().type === 'word') p.acceptOneOf(['builtin', 'function', 'table']);
   const object = parseObjectName(p);
   const columns = optionalColumnList(p);

@@ -1,4 +1,4 @@
-import type { Commented, Identifier, ObjectName } from './common';
+import type { Commented, Identifier, ObjectName, Option } from './common';
 import type { Expression } from './expressions';
 
 export interface Use extends Commented<'use'> {
@@ -17,6 +17,8 @@ export interface Permission extends Commented<'permission'> {
   readonly privileges: readonly Privilege[];
   readonly roles: readonly string[];
   readonly object?: ObjectName;
+  /** In place of an object: `schema::Sales`, `type::Code`. The kind is in lower case. */
+  readonly securable?: { readonly kind: string; readonly name: string };
   /** As written, but for `public`, which is in lower case. */
   readonly grantees: readonly string[];
   /** `with grant option`, or `revoke grant option for`. */
@@ -44,4 +46,10 @@ export interface Administration extends Commented<'administration'> {
   readonly subject?: ObjectName;
   /** `alter role r add member ann`. */
   readonly member?: { readonly action: 'add' | 'drop'; readonly name: string };
+  /** The `s` of `alter schema s transfer t`, whose subject is `t`. */
+  readonly toSchema?: string;
+  /** Those of `alter sequence`; for `dbcc checkident`, `reseed` or `noreseed`, and `no_infomsgs`. */
+  readonly options?: readonly Option[];
+  /** The table of `dbcc checkident`, as a string, and then the new value. */
+  readonly args?: readonly Expression[];
 }

@@ -57,4 +57,6 @@ export interface Option extends Node<'option'> {
   /** In lower case. */
   readonly name: string;
   readonly value?: string;
+  /** The history table of `system_versioning`, or the two columns of a `period`. */
+  readonly names?: readonly ObjectName[];
 }

@@ -24,6 +24,7 @@ export interface CreateTable extends Commented<'create-table'> {
   readonly columns: readonly ColumnDefinition[];
   /** Those that stand on their own; a column keeps the ones written with it. */
   readonly constraints: readonly Constraint[];
+  readonly indexes?: readonly InlineIndex[];
   readonly options: readonly Option[];
   readonly partitioning?: Partitioning;
   /** The remote location of a proxy table: `create existing table … at 'server.db.owner.t'`. */
@@ -90,8 +91,8 @@ export interface IndexColumn extends Node<'index-column'> {
 export interface AlterTable extends Commented<'alter-table'> {
   readonly name: ObjectName;
   readonly actions: readonly AlterAction[];
-  /** SQL Server's `with nocheck`. */
-  readonly noCheck: boolean;
+  /** SQL Server's `with check` or `with nocheck`: whether constraints look at the stored rows. */
+  readonly checksRows?: boolean;
 }
 
 export type AlterAction =
@@ -123,9 +124,14 @@ export interface CreateIndex extends Commented<'create-index'> {
   readonly columns: readonly IndexColumn[];
   readonly include: readonly Identifier[];
   readonly where?: Expression;
+  /** A kind that PostgreSQL lacks. Such an index has no `columns`. */
+  readonly method?: 'columnstore' | 'xml' | 'spatial';
   /** `ignore_dup_key` and `ignore_dup_row` are among them, and do change behaviour. */
   readonly options: readonly Option[];
 }
+
+/** `index i (a, b)`, among a table's columns. */
+export type InlineIndex = Omit<CreateIndex, 'kind' | 'table'> & Node<'inline-index'>;
 
 interface Replaceable<Kind extends string> extends Commented<Kind> {
   readonly name: ObjectName;
@@ -162,6 +168,7 @@ export interface CreateType extends Commented<'create-type'> {
 export interface TableType extends Node<'table-type'> {
   readonly columns: readonly ColumnDefinition[];
   readonly constraints: readonly Constraint[];
+  readonly indexes?: readonly InlineIndex[];
 }
 
 export interface CreateSequence extends Commented<'create-sequence'> {
@@ -180,10 +187,13 @@ export interface CreateSynonym extends Commented<'create-synonym'> {
 export interface CreateSchema extends Commented<'create-schema'> {
   readonly name?: string;
   readonly authorization?: string;
+  /** An object that follows it belongs to it without saying so. */
+  readonly hasElements: boolean;
 }
 
 export interface CreateDatabase extends Commented<'create-database'> {
   readonly name: string;
+  readonly collation?: string;
 }
 
 export type DroppedKind =

@@ -29,6 +29,7 @@ export type AnyNode =
   | ast.ColumnDefinition
   | ast.Constraint
   | ast.IndexColumn
+  | ast.InlineIndex
   | ast.AlterAction
   | ast.TableType
   | ast.Parameter

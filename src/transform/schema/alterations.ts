@@ -1,4 +1,5 @@
 import type { TableChange } from '../../analyze/schema/changes';
+import { fillsStoredRows } from '../../analyze/schema/columns';
 import { isRoutine, type Table, type TableColumn } from '../../analyze/schema/objects';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
@@ -9,6 +10,7 @@ import { columnTriggers, dropColumnTriggers } from './computed-columns';
 import { alterTable, checkConstraint, createIndex, dropIndex, foreignKeyConstraint } from './constraints';
 import { besideTable, rangeName, referTo, ruleName } from './names';
 import { computedValue } from './stored-expressions';
+import { setHistory, setPeriod } from './temporal';
 
 export function transformTableChange(change: TableChange, ctx: Context): pg.ScriptStatement[] {
   const { table } = change;
@@ -34,7 +36,7 @@ export function transformTableChange(change: TableChange, ctx: Context): pg.Scri
     case 'add-index':
       return createIndex(change.index, table, ctx);
     case 'drop-index':
-      return [dropIndex(change.index, table, ctx)];
+      return change.index.definition?.method ? [] : [dropIndex(change.index, table, ctx)];
     case 'add-check':
       return alter({
         kind: 'addConstraint',
@@ -48,6 +50,12 @@ export function transformTableChange(change: TableChange, ctx: Context): pg.Scri
     }
     case 'drop-constraint':
       return alter(dropIfExists(change.target));
+    case 'validate-constraint':
+      return alter({ kind: 'validateConstraint', name: change.target });
+    case 'set-period':
+      return [setPeriod(table)];
+    case 'set-history':
+      return [setHistory(table)];
     case 'rename-index':
     case 'rename-constraint': {
       if (change.before.target === change.target) return [];
@@ -85,7 +93,8 @@ function addColumn(column: TableColumn, table: Table, ctx: Context): pg.ScriptSt
   const { name, type, collation } = definition;
   const triggers = columnTriggers(column, table, ctx);
   const filled = column.computed && !definition.generated ? computedValue(column, table) : undefined;
-  const lateDefault = column.nullable && column.default ? definition.default : undefined;
+  const sparesRows = column.nullable && !(column.definition && fillsStoredRows(column.definition));
+  const lateDefault = sparesRows && column.default ? definition.default : undefined;
   const first = {
     ...definition,
     default: lateDefault ? undefined : definition.default,

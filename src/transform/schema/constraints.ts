@@ -80,6 +80,7 @@ export function createIndex(index: TableIndex, table: Table, ctx: Context): pg.S
   if (isConstraint(index))
     return [alterTable(table, ctx, { kind: 'addConstraint', constraint: keyConstraint(index, table) })];
   const { definition, site } = index;
+  if (definition?.method) return [];
   const parts = keysOf(index, table).map(({ column, descending }) =>
     sortKey(b.column(column.target), descending, column.nullable),
   );

@@ -1,5 +1,6 @@
+import { describeName } from '../../analyze/names';
 import { applyDefinition } from '../../analyze/schema';
-import { type Change, Refusal } from '../../analyze/schema/changes';
+import { type Change, inDialect, Refusal } from '../../analyze/schema/changes';
 import type { NewColumn } from '../../analyze/schema/columns';
 import { isRoutine, isTable, type RoutinePart, type Table, type Timing } from '../../analyze/schema/objects';
 import { schemaCall } from '../../analyze/schema/procedures';
@@ -9,9 +10,10 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { forgetObject, transformSystemCall } from '../system';
+import { databaseArgument } from '../system/common';
 import { transformTableChange } from './alterations';
 import { commentOn, describe, describeDatabase, describeSchema } from './descriptions';
-import { dropObject, dropUnknown, rename } from './drops';
+import { dropNamedPart, dropObject, dropUnknown, rename } from './drops';
 import { createSequence } from './sequences';
 import { createTableStatements } from './tables';
 import { createView } from './views';
@@ -21,14 +23,28 @@ export function convertDefinition(statement: ast.Statement, ctx: Context, timing
   const checkpoint = ctx.catalog.checkpoint();
   try {
     const statements = transformChanges(applyDefinition(statement, ctx, timing), ctx);
-    return [...statements, ...recordOption(statement, ctx), ...setStatus(statement, 0, ctx)];
-  } catch (error) {
+    return [
+      ...refuseSecondType(statement, ctx, timing),
+      ...statements,
+      ...recordOption(statement, ctx),
+      ...setStatus(statement, 0, ctx),
+    ];
+  } catch (thrown) {
     ctx.catalog.restore(checkpoint);
+    const error = thrown instanceof Refusal ? inDialect(thrown, ctx) : thrown;
     // In a routine, what the catalog lacks now may exist by the time of the call.
     if (!(error instanceof Refusal) || timing === 'later') throw error;
     if (timing === 'always') ctx.report(error.code, error.at, error.message);
     return [...setStatus(statement, 1, ctx), b.fail(error.number, error.message)];
   }
+}
+
+/** A type has no object in PostgreSQL that a second one could collide with. */
+function refuseSecondType(statement: ast.Statement, ctx: Context, timing: Timing): pg.Statement[] {
+  if (statement.kind !== 'create-type' || timing === 'always') return [];
+  const name = describeName(statement.name);
+  const id = b.shim('type_id', databaseArgument(ctx), b.string(name));
+  return [b.ifThen(b.not(b.isNull(id)), [b.fail(219, `Type ${name} already exists.`)])];
 }
 
 /** `sp_helpdb` shows the option too. The default database has no name to record it under. */
@@ -81,7 +97,7 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     case 'drop-schema':
       return forgetObject('schema', ctx.catalog.schemaOf(ctx.database), change.name);
     case 'create-sequence':
-      return [createSequence(change.object, ctx)];
+      return [createSequence(change.object, ctx), ...describe(change.object, ctx)];
     case 'comment':
       return commentOn(change, ctx);
     case 'create-view':
@@ -90,6 +106,8 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
       return dropObject(change.object, change.ifExists, ctx);
     case 'drop-unknown':
       return dropUnknown(change);
+    case 'drop-named-part':
+      return [dropNamedPart(change, ctx)];
     case 'rename':
       return rename(change.before, change.object, ctx);
     case 'describe':

@@ -21,9 +21,18 @@ export function describe(object: SchemaObject, ctx: Context): pg.ScriptStatement
         ctx,
       );
     case 'type': {
+      const table = object.table && object.text;
       const bindings = { default: object.default?.object?.name, rule: object.rule?.object?.name };
       return describeObject(
-        { kind: 'type', name, owner, schema, type: object, identity: object.identity, ...bindings },
+        { kind: 'type', name, owner, schema, type: object, identity: object.identity, table, ...bindings },
+        ctx,
+      );
+    }
+    case 'sequence':
+    case 'synonym': {
+      const base = object.kind === 'synonym' ? object.written : undefined;
+      return describeObject(
+        { kind: object.kind, name, owner, schema, target: object.target, text: object.text, base },
         ctx,
       );
     }
@@ -39,20 +48,22 @@ function describedTable(table: Table): Described {
       { default: column.default?.object?.name, rule: column.rule?.object?.name },
     ]),
   );
-  const constraints = [...table.checks, ...table.foreignKeys].map(({ name, target, message, site }) => ({
-    name,
-    target,
-    message,
-    text: site.env.source.slice(site.at),
-  }));
+  const constraints = [...table.checks, ...table.foreignKeys].map((part) => {
+    const { name, target, message, anonymous, site } = part;
+    const parent = 'definition' in part ? site.env.catalog.targetOf(part.definition.table, site.env).name : '';
+    const off = part.disabled ? parent : undefined;
+    return { name, target, message, anonymous, off, text: site.env.source.slice(site.at) };
+  });
   return { kind: 'table', relation: table, bindings, constraints };
 }
 
-export function commentOn({ object, column, text }: Change & { kind: 'comment' }, ctx: Context): pg.ScriptStatement[] {
-  const whole = objectReference(object, ctx);
-  const part: pg.ObjectReference | undefined =
-    column === undefined ? whole : { kind: 'COLUMN', name: column, table: referTo(object.target, ctx) };
-  return part ? [{ kind: 'commentOn', object: part, text }] : [];
+export function commentOn({ object, part, text }: Change & { kind: 'comment' }, ctx: Context): pg.ScriptStatement[] {
+  const subject = !part
+    ? objectReference(object, ctx)
+    : part.kind === 'INDEX'
+      ? { kind: part.kind, name: referTo({ ...object.target, name: part.name }, ctx) }
+      : { kind: part.kind, name: part.name, table: referTo(object.target, ctx) };
+  return subject ? [{ kind: 'commentOn', object: subject, text }] : [];
 }
 
 export function describeDatabase(name: string, ctx: Context): pg.ScriptStatement[] {

@@ -1,3 +1,4 @@
+import { describeName } from '../../analyze/names';
 import type { Change } from '../../analyze/schema/changes';
 import { type RoutineObject, type SchemaObject } from '../../analyze/schema/objects';
 import type { TargetName } from '../../analyze/symbols';
@@ -6,6 +7,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { forgetObject, renameObject } from '../system';
+import { callShim, databaseArgument } from '../system/common';
 import { dropColumnTriggers } from './computed-columns';
 import { objectReference, referTo } from './names';
 
@@ -38,7 +40,7 @@ function dropStatements(object: SchemaObject, ifExists: boolean, ctx: Context): 
     case 'sequence':
       return [{ kind: 'drop', object: { kind: 'SEQUENCE', name }, ifExists }];
     case 'synonym':
-      return [];
+      return forgetObject(object.kind, ctx.catalog.schemaOf(object.database), object.target.name);
     case 'default':
     case 'rule':
     case 'type':
@@ -75,13 +77,21 @@ export function dropUnknown({ what, target, ifExists }: Change & { kind: 'drop-u
   return [ifExists ? drop : orNothingToDrop([drop], what, target.name)];
 }
 
+export function dropNamedPart(change: Change & { kind: 'drop-named-part' }, ctx: Context): pg.Statement {
+  const { what, of, name, ifExists } = change;
+  const table = describeName({ ...of, owner: ctx.catalog.find(of, ctx)?.owner ?? of.owner });
+  const names = [table, what, name].map(b.string);
+  return callShim('drop_part', databaseArgument(ctx), ...names, ifExists ? b.TRUE : b.FALSE);
+}
+
 export function rename(before: SchemaObject, object: SchemaObject, ctx: Context): pg.ScriptStatement[] {
+  const owner = before.owner === object.owner ? undefined : (object.owner ?? 'dbo');
   if (object.kind === 'default' || object.kind === 'rule' || object.kind === 'type') {
     const sourceName = ({ target, name }: SchemaObject): TargetName => ({ schema: target.schema, name });
-    return renameObject(sourceName(before), sourceName(object), object.name);
+    return renameObject(sourceName(before), sourceName(object), object.name, owner);
   }
   const old = objectReference(before, ctx);
   const to = object.target.name;
   const moved: pg.ScriptStatement[] = old && before.target.name !== to ? [{ kind: 'rename', object: old, to }] : [];
-  return [...moved, ...renameObject(before.target, object.target, object.name)];
+  return [...moved, ...renameObject(before.target, object.target, object.name, owner)];
 }

@@ -43,6 +43,8 @@ function immutableOperands(expression: pg.Expression): readonly (pg.Expression |
     case 'collate':
       return [expression.operand];
     case 'cast':
+      // A literal is cast once, when the definition is read.
+      if (expression.operand.kind === 'string' || expression.operand.kind === 'null') return [];
       return NUMBER_TYPES.has(expression.type.name) ? [expression.operand] : undefined;
     case 'binary':
       return [expression.left, expression.right];

@@ -1,5 +1,6 @@
 import type { Sequence } from '../../analyze/schema/objects';
-import { BIGINT, rangeOf } from '../../analyze/types';
+import { sequenceRange } from '../../analyze/schema/sequences';
+import { BIGINT, type Range, type SqlType } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import { printName } from '../../emit/quoting';
 import type * as pg from '../../emit/tree';
@@ -10,17 +11,39 @@ import { referTo } from './names';
 
 /** Unless told otherwise, SQL Server's sequence starts at one end of its type's range, and PostgreSQL's at 1. */
 export function createSequence({ target, type, definition }: Sequence, ctx: Context): pg.ScriptStatement {
-  const option = (name: string): string | undefined => definition.options.find((each) => each.name === name)?.value;
-  const largest = 10n ** BigInt(Math.min(type.precision ?? 18, 18)) - 1n;
-  const range = rangeOf(type.base === 'unsigned bigint' ? BIGINT : type) ?? { min: -largest, max: largest };
-  const options: pg.Identity = {
-    start: option('start'),
-    increment: option('increment'),
-    minimum: option('minvalue') ?? String(range.min),
-    maximum: option('maxvalue') ?? String(range.max),
-    cycle: definition.options.some(({ name }) => name === 'cycle'),
-  };
+  const given = optionsOf(definition.options, type);
+  const { min, max } = storedRange(type);
+  const options = { ...given, minimum: given.minimum ?? String(min), maximum: given.maximum ?? String(max) };
   return { kind: 'createSequence', name: referTo(target, ctx), options };
+}
+
+/** `restart with 5` also makes 5 the value of later restarts. */
+export function alterSequence(name: ast.ObjectName, given: readonly ast.Option[], ctx: Context): pg.ScriptStatement[] {
+  const options = optionsOf(given, ctx.catalog.sequence(name, ctx)?.type ?? BIGINT);
+  const restart = given.some((option) => option.name === 'restart');
+  if (!restart && Object.values(options).every((value) => value === undefined)) return [];
+  return [{ kind: 'alterSequence', name: referTo(ctx.catalog.targetOf(name, ctx), ctx), options, restart }];
+}
+
+function optionsOf(options: readonly ast.Option[], type: SqlType): pg.Identity {
+  const find = (name: string): ast.Option | undefined => options.find((option) => option.name === name);
+  const { min, max } = storedRange(type);
+  const limit = (name: string, end: bigint): string | undefined => {
+    const value = find(`no ${name}`) ? String(end) : find(name)?.value;
+    return value !== undefined && (BigInt(value) < min || BigInt(value) > max) ? String(end) : value;
+  };
+  return {
+    start: (find('start') ?? find('restart'))?.value,
+    increment: find('increment')?.value,
+    minimum: limit('minvalue', min),
+    maximum: limit('maxvalue', max),
+    cycle: find('no cycle') ? false : find('cycle') && true,
+  };
+}
+
+/** PostgreSQL counts in a `bigint`. */
+function storedRange(type: SqlType): Range {
+  return sequenceRange((type.precision ?? 0) > 18 ? BIGINT : type);
 }
 
 /** `next value for`. */

@@ -16,6 +16,7 @@ import {
 } from './constraints';
 import { referTo } from './names';
 import { orReported } from './stored-expressions';
+import { versioningOf } from './temporal';
 
 /** A table in the three parts that a project installs at different times. */
 export interface TableParts {
@@ -35,7 +36,7 @@ export function createTableStatements(table: Table, ctx: Context): pg.ScriptStat
   const indexes = table.indexes
     .filter((index) => !isConstraint(index))
     .flatMap((index) => createIndex(index, table, ctx));
-  return [...bareTable(table, [...keys, ...foreignKeys], ctx), ...indexes];
+  return [...bareTable(table, [...keys, ...foreignKeys], ctx), ...indexes, ...versioningOf(table)];
 }
 
 export function tableParts(table: Table, ctx: Context): TableParts {
@@ -50,7 +51,7 @@ export function tableParts(table: Table, ctx: Context): TableParts {
   const references = table.foreignKeys.flatMap((key) =>
     key.disabled ? [] : [...commentsOf(key), ...(orReported(key.site, ctx, () => [add(key)]) ?? [])],
   );
-  return { table: bareTable(table, [], ctx), keys, references };
+  return { table: bareTable(table, [], ctx), keys: [...keys, ...versioningOf(table)], references };
 }
 
 function commentsOf({ comments }: Pick<TableIndex, 'comments'>): pg.ScriptStatement[] {

@@ -1,24 +1,36 @@
+import { analyzeExpression } from '../../analyze/expressions';
+import { reportLostCollation } from '../../analyze/schema/columns';
+import { isTransfer } from '../../analyze/schema/renames';
+import { rootScope } from '../../analyze/scope';
 import { COMMANDS } from '../../analyze/system/outcomes/commands';
 import { loginDetails } from '../../analyze/system/passwords';
+import { numeric, varchar } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
-import { referTo } from '../schema';
-import { administratorTask, databaseArgument, withoutEffect } from './common';
+import { transformAssigned } from '../expressions';
+import { convertDefinition, referTo } from '../schema';
+import { alterSequence } from '../schema/sequences';
+import { administratorTask, databaseArgument, transformArgument, withoutEffect } from './common';
 import { passwordVerifier } from './verifier';
 
 export function transformAdministration(statement: ast.Administration | ast.SetUser, ctx: Context): pg.Statement[] {
   if (statement.kind === 'setuser') {
     return [b.perform(b.shim('setuser', databaseArgument(ctx), statement.user ? b.string(statement.user) : b.NULL))];
   }
+  if (isTransfer(statement)) return convertDefinition(statement, ctx, ctx.routine?.timing());
   const command = commandOf(statement, ctx);
   const item = COMMANDS.get(command);
+  const { options = [], args } = statement;
+  reportLostCollation('The database', options.find(({ name }) => name === 'collate')?.value, statement, ctx);
   if (item?.outcome === 'no-effect') return [withoutEffect(statement, ctx)];
   const { subject } = statement;
   if (item?.outcome !== 'works' || !subject) {
     throw administratorTask(command, item ?? { note: 'It has no counterpart in converted code.' }, statement);
   }
+  if (args) return [checkIdentity(args, options, ctx)];
+  if (command === 'alter sequence') return alterSequence(subject, options, ctx);
   if (command === 'update statistics') {
     const target = (ctx.localRelation(subject.name) ?? ctx.catalog.relation(subject, ctx))?.target;
     return [{ kind: 'analyzeTable', table: referTo(target ?? ctx.catalog.targetOf(subject, ctx), ctx) }];
@@ -27,11 +39,36 @@ export function transformAdministration(statement: ast.Administration | ast.SetU
   return [b.perform(b.shim(shim, databaseArgument(ctx), ...texts.map((text) => (text ? b.string(text) : b.NULL))))];
 }
 
+function checkIdentity(args: readonly ast.Expression[], options: readonly ast.Option[], ctx: Context): pg.Statement {
+  const [table = b.NULL, value = b.NULL] = args.map((argument, at) => {
+    analyzeExpression(argument, rootScope(ctx));
+    return transformAssigned(
+      argument,
+      { type: at === 0 ? varchar() : numeric(38, 0), nullable: true },
+      'variable',
+      ctx,
+    );
+  });
+  const unless = (option: string): pg.Expression => (options.some(({ name }) => name === option) ? b.FALSE : b.TRUE);
+  return b.perform(
+    b.shim('check_identity', databaseArgument(ctx), table, value, unless('noreseed'), unless('no_infomsgs')),
+  );
+}
+
 /** The name in COMMANDS, where one form of a command has an outcome of its own. */
 function commandOf(statement: ast.Administration, ctx: Context): string {
   if (statement.member) return `${statement.command} ${statement.member.action} member`;
-  const lastWord = ctx.source.slice(statement).trimEnd().split(/\s/).at(-1) ?? '';
-  const forms = [`${statement.command} ${statement.subject?.name ?? ''}`, `${statement.command} with ${lastWord}`];
+  const lastWord =
+    ctx.source
+      .slice(statement)
+      .replace(/[;\s]+$/, '')
+      .split(/\s/)
+      .at(-1) ?? '';
+  const forms = [
+    `${statement.command} ${statement.subject?.name ?? ''}`,
+    `${statement.command} with ${lastWord}`,
+    `${statement.command} ${lastWord}`,
+  ];
   return forms.map((form) => form.toLowerCase()).find((form) => COMMANDS.has(form)) ?? statement.command;
 }
 
@@ -73,6 +110,11 @@ const CLIENT_OPTIONS: ReadonlySet<string> = new Set(['clientname', 'clienthostna
 export function transformSystemOption(option: ast.SetOption, ctx: Context): pg.Statement[] | undefined {
   const { name, value, subject = '' } = option;
   if (name === 'role') return [b.perform(b.shim('set_role', b.string(subject), value === 'on' ? b.TRUE : b.FALSE))];
+  if (name === 'context_info') {
+    const bytes: ast.Expression = typeof value === 'string' ? { ...option, kind: 'binary-literal', hex: value } : value;
+    analyzeExpression(bytes, rootScope(ctx));
+    return [b.perform(b.shim('set_context_info', transformArgument(bytes, 'binary', ctx)))];
+  }
   if (!CLIENT_OPTIONS.has(name)) return undefined;
   const text = typeof value === 'string' ? b.string(value) : b.variable(ctx.variable(value.name)?.target ?? value.name);
   return [b.perform(b.call('set_config', b.string(`tsql.${name}`), text, b.FALSE))];

@@ -1,4 +1,4 @@
-import { isTable, type TableColumn } from '../../analyze/schema/objects';
+import { isTable, type TableColumn, type TableIndex } from '../../analyze/schema/objects';
 import type { Column, Index, Relation, TargetName } from '../../analyze/symbols';
 import { withoutPasswords } from '../../analyze/system';
 import { dependenciesOf, type Use } from '../../analyze/system/dependencies';
@@ -28,6 +28,9 @@ export interface DescribedRelation {
     readonly target: string;
     readonly text?: string;
     readonly message?: number;
+    readonly anonymous?: boolean;
+    /** Of one that is turned off: the name in PostgreSQL of the table that it refers to, or for a check, empty. */
+    readonly off?: string;
   }[];
 }
 
@@ -56,7 +59,12 @@ export type Described =
   | DescribedRelation
   | DescribedRoutine
   | (Standalone<'default' | 'rule'> & { readonly text: string })
-  | (Standalone<'type'> & Bindings & { readonly type: Typed; readonly identity?: boolean })
+  | (Standalone<'sequence' | 'synonym'> & {
+      readonly target: TargetName;
+      readonly text: string;
+      readonly base?: string;
+    })
+  | (Standalone<'type'> & Bindings & { readonly type: Typed; readonly identity?: boolean; readonly table?: string })
   | Standalone<'database' | 'schema'>;
 
 /**
@@ -82,17 +90,30 @@ export function describeObject(object: Described, ctx: Context): pg.ScriptStatem
     case 'default':
     case 'rule':
       return record(object.kind, object, { name: object.name, owner: object.owner }, object.text);
+    case 'sequence':
+    case 'synonym':
+      return record(
+        object.kind,
+        object.target,
+        { name: object.name, owner: object.owner, base: object.base },
+        object.text,
+      );
     case 'type': {
       const { name, owner, type, identity, rule } = object;
       const stored = { ...typeDetail(type.type), userType: undefined, nullable: type.nullable };
-      return record('type', object, {
-        name,
-        owner,
-        ...stored,
-        identity: flag(identity),
-        default: object.default,
-        rule,
-      });
+      return record(
+        'type',
+        object,
+        {
+          name,
+          owner,
+          ...stored,
+          identity: flag(identity),
+          default: object.default,
+          rule,
+        },
+        object.table,
+      );
     }
     case 'schema':
       return record('schema', object, { name: object.name, owner: object.name });
@@ -102,7 +123,7 @@ export function describeObject(object: Described, ctx: Context): pg.ScriptStatem
 }
 
 export function forgetObject(
-  kind: 'default' | 'rule' | 'type' | 'schema',
+  kind: 'default' | 'rule' | 'type' | 'schema' | 'synonym',
   schema: string,
   name: string,
 ): pg.ScriptStatement[] {
@@ -110,8 +131,9 @@ export function forgetObject(
 }
 
 /** For a rule, a default or a type, `from` and `to` hold the source's names. */
-export function renameObject(from: TargetName, to: TargetName, name: string): pg.ScriptStatement[] {
-  return [callShim('follow_rename', ...[from.schema ?? 'public', from.name, to.name, name].map(b.string))];
+export function renameObject(from: TargetName, to: TargetName, name: string, owner?: string): pg.ScriptStatement[] {
+  const texts = [from.schema ?? 'public', from.name, to.name, name, ...(owner === undefined ? [] : [owner])];
+  return [callShim('follow_rename', ...texts.map(b.string))];
 }
 
 /** A flag that is not set is left out. */
@@ -125,6 +147,8 @@ function byTarget<T extends { readonly target: string }>(
 }
 
 function relationDetail({ relation, definition, bindings, constraints }: DescribedRelation, ctx: Context): object {
+  // Only SQL Server's views tell which names the server made up.
+  const { hasSchemas } = ctx.options.dialect;
   const checks = new Map(
     (isTable(relation) ? relation.checks : []).map((check) => [
       check.target,
@@ -141,8 +165,14 @@ function relationDetail({ relation, definition, bindings, constraints }: Describ
       nullable: relation.kind === 'view' && !column.nullable ? false : undefined,
       ...bindings?.get(column.target),
     })),
-    indexes: byTarget(relation.indexes, indexDetail),
-    constraints: byTarget(constraints, ({ name, target, message }) => ({ name, text: checks.get(target), message })),
+    indexes: byTarget(relation.indexes, (index, place) => indexDetail(index, place, hasSchemas)),
+    constraints: byTarget(constraints, ({ name, target, message, anonymous, off }) => ({
+      name,
+      text: checks.get(target),
+      message,
+      off,
+      anonymous: flag(anonymous && hasSchemas),
+    })),
     uses: definition && usesOf(definition, ctx),
   };
 }
@@ -156,14 +186,25 @@ function columnDetail(column: Column & Partial<TableColumn>): object {
     generated: flag(column.computed || type.base === 'timestamp'),
     clause: binding && !binding.object ? binding.written.source.slice(binding.expression) : undefined,
     defaultName: binding?.constraint,
+    traits: traitsOf(definition),
     computed: definition?.computed && site?.env.source.slice(definition.computed.value),
   };
 }
 
-function indexDetail(index: Index & { readonly constraint?: boolean }, place: number): object {
-  const { name, clustered, duplicates, constraint } = index;
+const LISTED_TRAITS: ReadonlySet<string> = new Set(['rowguidcol', 'sparse', 'filestream']);
+
+function traitsOf(definition: ast.ColumnDefinition | undefined): string[] | undefined {
+  const traits = definition?.options.map(({ name }) => name).filter((name) => LISTED_TRAITS.has(name)) ?? [];
+  if (definition?.computed?.materialized) traits.push('persisted');
+  return traits.length > 0 ? traits : undefined;
+}
+
+function indexDetail(index: Index & Partial<TableIndex>, place: number, tellsAnonymous: boolean): object {
+  const { name, clustered, duplicates, constraint, definition, site } = index;
+  const filter = definition?.where && site?.env.source.slice(definition.where);
+  const anonymous = flag(index.anonymous && tellsAnonymous);
   const keys = index.distinctRows ? index.columns.length : undefined;
-  return { name, place, clustered: flag(clustered), constraint: flag(constraint), duplicates, keys };
+  return { name, place, clustered: flag(clustered), constraint: flag(constraint), duplicates, keys, filter, anonymous };
 }
 
 function routineDetail(routine: DescribedRoutine, ctx: Context): object {
@@ -179,6 +220,7 @@ function routineDetail(routine: DescribedRoutine, ctx: Context): object {
       output: flag(output),
     })),
     errorNumbers: errorNumbers === 'sybase' ? undefined : errorNumbers,
+    insteadOf: flag(routine.definition.kind === 'create-trigger' && routine.definition.timing === 'instead of'),
     form: table && (table.kind === 'query' ? 'IF' : 'TF'),
     uses: usesOf(routine.definition, ctx),
   };

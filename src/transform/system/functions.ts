@@ -21,7 +21,10 @@ export function transformSystemFunction(call: ast.Call, ctx: Context): pg.Expres
 
 function serverProperty(call: ast.Call, { options }: Context): pg.Expression {
   const [property] = call.args;
-  switch (property?.kind === 'string' ? property.value.toLowerCase() : '') {
+  const name = property?.kind === 'string' ? property.value.toLowerCase() : '';
+  // These ask for features, such as `IsFullTextInstalled`.
+  if (name.startsWith('is')) return b.string('0');
+  switch (name) {
     case 'productmajorversion':
       return b.string(String(Math.trunc(options.sourceVersion)));
     case 'productversion':
@@ -29,6 +32,16 @@ function serverProperty(call: ast.Call, { options }: Context): pg.Expression {
     case 'engineedition':
       // Scripts ask in order to tell Azure, which is 5, from a server of one's own.
       return b.string('3');
+    case 'edition':
+      return b.string('Enterprise Edition (64-bit)');
+    case 'productlevel':
+      return b.string('RTM');
+    case 'collation':
+      return b.string(`SQL_Latin1_General_CP1_${options.ignoreCase ? 'CI' : 'CS'}_AS`);
+    case 'instancename':
+      return b.cast(b.NULL, b.type('text'));
+    case 'resourcelastupdatedatetime':
+      return b.string('1900-01-01');
     case 'servername':
     case 'machinename':
       return b.shim('servername');

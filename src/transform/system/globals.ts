@@ -30,6 +30,8 @@ export function transformGlobal(name: string, at: Span, ctx: Context): pg.Expres
       return b.cast(b.call('pg_postmaster_start_time'), b.type('timestamp', 0));
     case 'counter':
       return b.shim('server_counter', b.string(name));
+    case 'version-number':
+      return b.number(Math.trunc(ctx.options.sourceVersion) * 2 ** 24);
     case 'version':
       return b.binary(b.string(`${release(ctx)}/`), '||', b.call('version'));
   }

@@ -47,11 +47,39 @@ export function transformPermission(statement: ast.Permission, ctx: Context): pg
     });
     return statement.roles.flatMap((role) => roles.map((grantee) => change(role, grantee)));
   }
+  if (!object && ctx.options.dialect.hasSchemas) {
+    const wide = onAllObjects(statement, roles, ctx);
+    if (wide) return wide;
+  }
   const base = { kind: action, roles, grantOption: statement.grantOption, cascade: statement.cascade };
   const grants = roles.length === 0 ? [] : object ? onObject(statement, object, ctx) : onCommands(statement, ctx);
   if (grants.length === 0) return [withoutEffect(statement, ctx)];
   const permissions = grants.map((grant) => ({ ...base, ...grant }));
   return action === 'revoke' && object && !statement.grantOption ? revoke(permissions, statement, ctx) : permissions;
+}
+
+/** SQL Server's `grant select on schema::Sales`, and `grant execute` with no object. Undefined for `grant create table`. */
+function onAllObjects(
+  statement: ast.Permission,
+  roles: readonly string[],
+  ctx: Context,
+): pg.ScriptStatement[] | undefined {
+  const { action, securable, privileges } = statement;
+  if (!securable && !privileges.some(({ name }) => ON_OBJECTS.has(name))) return undefined;
+  // Converted code needs no right to a type.
+  if (securable?.kind === 'type') return [withoutEffect(statement, ctx)];
+  const holdsObjects = !securable || securable.kind === 'schema' || securable.kind === 'database';
+  const scope = [databaseArgument(ctx), securable?.kind === 'schema' ? b.string(securable.name) : b.NULL];
+  const calls = privileges.flatMap((privilege) => {
+    const name = holdsObjects ? ON_OBJECTS.get(privilege.name) : undefined;
+    if (name === undefined) reportUngranted(privilege, statement, ctx);
+    const permit = (role: string): pg.ScriptStatement =>
+      callShim('permit_all', ...scope, ...[action.toUpperCase(), name ?? '', role].map(b.string));
+    return name === undefined ? [] : roles.map(permit);
+  });
+  if (calls.length === 0) return [withoutEffect(statement, ctx)];
+  ctx.reportOnce('permission-on-schema', statement, 'A permission on a schema or database reaches no later object.');
+  return calls;
 }
 
 /** In the source a revoke also overrides a wider grant. For columns that can be done, and for users only noticed. */
@@ -98,8 +126,12 @@ type Grant = Pick<pg.Permission, 'privileges' | 'on'>;
 function onObject(statement: ast.Permission, object: ast.ObjectName, ctx: Context): Grant[] {
   const relation = ctx.catalog.relation(object, ctx);
   if (relation?.kind === 'system') return [];
+  const { kind } = ctx.catalog.find(object, ctx) ?? {};
+  if (kind === 'sequence') return onSequence(statement, object, ctx);
+  const isFunction = kind === 'function';
   const namesRoutine =
     statement.privileges.some(({ name }) => ON_OBJECTS.get(name) === 'EXECUTE') ||
+    (isFunction && statement.privileges.some(({ name }) => name === 'select')) ||
     (statement.privileges.some(({ name }) => name === 'all') && (!relation || relation.missing));
   if (namesRoutine) {
     return routinesOf(object, ctx).map((target) => ({
@@ -113,6 +145,12 @@ function onObject(statement: ast.Permission, object: ast.ObjectName, ctx: Contex
   if (privileges.length === 0) return [];
   const inserts = privileges.some((privilege) => privilege.name === 'INSERT');
   return [{ privileges, on: { kind: 'TABLE', name } }, ...(inserts ? onSequences(relation, ctx) : [])];
+}
+
+/** `update` lets a user take the next value. */
+function onSequence({ privileges }: ast.Permission, name: ast.ObjectName, ctx: Context): Grant[] {
+  const on = { kind: 'SEQUENCE', name: referTo(ctx.catalog.targetOf(name, ctx), ctx) } as const;
+  return privileges.some((each) => each.name === 'update') ? [{ privileges: [{ name: 'USAGE' }], on }] : [];
 }
 
 /** A procedure may come with a function for its rows, and with the other members of its group. */

@@ -33,7 +33,7 @@ export function transformSystemCall(exec: ast.Execute, ctx: Context): pg.Stateme
     throw new NotConverted('not-converted', exec, message);
   }
 
-  const bound = bindArguments(exec, call);
+  const bound = bindArguments(exec, call, ctx.options.dialect);
   checkRequest(call, bound, exec, ctx);
   const database = databaseArgument(ctx, call.database);
   const values = parametersOf(call).flatMap((parameter, at) => transformValue(parameter, bound[at], call, bound, ctx));

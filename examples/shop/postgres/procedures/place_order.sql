@@ -80,7 +80,9 @@ BEGIN
                 PERFORM tsql.commit_tran();
                 return_status := 0;
             END;
-            PERFORM tsql.apply_rollback();
+            IF tsql.must_undo() THEN
+                PERFORM tsql.raise_rollback();
+            END IF;
         EXCEPTION WHEN SQLSTATE 'TS001' THEN
             PERFORM tsql.rolled_back(SQLERRM);
         END;
@@ -113,9 +115,8 @@ DECLARE
     return_status integer;
 BEGIN
     CALL public.place_order(p_customer_id, p_sku, p_quantity, p_placed_at, p_order_id, return_status);
-    LOOP
+    WHILE tsql.result_count() > earlier LOOP
         result := tsql.next_result(earlier);
-        EXIT WHEN result IS NULL;
         LOOP
             FETCH result INTO order_id, sku, quantity, amount;
             EXIT WHEN NOT FOUND;

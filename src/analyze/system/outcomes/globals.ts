@@ -6,7 +6,10 @@ export type GlobalValue =
   | { readonly from: 'routine' }
   | { readonly from: 'constant'; readonly value: string | number }
   | { readonly from: 'option'; readonly option: string }
-  | { readonly from: 'counter' | 'version' | 'process' | 'language-id' | 'server-name' | 'start-time' };
+  | {
+      readonly from:
+        'counter' | 'version' | 'version-number' | 'process' | 'language-id' | 'server-name' | 'start-time';
+    };
 
 export interface Global extends Item {
   readonly type: SqlType;
@@ -37,6 +40,7 @@ export const GLOBALS: Items<Global> = items<Global>({
   ),
   servername: global(varchar(30), { from: 'server-name' }, '`cluster_name`, or else the database’s name.'),
   version: global(varchar(255), { from: 'version' }, 'The release of `--source-version`, and then PostgreSQL’s.'),
+  microsoftversion: global(INT, { from: 'version-number' }, 'SQL Server’s. That of `--source-version`.'),
   boottime: global({ base: 'datetime' }, { from: 'start-time' }),
   'connections, max_connections, total_read, total_errors, cpu_busy, io_busy, idle': global(
     INT,

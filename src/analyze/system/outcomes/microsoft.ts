@@ -7,11 +7,15 @@ import { inEach, inMaster, type SystemTable, TABLES } from './tables';
 // What SQL Server has beyond Sybase, and what it has in another form under the same name.
 
 const OBJECT = `name:varchar128 object_id schema_id parent_object_id type:char2 type_desc:varchar60 create_date:datetime
-  modify_date:datetime is_ms_shipped:bit`;
+  modify_date:datetime is_ms_shipped:bit principal_id? is_published:bit`;
 const SIZE = 'max_length:smallint precision:tinyint scale:tinyint';
 const COLUMN = `object_id name:varchar128 column_id system_type_id:tinyint user_type_id ${SIZE} is_nullable:bit is_identity:bit
-  is_computed:bit default_object_id`;
-const DATA_TYPE = 'DATA_TYPE:varchar128 CHARACTER_MAXIMUM_LENGTH? NUMERIC_PRECISION:tinyint? NUMERIC_SCALE?';
+  is_computed:bit default_object_id collation_name:varchar128? is_rowguidcol:bit is_sparse:bit is_filestream:bit`;
+const TYPE = `name:varchar128 system_type_id:tinyint user_type_id schema_id ${SIZE} is_nullable:bit is_user_defined:bit
+  is_table_type:bit is_assembly_type:bit`;
+const CONSTRAINT_STATE = 'is_disabled:bit is_not_trusted:bit is_system_named:bit is_not_for_replication:bit';
+const DATA_TYPE =
+  'DATA_TYPE:varchar128 CHARACTER_MAXIMUM_LENGTH? NUMERIC_PRECISION:tinyint? NUMERIC_SCALE? DATETIME_PRECISION:smallint?';
 const [TABLE, CONSTRAINT, SPECIFIC, ROUTINE] = ['TABLE', 'CONSTRAINT', 'SPECIFIC', 'ROUTINE'].map((kind) =>
   ['CATALOG', 'SCHEMA', 'NAME'].map((part) => `${kind}_${part}:varchar128`).join(' '),
 );
@@ -21,39 +25,70 @@ const SHARED = ['syscomments', 'sysdepends', 'sysindexes', 'sysusers', 'sysdatab
 
 /** The view of `sys.objects` is `tsql.sys_objects`, and that of `information_schema.tables` is `tsql.info_tables`. */
 export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
-  'sys.objects, sys.tables, sys.views, sys.procedures, sys.sequences': inEach(OBJECT),
-  'sys.triggers': inEach(`${OBJECT} parent_id parent_class:tinyint is_disabled:bit`),
-  'sys.sql_modules': inEach('object_id definition:varchar?'),
-  'sys.schemas': inEach('name:varchar128 schema_id principal_id'),
-  'sys.types': inEach(
-    `name:varchar128 system_type_id:tinyint user_type_id schema_id ${SIZE} is_nullable:bit is_user_defined:bit`,
+  'sys.objects, sys.views, sys.procedures': inEach(OBJECT),
+  'sys.all_objects, sys.all_views': inEach(OBJECT, 'Without the system’s own objects.'),
+  'sys.tables': inEach(
+    `${OBJECT} temporal_type:tinyint history_table_id? is_memory_optimized:bit is_replicated:bit is_tracked_by_cdc:bit
+    is_filetable:bit is_external:bit`,
   ),
-  'sys.columns, sys.identity_columns, sys.computed_columns': inEach(COLUMN),
+  'sys.sequences': inEach(
+    `${OBJECT} start_value:bigint increment:bigint minimum_value:bigint maximum_value:bigint is_cycling:bit
+    current_value:bigint? last_used_value:bigint?`,
+  ),
+  'sys.synonyms': inEach(`${OBJECT} base_object_name:varchar1035`),
+  'sys.triggers': inEach(`${OBJECT} parent_id parent_class:tinyint is_disabled:bit is_instead_of_trigger:bit`),
+  'sys.sql_modules, sys.all_sql_modules': inEach('object_id definition:varchar?'),
+  'sys.sql_expression_dependencies': inEach(
+    'referencing_id referenced_id referenced_schema_name:varchar128 referenced_entity_name:varchar128',
+    'Within one database.',
+  ),
+  'sys.extended_properties': inEach(
+    'class:tinyint class_desc:varchar60 major_id minor_id name:varchar128 value:varchar?',
+  ),
+  'sys.schemas': inEach('name:varchar128 schema_id principal_id'),
+  'sys.types, sys.table_types': inEach(TYPE),
+  'sys.columns': inEach(COLUMN),
+  'sys.all_columns': inEach(COLUMN, 'Without the system’s own objects.'),
+  'sys.identity_columns': inEach(`${COLUMN} seed_value:bigint increment_value:bigint last_value:bigint?`),
+  'sys.computed_columns': inEach(`${COLUMN} definition:varchar is_persisted:bit`),
   'sys.parameters': inEach(
     `object_id name:varchar128 parameter_id system_type_id:tinyint user_type_id ${SIZE} is_output:bit`,
   ),
   'sys.indexes': inEach(
     `object_id name:varchar128? index_id type:tinyint type_desc:varchar60 is_unique:bit is_primary_key:bit
-    is_unique_constraint:bit has_filter:bit is_disabled:bit is_hypothetical:bit`,
+    is_unique_constraint:bit has_filter:bit is_disabled:bit is_hypothetical:bit filter_definition:varchar?
+    ignore_dup_key:bit data_space_id fill_factor:tinyint`,
+    'Without columnstore, XML and spatial indexes.',
   ),
   'sys.index_columns': inEach(
     'object_id index_id index_column_id column_id key_ordinal:tinyint is_descending_key:bit is_included_column:bit',
   ),
   'sys.partitions': inEach('object_id index_id partition_number rows:bigint'),
-  'sys.key_constraints': inEach(`${OBJECT} unique_index_id`),
+  'sys.dm_db_partition_stats': inEach('object_id index_id partition_number row_count:bigint'),
+  'sys.stats': inEach('object_id name:varchar128 stats_id auto_created:bit user_created:bit', 'Those of indexes.'),
+  'sys.filegroups, sys.data_spaces': inMaster(
+    'name:varchar128 data_space_id type:char2 is_default:bit',
+    'Only `PRIMARY`.',
+  ),
+  'sys.fulltext_indexes, sys.fulltext_catalogs': inMaster('object_id name:varchar128 fulltext_catalog_id', 'Empty.'),
+  'sys.key_constraints': inEach(`${OBJECT} unique_index_id is_system_named:bit`),
   'sys.foreign_keys': inEach(
-    `${OBJECT} referenced_object_id is_disabled:bit delete_referential_action:tinyint update_referential_action:tinyint`,
+    `${OBJECT} referenced_object_id ${CONSTRAINT_STATE} delete_referential_action:tinyint update_referential_action:tinyint`,
   ),
   'sys.foreign_key_columns': inEach(
     'constraint_object_id constraint_column_id parent_object_id parent_column_id referenced_object_id referenced_column_id',
   ),
   'sys.check_constraints': inEach(
-    `${OBJECT} parent_column_id definition:varchar is_disabled:bit`,
+    `${OBJECT} parent_column_id definition:varchar ${CONSTRAINT_STATE}`,
     'As it was written.',
   ),
-  'sys.default_constraints': inEach(`${OBJECT} parent_column_id definition:varchar`, 'As it was written.'),
+  'sys.default_constraints': inEach(
+    `${OBJECT} parent_column_id definition:varchar is_system_named:bit`,
+    'As it was written.',
+  ),
   'sys.databases': inMaster(
-    'name:varchar128 database_id create_date:datetime state:tinyint state_desc:varchar60 is_read_only:bit',
+    `name:varchar128 database_id create_date:datetime state:tinyint state_desc:varchar60 is_read_only:bit
+    compatibility_level:tinyint collation_name:varchar128 is_read_committed_snapshot_on:bit`,
   ),
   'sys.server_principals': inMaster('name:varchar128 principal_id type:char1 is_disabled:bit'),
   'sys.database_principals': inEach('name:varchar128 principal_id type:char1', 'Without the fixed roles.'),
@@ -64,8 +99,11 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
   ),
   'sys.syscolumns': inEach(
     `name:varchar128 id xtype:tinyint xusertype length:smallint xprec:tinyint xscale:tinyint colid:smallint
-    colorder:smallint cdefault isnullable status:tinyint`,
+    colorder:smallint cdefault isnullable status:tinyint iscomputed prec:smallint? scale:smallint?`,
   ),
+  'sys.sysconstraints': inEach('constid id colid:smallint'),
+  'sys.sysforeignkeys': inEach('constid fkeyid rkeyid fkey rkey keyno'),
+  'sys.sysindexkeys': inEach('id indid colid keyno:tinyint'),
   'sys.systypes': inEach('name:varchar128 xtype:tinyint xusertype length:smallint allownulls:bit'),
   'sys.spt_values': inMaster('name:varchar35? number type:char3 low? high?', '`master..spt_values`, of type P only.'),
 
@@ -77,12 +115,13 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
   ),
   'information_schema.columns': inEach(
     `${TABLE} COLUMN_NAME:varchar128 ORDINAL_POSITION COLUMN_DEFAULT:varchar4000? IS_NULLABLE:varchar3 ${DATA_TYPE}
-    DOMAIN_NAME:varchar128?`,
+    DOMAIN_NAME:varchar128? COLLATION_NAME:varchar128?`,
   ),
   'information_schema.parameters': inEach(
     `${SPECIFIC} ORDINAL_POSITION PARAMETER_MODE:varchar10 PARAMETER_NAME:varchar128 ${DATA_TYPE}`,
   ),
   'information_schema.table_constraints': inEach(`${CONSTRAINT} ${TABLE} CONSTRAINT_TYPE:varchar11`),
+  'information_schema.check_constraints': inEach(`${CONSTRAINT} CHECK_CLAUSE:varchar4000`),
   'information_schema.key_column_usage': inEach(`${CONSTRAINT} ${TABLE} COLUMN_NAME:varchar128 ORDINAL_POSITION`),
   'information_schema.constraint_column_usage': inEach(`${TABLE} COLUMN_NAME:varchar128 ${CONSTRAINT}`),
   'information_schema.referential_constraints': inEach(
@@ -96,12 +135,20 @@ export interface FoundTable {
   readonly table: SystemTable;
 }
 
-export const viewOf = (name: string): string => name.replace('sys.', 'sys_').replace('information_schema.', 'info_');
+const SAME_VIEW: Readonly<Record<string, string>> = {
+  'sys.data_spaces': 'sys.filegroups',
+  'sys.fulltext_catalogs': 'sys.fulltext_indexes',
+};
+
+export function viewOf(name: string): string {
+  return (SAME_VIEW[name] ?? name).replace(/^sys\.(all_)?/, 'sys_').replace('information_schema.', 'info_');
+}
 
 /** Both names are in lower case. Everything in the two system schemas is a system table, offered or not. */
 export function findMicrosoftTable(schema: string | undefined, name: string): FoundTable | undefined {
   const isSystemSchema = schema === 'sys' || schema === 'information_schema';
-  if (!isSystemSchema && !TABLES.has(name)) return undefined;
+  const isOlder = TABLES.has(name) || name === 'sysforeignkeys' || name === 'sysindexkeys';
+  if (!isSystemSchema && !isOlder) return undefined;
   const shared = SHARED.includes(name) ? TABLES.get(name) : undefined;
   if (shared) return { view: name, table: shared };
   const full = `${isSystemSchema ? schema : 'sys'}.${name}`;
@@ -131,7 +178,7 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
   schema_name: local(SYSNAME, ['int'], 0),
   'type_id, database_principal_id, is_member': local(INT, ['text'], 1),
   type_name: local(SYSNAME, ['int'], 1),
-  ident_current: local(numeric(38, 0), ['text'], 1),
+  'ident_current, ident_seed, ident_incr': local(numeric(38, 0), ['text'], 1),
   is_srvrolemember: global(INT, ['text'], 1, 'The role that installed the code is `sysadmin`.'),
   'current_user, session_user': { ...local(SYSNAME, [], 0), shim: 'user_name' },
   'system_user, suser_sname, original_login': { ...global(SYSNAME, [], 0), shim: 'suser_name' },
@@ -141,13 +188,20 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
     SYSNAME,
     ['text'],
     1,
-    'The version, which is that of `--source-version`, the edition and the name.',
+    'The version, which is that of `--source-version`, the edition, the name and the collation. Each `Is…` is 0.',
   ),
-  databasepropertyex: {
-    ...global(SYSNAME, ['text', 'text'], 1),
-    ...administration('Read `current_setting` or `pg_database`.'),
-  },
+  databasepropertyex: global(
+    SYSNAME,
+    ['text', 'text'],
+    2,
+    'The status and the collation. An unusual property raises an error.',
+  ),
+  session_context: global(varchar(4000), ['text'], 1, 'As a string.'),
+  context_info: global({ base: 'varbinary', length: 128 }, [], 0),
+  is_rolemember: local(INT, ['text', 'text'], 1),
 });
+
+export const PROPERTY_PATH = 'level0type level0name level1type level1name level2type level2name';
 
 export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedure>({
   sp_addrole: account('rolename! ownername:unused'),
@@ -161,8 +215,18 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   ),
   'sp_refreshview, sp_refreshsqlmodule': noEffect('PostgreSQL keeps no stale metadata.'),
   'sp_getapplock, sp_releaseapplock': administration('Use `pg_advisory_xact_lock`.'),
+  'sp_addextendedproperty, sp_updateextendedproperty': change(
+    `name! value ${PROPERTY_PATH}`,
+    '`MS_Description` becomes a comment. The designers’ other `MS_` properties are left out.',
+  ),
+  sp_dropextendedproperty: change(`name! ${PROPERTY_PATH}`),
+  sp_set_session_context: change('key! value read_only:int', 'A rollback takes it back.'),
+  sp_sequence_get_range: administration('Call `nextval` for each value.'),
+  sp_settriggerorder: administration('PostgreSQL fires triggers in the order of their names.'),
+  sp_changedbowner: noEffect('The role that installs the code owns all of it.'),
   sp_fulltext_database: noEffect('PostgreSQL’s text search needs no switch.'),
   sp_fulltext_table: administration('Use `tsvector` and a GIN index.'),
   'sp_addlinkedserver, sp_addlinkedsrvlogin': administration('Use `CREATE SERVER`, with postgres_fdw.'),
+  'sp_msforeachtable, sp_msforeachdb': administration('Loop over `pg_tables` in PL/pgSQL, with `EXECUTE format(…)`.'),
   'xp_cmdshell, sp_send_dbmail': administration('Do this in the application, or on `NOTIFY`.'),
 });

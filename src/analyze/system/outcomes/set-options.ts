@@ -14,6 +14,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   isolation: works('`set transaction isolation level`.'),
   role: works('Decides what `proc_role` and `show_role` report. What was granted to the role stays granted.'),
   'clientname, clienthostname, clientapplname': works('Shown in the session’s own row of `sysprocesses`.'),
+  context_info: works('SQL Server’s. A rollback takes it back.'),
 
   'nocount, procid, offsets, flushmessage': noEffect('Concerns only the source’s wire protocol.'),
   cursor_rows: noEffect('`set cursor rows`. A fetch into variables reads one row either way.'),

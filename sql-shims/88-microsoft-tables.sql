@@ -1,0 +1,128 @@
+-- What SQL Server does to tables at run time: reseeding, dropping a part by its name, and system versioning.
+
+-- `dbcc checkident`. A table that has never had a row starts at the new value, and any other just after it.
+CREATE OR REPLACE FUNCTION tsql.check_identity(p_db text, p_table text, p_value numeric, p_reseeds boolean, p_tells boolean) RETURNS void
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_table regclass := tsql.object_id(p_db, p_table);
+    v_column text;
+    v_sequence pg_sequence;
+    v_current bigint;
+    v_furthest numeric;
+    v_wanted bigint;
+BEGIN
+    IF v_table IS NULL THEN
+        PERFORM tsql.fail(2501, format('There is no table named %s.', p_table));
+    END IF;
+    SELECT attname INTO v_column FROM pg_attribute
+    WHERE attrelid = v_table AND CASE WHEN attnum > 0 AND NOT attisdropped THEN pg_get_serial_sequence(v_table::text, attname) END IS NOT NULL;
+    IF NOT FOUND THEN
+        PERFORM tsql.fail(7997, format('%s has no identity column.', p_table));
+    END IF;
+    v_sequence := tsql.identity_sequence(v_table);
+    v_current := pg_sequence_last_value(v_sequence.seqrelid);
+    IF p_value IS NULL THEN
+        EXECUTE format('SELECT %s(%I) FROM %s', CASE WHEN v_sequence.seqincrement > 0 THEN 'max' ELSE 'min' END, v_column, v_table) INTO v_furthest;
+    END IF;
+    v_wanted := coalesce(p_value, CASE WHEN p_reseeds AND (sign(v_sequence.seqincrement) * (v_furthest - v_current) <= 0) IS NOT TRUE THEN v_furthest END);
+    IF v_wanted NOT BETWEEN v_sequence.seqmin AND v_sequence.seqmax THEN
+        EXECUTE format('ALTER SEQUENCE %s MINVALUE %s MAXVALUE %s', v_sequence.seqrelid::regclass,
+            least(v_wanted, v_sequence.seqmin), greatest(v_wanted, v_sequence.seqmax));
+    END IF;
+    PERFORM setval(v_sequence.seqrelid, v_wanted, v_current IS NOT NULL OR p_value IS NULL);
+    IF p_tells THEN
+        PERFORM tsql.notice(7998, 0, format('Checking identity information: current identity value ''%s''%s.', coalesce(v_current::text, 'NULL'),
+            CASE WHEN p_value IS NULL THEN format(', current column value ''%s''', coalesce(v_furthest::text, 'NULL')) END));
+        PERFORM tsql.notice(2528, 0, 'DBCC execution completed. If DBCC printed error messages, contact your system administrator.');
+    END IF;
+END $$;
+
+-- Drops a 'constraint', 'column' or 'index' by the name that the catalog views give it. A default counts as a constraint.
+CREATE OR REPLACE PROCEDURE tsql.drop_part(p_db text, p_table text, p_kind text, p_name text, p_if_exists boolean)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+DECLARE
+    -- Dynamic SQL passes its names in lower case.
+    v_table regclass := coalesce(tsql.object_id(p_db, p_table)::oid, to_regclass(format('%I.%I', p_db, split_part(p_table, '.', -1))));
+    v_command text;
+BEGIN
+    IF v_table IS NULL THEN
+        PERFORM tsql.fail(4902, format('There is no table named %s.', p_table));
+    END IF;
+    SELECT command INTO v_command
+    FROM (
+        SELECT 'column', name, format('ALTER TABLE %s DROP COLUMN %I', v_table, target) FROM tsql.fields WHERE id = v_table
+        UNION ALL
+        SELECT 'index', name, format('DROP INDEX %s', id::regclass) FROM tsql.indexes WHERE table_id = v_table AND NOT is_constraint
+        UNION ALL
+        SELECT 'constraint', o.name, format('ALTER TABLE %s DROP CONSTRAINT %I', v_table, c.conname)
+        FROM tsql.microsoft_objects AS o
+        JOIN pg_constraint AS c ON c.conrelid = v_table AND o.id = CASE WHEN c.contype IN ('p', 'u') THEN c.conindid ELSE c.oid END
+        UNION ALL
+        SELECT 'constraint', o.name, format('ALTER TABLE %s ALTER COLUMN %I DROP DEFAULT', v_table, f.target)
+        FROM tsql.fields AS f
+        JOIN tsql.objects AS o ON o.id = f.default_id
+        WHERE f.id = v_table
+    ) AS part (kind, name, command)
+    WHERE kind = p_kind AND lower(name) = lower(p_name);
+    IF FOUND THEN
+        EXECUTE v_command;
+    ELSIF NOT p_if_exists THEN
+        PERFORM tsql.fail(CASE p_kind WHEN 'column' THEN 4924 WHEN 'index' THEN 3701 ELSE 3728 END,
+            format('%s has no %s named %s.', p_table, p_kind, p_name));
+    END IF;
+END $$;
+
+-- A row trigger. Its arguments name the period's columns. A period starts when the row's transaction did, in UTC.
+CREATE OR REPLACE FUNCTION tsql.stamp_period() RETURNS trigger
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    -- Rounded to fewer digits, the last moment would fall in the year 10000.
+    v_digits integer := (SELECT coalesce(nullif(atttypmod, -1), 6) FROM pg_attribute WHERE attrelid = TG_RELID AND attname = TG_ARGV[1]);
+BEGIN
+    RETURN jsonb_populate_record(NEW, jsonb_build_object(
+        TG_ARGV[0], now() AT TIME ZONE 'UTC', TG_ARGV[1], rtrim('9999-12-31 23:59:59.' || repeat('9', v_digits), '.')));
+END $$;
+
+-- With no columns, drops the period.
+CREATE OR REPLACE PROCEDURE tsql.set_period(p_table regclass, p_start name DEFAULT NULL, p_end name DEFAULT NULL)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+BEGIN
+    EXECUTE format('DROP TRIGGER IF EXISTS system_period ON %s', p_table);
+    IF p_start IS NOT NULL THEN
+        EXECUTE format('CREATE TRIGGER system_period BEFORE INSERT OR UPDATE ON %s FOR EACH ROW EXECUTE FUNCTION tsql.stamp_period(%I, %I)',
+            p_table, p_start, p_end);
+    END IF;
+END $$;
+
+-- Makes the history table, or gives it the columns that it lacks, and a trigger that fills it. With no name, drops the trigger.
+-- The trigger has its owner's rights, since whoever may change a row needs no grant on its history.
+CREATE OR REPLACE PROCEDURE tsql.set_history(p_table regclass, p_history text DEFAULT NULL)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
+DECLARE
+    v_function text := (SELECT format('%s.%I', relnamespace::regnamespace, left(relname, 40) || '_keep_' || left(md5(relname), 4)) FROM pg_class WHERE oid = p_table);
+    v_end text := (SELECT split_part(encode(tgargs, 'escape'), '\000', 2) FROM pg_trigger WHERE tgrelid = p_table AND tgname = 'system_period');
+    v_column record;
+    v_names text[];
+BEGIN
+    EXECUTE format('DROP FUNCTION IF EXISTS %s CASCADE', v_function);
+    IF p_history IS NULL THEN
+        RETURN;
+    ELSIF v_end IS NULL THEN
+        PERFORM tsql.fail(13510, format('%s has no period, and so cannot be versioned.', p_table));
+    END IF;
+    IF to_regclass(p_history) IS NULL THEN
+        EXECUTE format('CREATE TABLE %s ()', (SELECT string_agg(quote_ident(part), '.') FROM unnest(parse_ident(p_history)) AS part));
+    END IF;
+    FOR v_column IN
+        SELECT quote_ident(attname) AS name, format_type(atttypid, atttypmod) AS type, ' COLLATE ' || nullif(attcollation, 0)::regcollation AS collated
+        FROM pg_attribute WHERE attrelid = p_table AND attnum > 0 AND NOT attisdropped ORDER BY attnum
+    LOOP
+        EXECUTE format('ALTER TABLE %s ADD COLUMN IF NOT EXISTS %s %s%s', p_history::regclass, v_column.name, v_column.type, v_column.collated);
+        v_names := v_names || v_column.name;
+    END LOOP;
+    EXECUTE format('CREATE FUNCTION %s() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS %L', v_function,
+        format('BEGIN old.%I := now() AT TIME ZONE ''UTC''; INSERT INTO %s (%s) VALUES (old.%s); RETURN NULL; END',
+            v_end, p_history::regclass, array_to_string(v_names, ', '), array_to_string(v_names, ', old.')));
+    EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', v_function);
+    EXECUTE format('CREATE TRIGGER system_versioning AFTER UPDATE OR DELETE ON %s FOR EACH ROW EXECUTE FUNCTION %s(%L)', p_table, v_function, p_history::regclass);
+END $$;

@@ -1,0 +1,52 @@
+import { splitName } from '../analyze/names';
+import type * as ast from '../parse/tree';
+import { contains, walk } from '../parse/walk';
+import { type BatchOutline, type Piece, sourceOf } from './pieces';
+import { quotedText } from './quoted';
+import type { Workspace } from './workspace';
+
+/**
+ * A script looks up the name that the server gave a default or key, drops it with `exec ('… drop constraint ' + @name)`,
+ * and adds another. Batches follow the finished table, where that would drop the new one.
+ */
+export function skipReplacedDrops(batches: readonly BatchOutline[], workspace: Workspace): void {
+  const lastAdditions = new Map<string, number>();
+  for (const piece of batches.flatMap(({ pieces }) => pieces)) {
+    if (piece.kind === 'item' && addsPart(piece.statement) && piece.effect.name)
+      lastAdditions.set(piece.effect.name.name.toLowerCase(), piece.order);
+  }
+  if (lastAdditions.size === 0 || !workspace.options.dialect.hasSchemas) return;
+  for (const { batch, pieces } of batches) {
+    const runners = pieces.filter(runsBuiltText);
+    const texts = runners.length > 0 ? stringsIn(batch) : [];
+    if (!texts.some((text) => /\bdrop\s+(?:constraint|index)\b/.test(text))) continue;
+    const names = texts.flatMap((text) => [text, ...text.split(/\s+/)].flatMap(splitName));
+    for (const piece of runners) {
+      if (!names.some((name) => (lastAdditions.get(name) ?? -1) > piece.order)) continue;
+      piece.fate = 'none';
+      const message = 'This drops a constraint or index by a name that it looks up, and the file then adds one.';
+      workspace.report('dynamic-drop', sourceOf(piece), piece.statement, message);
+    }
+  }
+}
+
+function addsPart(statement: ast.Statement): boolean {
+  if (statement.kind !== 'alter-table') return statement.kind === 'create-index';
+  return statement.actions.some(({ kind }) => kind === 'add-constraint' || kind === 'replace-default');
+}
+
+function runsBuiltText({ kind, fate, statement }: Piece): boolean {
+  if (kind !== 'loose' || fate === 'none' || statement.kind === 'insert') return false;
+  return contains(statement, (node) => {
+    const text = node.kind === 'execute' || node.kind === 'execute-string' ? quotedText(node) : undefined;
+    return text !== undefined && text.kind !== 'string';
+  });
+}
+
+function stringsIn(batch: ast.Batch): string[] {
+  const texts: string[] = [];
+  walk(batch.statements, (node) => {
+    if (node.kind === 'string') texts.push(node.value.toLowerCase());
+  });
+  return texts;
+}

@@ -1,0 +1,108 @@
+-- flags: --dialect mssql
+
+create schema Shop
+go
+create table Shop.Item (
+  Id int identity(10, 5) constraint PK_Item primary key,
+  Tag uniqueidentifier rowguidcol,
+  Name nvarchar(20) constraint DF_Name default 'x',
+  Made datetime2(3),
+  Twice as Id * 2 persisted,
+  constraint CK_Name check (Name <> ''))
+create index Named on Shop.Item (Name) where Name is not null
+go
+
+-- case: columns in detail
+insert Shop.Item (Name) values ('a'), ('b')
+select name, seed_value, increment_value, last_value from sys.identity_columns
+select name, is_persisted from sys.computed_columns
+select name from sys.all_columns where is_rowguidcol = 1 or collation_name like '%_CI_AS' order by column_id
+select DATETIME_PRECISION from INFORMATION_SCHEMA.COLUMNS where COLUMN_NAME = 'made'
+select name from sys.indexes where filter_definition is not null and data_space_id = (select data_space_id from sys.filegroups)
+select CONSTRAINT_NAME from INFORMATION_SCHEMA.CHECK_CONSTRAINTS
+select row_count from sys.dm_db_partition_stats where object_id = object_id('Shop.Item') and index_id < 2
+select count(*) from sys.stats s join sys.all_objects o on o.object_id = s.object_id where o.name = 'Item'
+go
+-- => rows [["Id", 10, 5, 15]]
+-- => rows [["Twice", 1]]
+-- => rows [["Tag"], ["Name"]]
+-- => rows [[3]]
+-- => rows [["Named"]]
+-- => rows [["CK_Name"]]
+-- => rows [[2]]
+-- => rows [[2]]
+
+-- case: the views of older scripts
+create table Line (Item int constraint FK_Line references Shop.Item)
+go
+select object_name(constid) from sys.sysconstraints where id = object_id('Shop.Item') and colid = 3 and objectproperty(constid, 'IsDefaultCnst') = 1
+select object_name(constid), object_name(rkeyid) from dbo.sysforeignkeys
+select count(*) from sys.sysforeignkeys
+select colid from sys.sysindexkeys where id = object_id('Shop.Item') and indid = 2
+go
+-- => rows [["DF_Name"]]
+-- => rows [["FK_Line", "Item"]]
+-- => rows [[1]]
+-- => rows [[3]]
+
+-- case: synonyms and table types are listed until they are dropped
+create synonym Thing for Shop.Item
+create type Shop.Ids as table (Id int primary key) with (memory_optimized = on)
+go
+create view Names as select Name from Shop.Item
+go
+select name, base_object_name from sys.synonyms where object_id = object_id('dbo.Thing', 'SN')
+select name, schema_name(schema_id) from sys.table_types
+select referenced_entity_name from sys.sql_expression_dependencies where referencing_id = object_id('Names')
+if object_id('Thing', 'SN') is not null drop synonym Thing
+if exists (select * from sys.types where is_table_type = 1 and name = 'ids') drop type Shop.Ids
+select object_id('Thing'), type_id('Shop.Ids')
+go
+-- => rows [["Thing", "[Shop].[Item]"]]
+-- => rows [["Ids", "Shop"]]
+-- => rows [["Item"]]
+-- => rows [[null, null]]
+
+-- case: extended properties are added, listed, changed and dropped
+exec sp_addextendedproperty 'MS_Description', 'For sale', 'SCHEMA', 'Shop', 'TABLE', 'Item'
+exec sys.sp_addextendedproperty 'MS_Description', 'By name', 'SCHEMA', 'Shop', 'TABLE', 'Item', 'INDEX', 'Named'
+declare @text varchar(20) = 'As printed'
+exec sp_addextendedproperty 'MS_Description', @text, 'user', 'Shop', 'table', 'Item', 'column', 'Name'
+exec sp_addextendedproperty @name = 'Release', @value = 1
+exec sp_updateextendedproperty @name = 'Release', @value = 2
+select class, name, value from sys.extended_properties order by class, minor_id
+select objtype, objname, value from fn_listextendedproperty(null, 'schema', 'shop', 'table', 'item', 'column', default)
+select value from ::fn_listextendedproperty('release', null, null, null, null, null, null)
+exec sp_addextendedproperty 'Release', 3
+exec sp_dropextendedproperty 'Release'
+select count(*) from sys.fn_listextendedproperty(default, default, default, default, default, default, default)
+go
+-- => rows [[0, "Release", "2"], [1, "MS_Description", "For sale"], [1, "MS_Description", "As printed"], [7, "MS_Description", "By name"]]
+-- => rows [["COLUMN", "Name", "As printed"]]
+-- => rows [["2"]]
+-- => error 15233
+-- => rows [[0]]
+
+-- case: what scripts ask about the server
+-- flags: --dialect mssql --source-version 15
+select @@microsoftversion / 16777216, databasepropertyex(db_name(), 'Status'), serverproperty('IsFullTextInstalled')
+select is_rolemember('public'), (select count(*) from sys.fulltext_indexes), (select count(*) from sys.fulltext_catalogs)
+select count(*) from sys.all_views v join sys.all_sql_modules m on m.object_id = v.object_id where v.name = 'none'
+select name from sys.data_spaces
+go
+-- => rows [[15, "ONLINE", "0"]]
+-- => rows [[1, 0, 0]]
+-- => rows [[0]]
+-- => rows [["PRIMARY"]]
+
+-- case: a connection's own values
+select context_info(), session_context(N'tenant')
+set context_info 0x0A0B
+exec sp_set_session_context @key = N'tenant', @value = 7, @read_only = 1
+go
+select substring(context_info(), 1, 3), datalength(context_info()), cast(session_context(N'tenant') as int) + 1
+exec sp_set_session_context N'tenant', 8
+go
+-- => rows [[null, null]]
+-- => rows [["\\x0a0b00", 128, 8]]
+-- => error 15664
