@@ -12,6 +12,7 @@ BEGIN
         WHEN state = 'P0001' THEN sybase
         WHEN state = '23502' AND message LIKE '%contains null values' THEN 4901
         WHEN state = '22003' AND message LIKE 'smallint out%' THEN 220
+        WHEN state = '22P02' AND message LIKE '%type json%' THEN 13609
         WHEN sybase = 249 AND (state = '22007' OR message LIKE '%to a date%') THEN 241
         WHEN state = '22011' THEN 537
         WHEN state = '2200H' THEN 11728
@@ -45,14 +46,14 @@ RETURN tsql.setting('xact_abort') = 'on' OR (pg_trigger_depth() > 0 AND tsql.set
 CREATE OR REPLACE FUNCTION tsql.microsoft_ends(number integer) RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE
-    WHEN number IN (266, 3701) THEN 'statement'
+    WHEN number IN (266, 2787, 3701) THEN 'statement'
     WHEN number IN (
         -- Conversions, and limits
-        217, 235, 241, 244, 245, 248, 281, 295, 530, 1205, 3623, 8114, 8169, 8170, 9807, 9820,
+        217, 235, 241, 244, 245, 248, 281, 295, 530, 1205, 1946, 3623, 8114, 8169, 8170, 9807, 9820,
         -- Transactions
         556, 3609, 3616, 3915, 3916, 3930, 3931, 3998,
         -- Definitions
-        219, 911, 1505, 1765, 1768, 2714, 3728, 3729, 4708, 4712, 4901, 4920, 8106, 8107, 10610)
+        219, 911, 1505, 1765, 1767, 1768, 2714, 3728, 3729, 4708, 4712, 4901, 4920, 8106, 8107, 10610)
         OR number BETWEEN 11700 AND 11708 OR number BETWEEN 13607 AND 13625 THEN 'transaction'
     -- What the server finds when it compiles a statement late.
     WHEN number IN (102, 137, 156, 207, 208, 209, 257, 303, 1752) THEN 'scope'
@@ -116,6 +117,7 @@ BEGIN
             || replace(substring(message FROM '^(integer|bigint|numeric) '), 'integer', 'int') || '.'
         WHEN 8134 THEN 'Divide by zero error encountered.'
         WHEN 8152 THEN 'String or binary data would be truncated.'
+        WHEN 13609 THEN 'JSON text is not properly formatted.'
     END;
 END $$;
 
