@@ -251,29 +251,3 @@ BEGIN
             CASE p_action WHEN 'GRANT' THEN 'TO' ELSE 'FROM' END, p_role);
     END LOOP;
 END $$;
-
--- What a connection keeps for itself. Settings hold it, so it must not decide a permission.
-CREATE OR REPLACE FUNCTION tsql.session_context(p_key text) RETURNS text
-    LANGUAGE sql STABLE
-    RETURN nullif(current_setting('tsql.session_context', true), '')::jsonb -> lower(p_key) ->> 'value';
-
-CREATE OR REPLACE FUNCTION tsql.sp_set_session_context(p_db text, p_key text, p_value text DEFAULT NULL, p_read_only integer DEFAULT 0) RETURNS integer
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    v_context jsonb := coalesce(nullif(current_setting('tsql.session_context', true), ''), '{}');
-BEGIN
-    IF v_context -> lower(p_key) -> 'fixed' = 'true' THEN
-        RETURN tsql.refuse(15664, format('The key %s is read-only for this session.', p_key));
-    END IF;
-    PERFORM set_config('tsql.session_context',
-        (v_context || jsonb_build_object(lower(p_key), jsonb_build_object('value', p_value, 'fixed', p_read_only = 1)))::text, false);
-    RETURN 0;
-END $$;
-
-CREATE OR REPLACE FUNCTION tsql.set_context_info(p_bytes bytea) RETURNS text
-    LANGUAGE sql
-    RETURN set_config('tsql.context_info', rpad(encode(p_bytes, 'hex'), 256, '0'), false);
-
-CREATE OR REPLACE FUNCTION tsql.context_info() RETURNS bytea
-    LANGUAGE sql STABLE
-    RETURN decode(nullif(current_setting('tsql.context_info', true), ''), 'hex');

@@ -12,7 +12,7 @@ import type { Context } from '../context';
 import { transformAssigned } from '../expressions';
 import { convertDefinition, referTo } from '../schema';
 import { alterSequence } from '../schema/sequences';
-import { administratorTask, databaseArgument, transformArgument, withoutEffect } from './common';
+import { administratorTask, databaseArgument, withoutEffect } from './common';
 import { passwordVerifier } from './verifier';
 
 export function transformAdministration(statement: ast.Administration | ast.SetUser, ctx: Context): pg.Statement[] {
@@ -110,11 +110,6 @@ const CLIENT_OPTIONS: ReadonlySet<string> = new Set(['clientname', 'clienthostna
 export function transformSystemOption(option: ast.SetOption, ctx: Context): pg.Statement[] | undefined {
   const { name, value, subject = '' } = option;
   if (name === 'role') return [b.perform(b.shim('set_role', b.string(subject), value === 'on' ? b.TRUE : b.FALSE))];
-  if (name === 'context_info') {
-    const bytes: ast.Expression = typeof value === 'string' ? { ...option, kind: 'binary-literal', hex: value } : value;
-    analyzeExpression(bytes, rootScope(ctx));
-    return [b.perform(b.shim('set_context_info', transformArgument(bytes, 'binary', ctx)))];
-  }
   if (!CLIENT_OPTIONS.has(name)) return undefined;
   const text = typeof value === 'string' ? b.string(value) : b.variable(ctx.variable(value.name)?.target ?? value.name);
   return [b.perform(b.call('set_config', b.string(`tsql.${name}`), text, b.FALSE))];
