@@ -64,6 +64,8 @@ LANGUAGE plpgsql AS $$
 BEGIN
     IF tsql.state('tsql.pending') IS NOT NULL THEN
         RAISE EXCEPTION '%', tsql.state('tsql.pending');
+    ELSIF tsql.xact_state() = -1 THEN
+        RAISE EXCEPTION 'Msg 3998: Uncommittable transaction is detected at the end of the batch. The transaction is rolled back.';
     ELSIF tsql.must_undo() THEN
         RAISE EXCEPTION 'Msg 266: The procedure rolled back a transaction that its caller began.';
     ELSIF tsql.trancount() > frame.trancount AND tsql.setting('chained') = 'off' THEN
@@ -109,12 +111,15 @@ BEGIN
     THEN
         RETURN CASE WHEN set_config('tsql.depth', frame.nestlevel::text, true) <> '' THEN coalesce(status, 0) END;
     END IF;
+    IF tsql.state('tsql.abort') = 'scope' THEN
+        error := tsql.leave_scope();
+    END IF;
     status := coalesce(status, tsql.state('tsql.status')::integer, 0);
     IF tsql.is_outermost(frame.nestlevel) THEN
         done := tsql.finish(frame);
     ELSIF tsql.trancount() <> frame.trancount AND NOT tsql.aborted() AND tsql.setting('chained') = 'off' AND pg_trigger_depth() = 0 THEN
-        error := tsql.report(266, 16, format('The transaction count was %s before the procedure, and is %s after it.',
-            frame.trancount, tsql.trancount()), false);
+        error := tsql.signal(266, 16, 2, format('The transaction count was %s before the procedure, and is %s after it.',
+            frame.trancount, tsql.trancount()), urgent => false);
     END IF;
     IF error <> tsql.last_error() THEN
         done := tsql.set_last_error(error);

@@ -196,6 +196,7 @@ export class Parser {
     const { type, key } = this.token;
     if (type === 'reserved') return STATEMENT_WORDS.has(key) || key === 'end' || key === 'else';
     if (type !== 'word') return type === 'end' || key === ';';
+    if (key === 'revert') return this.syntax.client === 'sqlcmd';
     return this.atLabel() || TWO_WORD_STATEMENTS.get(key)?.has(this.peek().key) === true || this.atBareMerge();
   }
 

@@ -37,6 +37,8 @@ export interface RoutineServices {
   isUnset(variable: Variable): boolean;
   /** `@@error`, `@@rowcount`, `@@trancount` and the other globals that control flow keeps; lower case, without `@@`. */
   global(name: string): pg.Expression | undefined;
+  /** `cursor_status()` and the other functions that ask about the running code, given their converted arguments. */
+  call(call: ast.Call, args: readonly pg.Expression[]): pg.Expression;
   /** `update(column)` in a trigger. */
   columnUpdated(column: string, at: ast.Expression): pg.Expression;
   /** The condition for `where current of`, on the table that `alias` names. */

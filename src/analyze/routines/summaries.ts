@@ -103,6 +103,7 @@ export class Summaries {
       ...this.triggersWith('rolls back'),
       ...this.triggersWith('rolls back trigger'),
       ...this.triggersWith('throws'),
+      ...this.triggersWith('tries'),
       ...this.unwinding().filter(isTrigger),
     ];
     const links = new Set([...conduct.links].filter((link) => !isProcedure(link)));

@@ -26,11 +26,12 @@ export function templatesAt(
   graph: Graph,
   variable: (name: string) => Variable | undefined,
   isParameter: (name: string) => boolean,
+  emptyString = ' ',
 ): readonly Template[] {
   const evaluate = (value: ast.Expression, known: Known): readonly Template[] => {
     switch (value.kind) {
       case 'string':
-        return [[value.value || ' ']];
+        return [[value.value || emptyString]];
       case 'null':
         return [[]];
       case 'variable':
@@ -62,10 +63,17 @@ export function templatesAt(
       return [[{ number: { base: 'int' } }]];
     return type && isNumber(type) ? [[{ number: type }]] : undefined;
   };
-  const called = ({ name, args: [first] }: ast.Call, known: Known): readonly Template[] => {
+  const called = ({ name, args }: ast.Call, known: Known): readonly Template[] => {
+    const [first, second] = args;
+    if (name === 'concat')
+      return args.reduce<readonly Template[]>(
+        (heads, arg) => join(heads, numberHole(arg) ?? evaluate(arg, known)),
+        [[]],
+      );
     if ((name === 'char' || name === 'nchar') && first?.kind === 'number')
       return [[String.fromCharCode(Number(first.text))]];
-    if (name === 'quotename') return [['[', {}, ']']];
+    if (name === 'quotename')
+      return second?.kind === 'string' && second.value === "'" ? [["'", {}, "'"]] : [['[', {}, ']']];
     if (name === 'space') return [[' ']];
     if (name === 'str') return numberHole(first) ?? UNKNOWN;
     // A pattern takes any run of blanks, so trimming changes nothing that it sees.

@@ -135,6 +135,7 @@ export function conductOf(
         return void traits.add('creates #');
       case 'call':
         if (node.name === 'scope_identity') traits.add('reads @@identity').add('reads @@scope_identity');
+        if (node.name === 'error_line' || node.name === 'cursor_status') traits.add(`reads @@${node.name}`);
         if (node.name === 'xact_state') traits.add('reads @@trancount');
         return;
       case 'rollback-trigger':

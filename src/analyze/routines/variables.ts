@@ -41,10 +41,9 @@ export function declareVariable(
   names: VariableNames,
   env: Environment,
 ): Variable {
-  // A table-valued parameter arrives as JSON text.
-  const resolved: SqlType = env.catalog.tableType(type.name, env)
-    ? { base: 'text' }
-    : resolveType(type, env, 'variable');
+  // A table-valued parameter arrives as JSON text, and a cursor goes back as text.
+  const isText = type.name === 'cursor' || env.catalog.tableType(type.name, env);
+  const resolved: SqlType = isText ? { base: 'text' } : resolveType(type, env, 'variable');
   const stem = name.replace(/^@+_*/, '').replace(/[@#$]/g, '_');
   // A bit is never NULL: `declare @b bit select @b` gives 0.
   return {

@@ -32,7 +32,8 @@ export function transformExecuteString(statement: ast.ExecuteString, state: Body
     throw new NotConverted('remote-call', statement, 'The text is for another server.');
   const text = valueFor(statement.text, STRING, ctx);
   const isParameter = (name: string): boolean => !state.variable(name)?.target.startsWith('v_');
-  const forms = templatesAt(statement.text, point, graph, (name) => state.variable(name), isParameter)
+  const empty = ctx.options.dialect.emptyStringIsBlank ? ' ' : '';
+  const forms = templatesAt(statement.text, point, graph, (name) => state.variable(name), isParameter, empty)
     .map(templateText)
     .filter((form) => form.text.trim() !== '');
 
@@ -161,20 +162,15 @@ function declareHole(filling: Filling, isDetached: boolean, state: BodyState, pa
   const text = isDetached ? b.shim('kept', b.string(`hole ${filling.place}`)) : hole(parent, filling.place);
   const type = filling.kind === 'number' ? filling.type : STRING.type;
   const declared = variableType(type, parent.ctx);
-  const value =
-    filling.kind === 'number'
-      ? b.cast(text, declared)
-      : b.call(
-          'coalesce',
-          b.call(
-            'nullif',
-            b.call('replace', text, b.string(filling.quote.repeat(2)), b.string(filling.quote)),
-            b.string(''),
-          ),
-          b.string(' '),
-        );
+  const value = filling.kind === 'number' ? b.cast(text, declared) : unquoted(text, filling.quote, parent);
   const name = `@hole_${filling.place}`;
   state.variables.add({ name, type, nullable: false, target: state.helper(`hole_${filling.place}`, declared, value) });
+}
+
+function unquoted(text: pg.Expression, quote: string, { env }: BodyState): pg.Expression {
+  const value = b.call('replace', text, b.string(quote.repeat(2)), b.string(quote));
+  if (!env.options.dialect.emptyStringIsBlank) return value;
+  return b.call('coalesce', b.call('nullif', value, b.string('')), b.string(' '));
 }
 
 /** Positions in the template are not positions in the user's file. */

@@ -5,7 +5,7 @@ import type * as pg from '../../emit/tree';
 import { fetchStatus } from './cursors';
 import { deferFrame, planDeferral } from './deferred-frames';
 import type { Lowering } from './lowering';
-import { tracksIdentity } from './services';
+import { tracksIdentity } from './identity';
 import { TEXT } from '../expressions/value';
 import type { BodyState } from './state';
 import { searchPathStatement } from './transactions';

@@ -2,6 +2,7 @@ import type { Conduct } from '../../analyze/routines/traits';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { TEXT } from '../expressions/value';
+import { circumstances } from './error-lines';
 import type { BodyState } from './state';
 
 const SQLSTATE: pg.Expression = { kind: 'keyword', word: 'SQLSTATE' };
@@ -29,13 +30,15 @@ export function guarded(statements: readonly pg.Statement[], guard: Guard, state
   const args = [SQLSTATE, SQLERRM];
   if (state.unwinds) args.push(b.named('unwind', b.TRUE));
   if (guard.isTried) args.push(b.named('trying', b.TRUE));
-  if (state.unwinds && state.summaries.firesWriter(guard.conduct)) {
+  args.push(...circumstances(guard.conduct, state));
+  const { errorNumbers } = state.env.options.dialect;
+  if ((state.unwinds || errorNumbers === 'mssql') && state.summaries.firesWriter(guard.conduct)) {
     // A duplicate key inside a trigger ends the transaction, not only the statement.
     const target = state.helper('error_context', TEXT);
     handler.push({ kind: 'getErrorContext', target });
     args.push(b.named('context', b.variable(target)));
   }
-  const caught = b.shim(CAUGHT[state.env.options.dialect.errorNumbers], ...args);
+  const caught = b.shim(CAUGHT[errorNumbers], ...args);
   handler.push(
     guard.error === undefined ? b.perform(caught) : b.assign(guard.error, caught),
     ...(guard.onFailure ?? []),

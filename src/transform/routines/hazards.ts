@@ -40,10 +40,9 @@ export function reportHazards(state: BodyState, flow: TransactionFlow): void {
   if (definition && vertex.callees.has(vertex)) {
     state.env.reportOnce('nesting-limit', definition.name, 'Recursion does not stop at 16 levels.');
   }
-  const readsIdentity = traits.has('reads @@identity') && state.env.options.dialect.triggerIdentityShows;
   const [first] = actions;
-  if (first && (traits.has('tries') || readsIdentity)) {
-    state.env.reportOnce('sql-server-detail', first.statement, 'Some details of try, catch and @@identity differ.');
+  if (first && traits.has('tries')) {
+    state.env.reportOnce('sql-server-detail', first.statement, 'Some details of what a catch finds differ.');
   }
   const cursor = actions.find(({ statement }) => statement.kind === 'declare-cursor');
   if (cursor)
@@ -90,6 +89,9 @@ function reportOpenTransactions({ env, mode }: BodyState, flow: TransactionFlow)
 
 const [WROTE, RAISED] = [1, 2];
 
+const reachesCaller = ({ statement, onError }: Action): boolean =>
+  (statement.kind === 'raiserror' || statement.kind === 'throw') && !onError;
+
 /** A path that both keeps a write and raises an error. States are sets, as bits, of the four pairs of those. */
 function reportWritesLostToPlainCallers(state: BodyState, flow: TransactionFlow, actions: readonly Action[]): void {
   const { graph } = flow;
@@ -102,12 +104,12 @@ function reportWritesLostToPlainCallers(state: BodyState, flow: TransactionFlow,
     if (statement.kind === 'rollback-trigger') return undefined;
     if (transactionAt(point)?.action === 'rollback')
       return isTrigger ? undefined : map(states, (facts) => facts & ~WROTE);
-    if (statement.kind === 'raiserror') return map(states, (facts) => facts | RAISED);
+    if (reachesCaller(point)) return map(states, (facts) => facts | RAISED);
     return writesLastingData(statement) ? map(states, (facts) => facts | WROTE) : states;
   };
   const atExit =
     graph.flow([graph.entry], 1 << (isTrigger ? WROTE : 0), step, (a, b) => a | b).get(graph.body.exit) ?? 0;
-  const raise = actions.find(({ statement }) => statement.kind === 'raiserror');
+  const raise = actions.find(reachesCaller);
   if (raise && atExit & (1 << (WROTE | RAISED))) {
     state.env.report(
       'raiserror-undoes-writes',

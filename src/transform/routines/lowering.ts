@@ -10,6 +10,7 @@ import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { annotate } from '../comments';
 import { mayFail, transformCondition } from '../expressions';
+import { markLine } from './error-lines';
 import { rowLoop } from './fetch';
 import { guarded } from './guards';
 import type { Effect, Lowered, LoweredTest, RowLoop } from './lowered';
@@ -258,7 +259,7 @@ class Lowerer implements Lowering {
       conduct: state.program.conductOf(test.condition),
       isTried: test.onError !== undefined,
     } as const;
-    const before = [guarded([b.assign(holds, lowered.condition)], guard, state)];
+    const before = [...markLine(test.condition, state), guarded([b.assign(holds, lowered.condition)], guard, state)];
     return { ...lowered, before, aborts: true, condition: b.variable(holds) };
   }
 }

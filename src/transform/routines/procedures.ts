@@ -64,6 +64,10 @@ export function transformFunction(
     state.resultVariable = state.helper('result', variableType(returns.type, state.ctx));
   const target = env.catalog.targetOf(definition.name, env);
   const parameters = declareParameters(signature, state);
+  if (parameters.length > 0 && definition.options.some(({ name }) => name === 'strict')) {
+    const isMissing = b.or(parameters.map(({ name }) => b.isNull(b.variable(name))));
+    if (!hasTables) state.prologue.unshift(b.ifThen(isMissing, [{ kind: 'return', value: b.NULL }]));
+  }
   const created: pg.CreateRoutine = {
     kind: 'createRoutine',
     name: target,

@@ -4,10 +4,13 @@ import type { Relation, Variable } from '../../analyze/symbols';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type { RoutineContext } from '../context';
+import { cursorRows } from './cursor-status';
 import { currentOf, fetchStatus } from './cursors';
+import { latestIdentity, scopeIdentity, tracksIdentity } from './identity';
 import { settingLookup } from './options';
 import { sendRows } from './result-sets';
 import type { BodyState } from './state';
+import { stateFunction } from './state-functions';
 import { changeTemporary, createTemporary, findTemporary } from './temporary-tables';
 import { caughtError } from './try-catch';
 import { columnUpdated } from './updated-columns';
@@ -31,6 +34,7 @@ export function contextFor(state: BodyState): RoutineContext {
       timing: () => state.timing,
       isUnset: (variable) => state.frequency !== 'repeated' && state.unset.has(variable.target),
       global: (name) => globalValue(name, state),
+      call: (call, args) => stateFunction(call, args, state),
       columnUpdated: (column, at) => columnUpdated(column, at, state),
       currentOf: (cursor, alias, at) => currentOf(cursor, alias, at, state),
     },
@@ -56,13 +60,6 @@ function variableLookup(state: BodyState): (name: string) => Variable | undefine
   };
 }
 
-export function tracksIdentity({ unit, summaries, mode, options }: BodyState): boolean {
-  if (options.parent && tracksIdentity(options.parent)) return true;
-  if (unit.vertex.traits.has('reads @@identity') || summaries.does(unit.conduct, 'reads @@identity')) return true;
-  // What a trigger inserts never shows outside it.
-  return mode !== 'trigger' && summaries.isCalledUnder(unit, 'reads @@identity');
-}
-
 function globalValue(name: string, state: BodyState): pg.Expression | undefined {
   switch (name) {
     case 'error':
@@ -85,18 +82,13 @@ function globalValue(name: string, state: BodyState): pg.Expression | undefined 
       return b.shim(name);
     case 'scope_identity':
       return b.variable(scopeIdentity(state));
+    case 'cursor_rows':
+      return cursorRows(state);
     case 'procid':
       return procedureId(state);
     default:
       return caughtError(name);
   }
-}
-
-/** SQL Server has NULL where Sybase has 0. */
-export const latestIdentity = (): pg.Expression => b.call('nullif', b.shim('identity'), b.number(0));
-
-export function scopeIdentity(state: BodyState): string {
-  return state.helper('scope_identity', b.type('numeric'), state.mode === 'driven' ? latestIdentity() : undefined);
 }
 
 function procedureId({ unit: { definition }, env }: BodyState): pg.Expression {

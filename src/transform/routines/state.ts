@@ -96,7 +96,10 @@ export class BodyState {
     this.names = options.parent?.names ?? new VariableNames(unit.definition ?? unit.statements, env);
     this.errorWanted = this.wanted('error', options.exitReads?.error ?? false);
     this.rowCountWanted = this.wanted('rowcount', options.exitReads?.rowCount ?? false);
-    this.unwinds = options.parent?.unwinds ?? (mode === 'driven' || this.summaries.continuesAfterErrors(unit));
+    const { parent } = options;
+    // A CATCH finds the work of a string's earlier statements.
+    const isTried = parent?.point.kind === 'action' && parent.point.onError !== undefined;
+    this.unwinds = parent ? parent.unwinds || isTried : mode === 'driven' || this.summaries.continuesAfterErrors(unit);
     this.ctx = contextFor(this);
   }
 

@@ -22,7 +22,7 @@ export function transformTransaction(statement: ast.Transaction, state: BodyStat
   if ((action === 'commit' || action === 'rollback') && state.env.options.dialect.endsWithoutTransactionIsError) {
     state.rollbackArguments.set(state.point, names);
     const ended: pg.Call = action === 'commit' ? b.shim('committed') : { ...b.shim('rollback_tran'), args: names };
-    return { statements: [], raises: b.call('coalesce', b.shim('cannot_end', b.string(action)), ended) };
+    return { statements: [], raises: b.call('coalesce', b.shim('cannot_end', b.string(action), ...names), ended) };
   }
   switch (action) {
     case 'begin':

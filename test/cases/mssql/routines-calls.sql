@@ -1,0 +1,51 @@
+-- Model-labelled from the rules in Microsoft's documentation.
+-- flags: --dialect mssql
+CREATE TYPE IdList AS TABLE (Id int PRIMARY KEY);
+GO
+
+-- case: insert takes the rows of a string
+DECLARE @t TABLE (a int, b varchar(3));
+DECLARE @word varchar(3) = 'x';
+INSERT @t EXEC ('SELECT 1, ''' + @word + '''');
+SELECT * FROM @t;
+GO
+-- => rows [[1, "x"]]
+
+-- case: sp_executesql takes defaults and tables, and misses a parameter only when it runs
+DECLARE @ids IdList, @sum int;
+INSERT @ids VALUES (1), (2);
+EXEC sys.sp_executesql N'SELECT @sum = SUM(Id) + @more FROM @ids', N'@ids IdList READONLY, @sum int OUTPUT, @more int = 10',
+  @ids, @sum OUTPUT;
+SELECT @sum;
+EXEC sp_executesql N'SELECT @a', N'@a int';
+GO
+-- => rows [[13]]
+-- => error 8178
+
+-- case: a table parameter that is left out is empty
+CREATE PROCEDURE CountIds @ids IdList READONLY, @more int = 0 AS SELECT COUNT(*) + @more FROM @ids;
+GO
+EXEC CountIds @more = 5 WITH RESULT SETS UNDEFINED;
+GO
+-- => rows [[5]]
+
+-- case: exec calls a scalar function, which can return null on null input
+CREATE FUNCTION Plus (@a int, @b int = 4) RETURNS int WITH RETURNS NULL ON NULL INPUT AS BEGIN RETURN ISNULL(@a, 0) + @b END
+GO
+DECLARE @r int;
+EXEC @r = Plus 1;
+SELECT @r, dbo.Plus(NULL, 1);
+GO
+-- => rows [[5, null]]
+
+-- case: a string built with concat and quotename, around an empty value
+CREATE PROCEDURE Measure @value varchar(10), @n int AS
+DECLARE @sql nvarchar(max) = N'';
+SET @sql += CONCAT('SELECT DATALENGTH(', QUOTENAME(@value, ''''), ') + ', @n);
+EXEC (@sql);
+GO
+EXEC Measure '', 1;
+EXEC Measure 'it''s', 1;
+GO
+-- => rows [[1]]
+-- => rows [[5]]

@@ -1,0 +1,67 @@
+-- Model-labelled from the rules in Microsoft's documentation.
+-- flags: --dialect mssql
+CREATE TABLE Entry (N int PRIMARY KEY);
+INSERT Entry VALUES (1), (2), (3);
+GO
+
+-- case: a cursor keeps the values that its variables had when it was declared
+CREATE PROCEDURE Early AS
+DECLARE @least int = 2, @n int;
+DECLARE c CURSOR LOCAL FOR SELECT N FROM Entry WHERE N >= @least ORDER BY N;
+SET @least = 3;
+OPEN c; FETCH c INTO @n; FETCH c INTO @n;
+SELECT @@ROWCOUNT, @n, @@FETCH_STATUS;
+GO
+EXEC Early;
+GO
+-- => rows [[1, 3, 0]]
+
+-- case: a static cursor scrolls, and a plain one does not
+CREATE PROCEDURE Scrolls AS
+DECLARE @n int;
+DECLARE s CURSOR LOCAL STATIC FOR SELECT N FROM Entry ORDER BY N;
+OPEN s; FETCH LAST FROM s INTO @n; FETCH PRIOR FROM s INTO @n;
+SELECT @n;
+DECLARE f CURSOR LOCAL FOR SELECT N FROM Entry ORDER BY N;
+OPEN f; FETCH LAST FROM f INTO @n;
+GO
+EXEC Scrolls;
+GO
+-- => rows [[2]]
+-- => error 16911
+
+-- case: a procedure gives a cursor back, from the row where it stands
+CREATE PROCEDURE Entries @rows CURSOR VARYING OUTPUT AS
+DECLARE @skipped int;
+SET @rows = CURSOR FORWARD_ONLY STATIC FOR SELECT N FROM Entry ORDER BY N;
+OPEN @rows;
+FETCH @rows INTO @skipped;
+GO
+DECLARE @mine CURSOR, @n int, @sum int = 0;
+EXEC Entries @rows = @mine OUTPUT;
+FETCH NEXT FROM @mine INTO @n;
+WHILE @@FETCH_STATUS = 0 BEGIN SET @sum += @n; FETCH NEXT FROM @mine INTO @n; END
+CLOSE @mine; DEALLOCATE @mine;
+SELECT @sum;
+GO
+-- => rows [[5]]
+
+-- case: a variable names a cursor that is declared already
+DECLARE @alias CURSOR, @n int;
+DECLARE c CURSOR FOR SELECT N FROM Entry ORDER BY N;
+SET @alias = c;
+OPEN c; FETCH c INTO @n; DEALLOCATE c;
+FETCH @alias INTO @n;
+SELECT @n;
+GO
+-- => rows [[2]]
+
+-- case: a cursor that does not exist is an error only where it is reached
+DECLARE @unset CURSOR, @n int;
+OPEN nowhere;
+FETCH @unset INTO @n;
+PRINT 'goes on';
+GO
+-- => error 16916
+-- => error 16950
+-- => message "goes on"

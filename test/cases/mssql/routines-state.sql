@@ -1,0 +1,61 @@
+-- Model-labelled from the rules in Microsoft's documentation.
+-- flags: --dialect mssql
+CREATE TABLE Orders (Id int IDENTITY PRIMARY KEY, Note varchar(10));
+CREATE TABLE Audit (Id int IDENTITY(100, 1), Note varchar(10));
+GO
+
+-- case: @@identity shows a trigger's insert, and scope_identity does not
+CREATE TRIGGER Audits ON Orders AFTER INSERT AS INSERT Audit (Note) SELECT Note FROM inserted;
+GO
+CREATE PROCEDURE AddOrder AS INSERT Orders (Note) VALUES ('b'); SELECT SCOPE_IDENTITY(), @@IDENTITY;
+GO
+INSERT Orders (Note) VALUES ('a');
+EXEC AddOrder;
+GO
+SELECT SCOPE_IDENTITY(), @@IDENTITY;
+GO
+-- => rows [[2, 101]]
+-- => rows [[1, 101]]
+
+-- case: identity_insert is on for one table at a time, which must have the column
+CREATE TABLE Plain (N int);
+GO
+SET IDENTITY_INSERT Plain ON;
+GO
+SET IDENTITY_INSERT Orders ON;
+SET IDENTITY_INSERT Audit ON;
+GO
+DROP TABLE Orders;
+SET IDENTITY_INSERT Audit ON;
+INSERT Audit (Id) VALUES (7);
+SELECT Id FROM Audit;
+GO
+-- => error 8106
+-- => error 8107
+-- => rows [[7]]
+
+-- case: with implicit transactions, a definition begins one, and begin tran counts twice
+SET IMPLICIT_TRANSACTIONS ON;
+GO
+TRUNCATE TABLE Audit; SELECT @@TRANCOUNT; COMMIT;
+BEGIN TRAN; SELECT @@TRANCOUNT; ROLLBACK;
+GO
+-- => rows [[1]]
+-- => rows [[2]]
+
+-- case: execute as lasts until its revert
+EXECUTE AS USER = 'nobody';
+EXECUTE AS USER = 'dbo';
+SELECT 1
+REVERT
+GO
+-- => error 15517
+-- => rows [[1]]
+
+-- case: an initial value counts one row
+SELECT Id FROM Orders;
+DECLARE @n int = 5;
+SELECT @@ROWCOUNT;
+GO
+-- => rows []
+-- => rows [[1]]
