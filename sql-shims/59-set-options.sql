@@ -20,6 +20,30 @@ CREATE OR REPLACE FUNCTION tsql.end_identity_insert(dropped text) RETURNS text
 LANGUAGE sql
 RETURN CASE WHEN tsql.setting('identity_insert') = dropped THEN tsql.set_option('identity_insert', '') END;
 
+-- What a connection notes for its later code. It outlives a rollback, as tsql.kept does.
+CREATE OR REPLACE FUNCTION tsql.set_context_info(value bytea) RETURNS text
+LANGUAGE sql
+RETURN tsql.keep(ARRAY['context info', rpad(encode(value, 'hex'), 256, '0')]);
+
+CREATE OR REPLACE FUNCTION tsql.context_info() RETURNS bytea
+LANGUAGE sql STABLE
+RETURN decode(tsql.kept('context info'), 'hex');
+
+CREATE OR REPLACE FUNCTION tsql.session_context(key text) RETURNS text
+LANGUAGE sql STABLE
+RETURN tsql.kept('session ' || lower(key));
+
+CREATE OR REPLACE FUNCTION tsql.sp_set_session_context(db text, key text, value text DEFAULT NULL, read_only integer DEFAULT NULL)
+RETURNS integer
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF tsql.kept('fixed session ' || lower(key)) IS NOT NULL THEN
+        RETURN tsql.refuse(15664, format('Cannot set key ''%s'' in the session context. The key has been set as read_only for this session.', key));
+    END IF;
+    PERFORM tsql.keep(ARRAY['session ' || lower(key), value, 'fixed session ' || lower(key), nullif(read_only, 0)::text]);
+    RETURN 0;
+END $$;
+
 -- `execute as` takes the role of a user or login, if PostgreSQL lets the session. The earlier roles are a stack.
 CREATE OR REPLACE FUNCTION tsql.execute_as(db text, who text, name text) RETURNS text
 LANGUAGE plpgsql AS $$

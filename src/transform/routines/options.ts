@@ -11,7 +11,7 @@ import { setCursorRows } from './cursors';
 import type { Effect } from './lowered';
 import { TEXT } from '../expressions/value';
 import type { BodyState } from './state';
-import { variableAt } from './variables';
+import { valueFor, variableAt } from './variables';
 
 /** While one of these is on, `run` executes nothing. */
 export const SUSPENDING: ReadonlySet<string> = new Set(['noexec', 'parseonly']);
@@ -62,6 +62,7 @@ function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[
     const set = b.perform(b.shim('set_option', b.string('noexec'), b.string(value === 'on' ? 'on' : 'off')));
     return value === 'on' ? [set, b.perform(b.shim('end_batch', b.FALSE))] : [set];
   }
+  if (name === 'context_info') return [b.perform(b.shim('set_context_info', contextInfo(option, state)))];
   if (name === 'cursor_rows') return setCursorRows(option, state);
   if (!Object.hasOwn(ctx.options.dialect.defaultSettings, name)) return otherOption(option, state);
 
@@ -98,6 +99,13 @@ function transformOption(option: ast.SetOption, state: BodyState): pg.Statement[
   const set = b.perform(b.shim('set_option', b.string(name), text));
   if (name === 'lock_timeout') return [set, ...setLockTimeout(state)];
   return name === 'identity_insert' ? [...checkIdentityInsert(option, state), set] : [set];
+}
+
+function contextInfo({ value }: ast.SetOption, { ctx }: BodyState): pg.Expression {
+  if (typeof value !== 'string')
+    return valueFor(value, { type: { base: 'varbinary', length: 128 }, nullable: true }, ctx);
+  const digits = value.replace(/^0x/i, '');
+  return b.call('decode', b.string(digits.length % 2 === 0 ? digits : `0${digits}`), b.string('hex'));
 }
 
 /** PostgreSQL's own setting follows ours, and a routine puts it back as it ends. */
