@@ -142,7 +142,7 @@ RETURN tsql.lower(value) || tsql.upper(value);
 CREATE OR REPLACE FUNCTION tsql.mssql_translate(value text, sought text, replacements text, any_case boolean) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
-    WHEN length(sought) <> length(replacements) THEN tsql.reject(
+    WHEN length(sought) <> length(replacements) AND value IS NOT NULL THEN tsql.reject(
         value, 9828, 'The second and third arguments of the TRANSLATE built-in function must contain an equal number of characters.')
     WHEN any_case THEN translate(value, tsql.mssql_both_cases(sought), replacements || replacements)
     ELSE translate(value, sought, replacements)

@@ -172,3 +172,31 @@ RETURN CASE
     WHEN value IS NOT NULL
         THEN tsql.mssql_json_changed(value, tsql.mssql_json_steps(path), put, path ~* '^ *append', tsql.mssql_json_is_strict(path))
 END;
+
+-- `for json auto`. Each row has an object for each table, and neighbours with the same outer objects share them.
+CREATE OR REPLACE FUNCTION tsql.mssql_json_nested(objects text[], keys text[]) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    depth constant integer := cardinality(keys) + 1;
+    present text[] COLLATE "C";
+    previous text[] COLLATE "C";
+    first integer;
+    pieces text[] := '{}';
+BEGIN
+    FOREACH present SLICE 1 IN ARRAY objects LOOP
+        first := 1;
+        IF previous IS NOT NULL THEN
+            WHILE first < depth AND present[first] = previous[first] LOOP
+                first := first + 1;
+            END LOOP;
+            pieces := array_append(pieces, repeat(']}', depth - first) || ',');
+        END IF;
+        FOR level IN first..depth - 1 LOOP
+            pieces := array_append(
+                pieces, left(present[level], -1) || CASE present[level] WHEN '{}' THEN '' ELSE ',' END || keys[level] || '[');
+        END LOOP;
+        pieces := array_append(pieces, present[depth]);
+        previous := present;
+    END LOOP;
+    RETURN array_to_string(pieces, '') || repeat(']}', depth - 1);
+END $$;

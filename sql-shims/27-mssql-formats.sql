@@ -36,7 +36,7 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.mssql_format_fields(format text) RETURNS text[]
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN ARRAY(
-    SELECT field[1] FROM regexp_matches(format, E'(\\\\.|''[^'']*''|"[^"]*"|d+|f+|F+|h+|H+|m+|M+|s+|t+|y+|z+|.)', 'g') AS field);
+    SELECT field[1] FROM regexp_matches(format, E'(\\\\.|''[^'']*''|"[^"]*"|d+|f+|F+|g+|h+|H+|m+|M+|s+|t+|y+|z+|.)', 'g') AS field);
 
 CREATE OR REPLACE FUNCTION tsql.mssql_format_literal(field text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
@@ -123,7 +123,7 @@ BEGIN
         RETURN CASE WHEN letter = 'D' AND value < 0 THEN '-' ELSE '' END || digits;
     ELSIF letter = 'E' THEN
         RETURN translate(tsql.mssql_exponent_text(value, coalesce(count, 6), standard[1], 3), ',.', marks);
-    ELSIF letter IN ('G', 'R') THEN
+    ELSIF letter = 'G' OR (letter = 'R' AND width = 0) THEN
         digits := value;
         IF count > 0 THEN
             digits := tsql.mssql_exponent_text(value, count - 1, translate(standard[1], 'GgRr', 'EeEe'), 2);
@@ -184,12 +184,13 @@ BEGIN
         piece := CASE
             WHEN field ~ '^ddd' THEN split_part(rules ->> left(field, 4), ' ', date_part('isodow', moment)::integer)
             WHEN field ~ '^MMM' THEN split_part(rules ->> left(field, 4), ' ', date_part('month', moment)::integer)
-            WHEN field ~ '^yyy' THEN lpad(to_char(moment, 'YYYY'), greatest(length(field), 4), '0')
+            WHEN field ~ '^yyy' THEN to_char(date_part('year', moment), 'FM9' || repeat('0', length(field)))
             WHEN field ~ '^[dMyhHms]' THEN to_char(moment, CASE length(field) WHEN 1 THEN 'FM' ELSE '' END
                 || split_part('DD MM YY HH12 HH24 MI SS', ' ', strpos('dMyhHms', left(field, 1))))
             WHEN field ~ '^f' THEN rpad(to_char(moment, 'US'), length(field), '0')
             WHEN field ~ '^F' THEN rtrim(left(to_char(moment, 'US'), length(field)), '0')
             WHEN field ~ '^t' THEN left(split_part(rules ->> 'tt', ' ', date_part('hour', moment)::integer / 12 + 1), length(field))
+            WHEN field ~ '^g' THEN 'A.D.'
             WHEN field = 'z' THEN left(zone, 1) || substr(zone, 2, 2)::integer
             WHEN field = 'zz' THEN left(zone, 3)
             WHEN field ~ '^z' OR (field = 'K' AND ahead IS NOT NULL) THEN zone
@@ -209,6 +210,7 @@ RETURN CASE
     WHEN format IN ('c', 't', 'T', '') THEN regexp_replace(to_char(moment, 'HH24:MI:SS.US"0"'), '[.]0+$', '')
     WHEN format = 'g' THEN tsql.mssql_format_date(moment, 'H:mm:ss.FFFFFF')
     WHEN format = 'G' THEN to_char(moment, '"0":HH24:MI:SS.US"0"')
+    WHEN length(format) = 1 THEN NULL
     ELSE (
         SELECT tsql.mssql_format_date(moment, string_agg(CASE WHEN field ~ '^h' THEN upper(field) ELSE field END, ''))
         FROM unnest(tsql.mssql_format_fields(format)) AS field

@@ -170,8 +170,17 @@ export function findTable(name: ast.ObjectName, scope: Scope): { table: Table; l
     }
     return undefined;
   });
-  if (!found) throw new NotConverted('unknown-prefix', name, `${name.name} is not a table of this statement.`);
-  return found;
+  if (found) return found;
+  // `t.location.Lat` reads as a column of a table `location`.
+  if (findColumnAnywhere(name.name, scope)?.type.base === 'image') {
+    throw new NotConverted('type-method', name, `A property of ${name.name} is not converted.`);
+  }
+  throw new NotConverted('unknown-prefix', name, `${name.name} is not a table of this statement.`);
+}
+
+export function findColumnAnywhere(name: string, scope: Scope | undefined): Column | undefined {
+  const columns = scope?.tables.flatMap((table) => table.columns);
+  return columns && (columnOf(columns, name, inAnyCase) ?? findColumnAnywhere(name, scope?.parent));
 }
 
 function tableAt({ tables, changed, env }: Scope, name: ast.ObjectName, match: Match): Table | undefined {

@@ -110,6 +110,27 @@ export const EXPRESSION_DIAGNOSTICS = {
     why: 'Its values are stored and returned as they are, but are not checked, and have no methods.',
     advice: 'Use `xml` and `xpath` for XML, PostGIS for spatial data, and `ltree` for a hierarchy.',
   },
+  'xml-feature': {
+    level: 'manual',
+    title: 'The statement queries or changes XML',
+    why: 'PostgreSQL has XPath 1.0, and no XQuery.',
+    advice:
+      'Cast the value to `xml`. Use `XMLTABLE` for `nodes` and `openxml`, `xpath` for `value` and `query`, and `xpath_exists` for `exist`. To split a list, use `string_split`.',
+  },
+  'type-method': {
+    level: 'manual',
+    title: 'The statement uses a method of a spatial, hierarchyid or CLR type',
+    why: 'Stock PostgreSQL does not have these types, so their values are kept as plain bytes.',
+    advice:
+      'PostGIS has most spatial methods, as `ST_Distance` for `STDistance`, and the `ltree` extension stands in for `hierarchyid`. Write a CLR type’s methods as functions.',
+  },
+  'full-text-search': {
+    level: 'manual',
+    title: 'The statement uses full-text search',
+    why: 'PostgreSQL’s own has another query language, and splits and ranks words differently.',
+    advice:
+      'Test `to_tsvector(column) @@ websearch_to_tsquery(words)`, rank with `ts_rank`, and add a GIN index on the `to_tsvector`.',
+  },
   'offset-dropped': {
     level: 'review',
     title: 'A datetimeoffset does not keep its offset',

@@ -79,12 +79,24 @@ export const QUERY_DIAGNOSTICS = {
   ungrouped: refused(8120, 'A grouped query uses a value that its groups do not have', 'Add the column to group by.'),
   'structured-result': {
     level: 'manual',
-    title: 'A query returns XML or JSON',
-    why: "Only for json path, for json auto over one table, and for xml path('') over text and plain elements are converted.",
-    advice:
-      'Build XML with xmlelement and xmlagg. For JSON, write a subquery with for json path for each table that is nested.',
+    title: 'A query returns XML, or JSON of unknown columns',
+    why: "Of XML, only for xml path('') over text and plain elements is converted. JSON needs to know every column.",
+    advice: 'Build XML with xmlelement and xmlagg. For JSON, add the tables to the input.',
   },
   'unnamed-json-column': refused(13605, 'A column of for json has no name', 'Give the expression an alias.'),
+  'remote-rows': {
+    level: 'manual',
+    title: 'A query reads another server or a file',
+    why: 'openquery, openrowset and opendatasource rely on providers that PostgreSQL does not have.',
+    advice: 'Create a foreign table with postgres_fdw, tds_fdw or file_fdw, and read that.',
+  },
+  'temporal-query': {
+    level: 'manual',
+    title: 'A query reads a table as it was',
+    why: 'PostgreSQL keeps no history of a table’s rows.',
+    advice:
+      'Fill the history table from a trigger, and read it in a union all with the table, testing the period’s columns.',
+  },
   'invalid-recursion': refused(
     252,
     'A recursive common table has no anchor',

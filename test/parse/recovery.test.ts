@@ -45,7 +45,7 @@ test("a routine's broken header takes its body along, and names the routine", ()
 });
 
 test('valid syntax with no translation is told from a mistake', () => {
-  expect(errors('select * from t tablesample (10 percent)')).toMatchObject([{ code: 'unsupported-syntax' }]);
+  expect(errors('select next value for s over (order by a) from t')).toMatchObject([{ code: 'unsupported-syntax' }]);
 });
 
 describe('limits', () => {

@@ -10,6 +10,7 @@ import { asColumn, resolveType } from './data-types';
 import { commonType } from './hierarchy';
 import { literalType } from './literals';
 import { binaryType, chainOf, unaryType } from './operators';
+import { analyzeArgument } from './user-arguments';
 
 const CONDITION: Typed = { type: BIT, nullable: true };
 
@@ -47,14 +48,7 @@ function typeIn(node: ast.Expression, scope: Scope): Typed {
     case 'binary':
       return chainType(node, scope);
     case 'call':
-      if (scope.tables.some((table) => table.node)) env.facts.expressions.overRows.add(node);
-      if (node.over) analyzeWindow(node.over, scope);
-      // What `within group` sorts follows the arguments.
-      return callType(
-        node,
-        (node.withinGroup ? [...node.args, ...node.withinGroup.map(({ value }) => value)] : node.args).map(analyze),
-        env,
-      );
+      return analyzeCall(node, scope);
     case 'convert':
       return convertType(node, scope);
     case 'case':
@@ -95,6 +89,19 @@ function typeIn(node: ast.Expression, scope: Scope): Typed {
 
 function undeclared(node: ast.Expression, name: string): never {
   throw new NotConverted('undeclared-variable', node, `Variable ${name} is not declared`);
+}
+
+function analyzeCall(node: ast.Call, scope: Scope): Typed {
+  if (scope.tables.some((table) => table.node)) scope.env.facts.expressions.overRows.add(node);
+  if (node.over) analyzeWindow(node.over, scope);
+  // What `within group` sorts follows the arguments.
+  const values = node.withinGroup ? [...node.args, ...node.withinGroup.map(({ value }) => value)] : node.args;
+  const analyze = node.function.owner === undefined ? analyzeExpression : analyzeArgument;
+  return callType(
+    node,
+    values.map((value) => analyze(value, scope)),
+    scope,
+  );
 }
 
 function analyzeWindow(window: ast.Window, scope: Scope): void {

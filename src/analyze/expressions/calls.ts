@@ -1,13 +1,17 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
+import type { Scope } from '../scope';
 import { systemFunctionType } from '../system';
 import { BIGINT, describeType, INT, isNumber, type SqlType, type Typed, UNKNOWN } from '../types';
 import { aggregateType, isAggregateName } from './aggregates';
 import { argumentsOf, type Signature } from './arguments';
+import { refuseMethod } from './methods';
 import { signatureOf } from './signatures';
+import { withDefaults } from './user-arguments';
 
-export function callType(call: ast.Call, args: readonly Typed[], env: Environment): Typed {
+export function callType(call: ast.Call, args: readonly Typed[], scope: Scope): Typed {
+  const { env } = scope;
   if (call.function.owner === undefined) {
     if (isAggregateName(call.name)) return aggregateCallType(call, args, env);
     const signature = signatureOf(call.name, env.options.dialect);
@@ -15,7 +19,7 @@ export function callType(call: ast.Call, args: readonly Typed[], env: Environmen
     const system = systemFunctionType(call, env);
     if (system) return system;
   }
-  return userFunctionType(call, env);
+  return userFunctionType(call, scope);
 }
 
 function checkArity(call: ast.Call, min: number, max: number): void {
@@ -61,20 +65,26 @@ function builtinType(signature: Signature, call: ast.Call, types: readonly Typed
   };
 }
 
-function userFunctionType(call: ast.Call, env: Environment): Typed {
+function userFunctionType(call: ast.Call, scope: Scope): Typed {
+  const { env } = scope;
   const { userFunctions } = env.facts.expressions;
   const defined = env.catalog.functionOf(call.function, env);
   if (defined) {
-    checkArity(call, 0, defined.parameters.length);
-    userFunctions.set(call, defined);
+    const { target, parameters } = defined;
+    checkArity(call, 0, parameters.length);
+    userFunctions.set(call, { target, parameters, args: withDefaults(call, parameters, scope) });
     if (defined.returns) return defined.returns;
     throw new NotConverted('invalid-argument', call, `${call.function.name} returns a table, not a value`);
   }
+  refuseMethod(call, scope);
   if (call.function.owner === undefined) {
     throw new NotConverted('unknown-function', call, `Function ${call.function.name} is not known`);
   }
   env.report('missing-function', call, `Function ${call.function.name} is not defined`);
-  userFunctions.set(call, { target: env.catalog.targetOf(call.function, env) });
+  userFunctions.set(call, {
+    target: env.catalog.targetOf(call.function, env),
+    args: withDefaults(call, undefined, scope),
+  });
   return { type: UNKNOWN, nullable: true };
 }
 

@@ -7,6 +7,7 @@ export interface CalledFunction {
   readonly target: TargetName;
   /** Undefined where the input does not define the function. */
   readonly parameters?: readonly Typed[];
+  readonly args: readonly ast.Expression[];
 }
 
 export class ExpressionFacts {

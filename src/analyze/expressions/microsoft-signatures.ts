@@ -19,6 +19,10 @@ const GUID: SqlType = { base: 'uniqueidentifier' };
 const NVARCHAR: SqlType = { base: 'varchar', wide: true };
 
 const anyLength = (args: Arguments): SqlType => ({ ...derived(args, undefined), base: 'varchar' });
+const trimmedType = (args: Arguments): SqlType => ({
+  ...derived(args, lengthOf(args, 0), args.all.length === 1 && args.call.using !== 'leading'),
+  base: 'varchar',
+});
 const firstType = (args: Arguments): SqlType => args.type(0);
 const caught = (returns: SqlType): Signature => ({ arity: [0, 0], returns, nullable: true });
 const ranking = (returns: SqlType): Signature => ({ arity: [0, 0], returns });
@@ -57,20 +61,20 @@ export const MICROSOFT_SIGNATURES = {
   formatmessage: { arity: [1, 21], returns: NVARCHAR, nullable: true },
   left: { arity: [2, 2], returns: (a) => ({ ...derived(a, atMost(a, 1)), base: 'varchar' }), fails: true },
   len: { arity: [1, 1], returns: INT },
-  ltrim: { arity: [1, 2], returns: sameEnd },
+  ltrim: { arity: [1, 2], returns: (a) => ({ ...sameEnd(a), base: 'varchar' }) },
   nchar: { arity: [1, 1], returns: { ...NVARCHAR, length: 1 }, nullable: true },
   parsename: { arity: [2, 2], returns: { ...NVARCHAR, length: 128 }, nullable: true },
   quotename: { arity: [1, 2], returns: { ...NVARCHAR, length: 258, trimmed: true }, nullable: true },
   replace: { arity: [3, 3], returns: anyLength },
   replicate: { arity: [2, 2], returns: anyLength, nullable: true },
   right: { arity: [2, 2], returns: (a) => ({ ...derived(a, atMost(a, 1)), base: 'varchar' }), fails: true },
-  rtrim: { arity: [1, 2], returns: (a) => derived(a, lengthOf(a, 0), a.all.length === 1) },
+  rtrim: { arity: [1, 2], returns: trimmedType },
   space: { arity: [1, 1], returns: (a) => derived(a, a.constant(0)), nullable: true },
   string_escape: { arity: [2, 2], returns: anyLength },
   stuff: { arity: [4, 4], returns: anyLength, nullable: true },
   substring: { arity: [3, 3], returns: (a) => derived(a, atMost(a, 2)), fails: true },
   translate: { arity: [3, 3], returns: anyLength, fails: true },
-  trim: { arity: [1, 2], returns: (a) => derived(a, lengthOf(a, 0), a.all.length === 1) },
+  trim: { arity: [1, 2], returns: trimmedType },
   unicode: { arity: [1, 1], returns: INT, nullable: true },
 
   // Dates
@@ -107,6 +111,9 @@ export const MICROSOFT_SIGNATURES = {
   row_number: ranking(BIGINT),
 
   // The state of the running routine
+  applock_mode: { arity: [3, 3], returns: { ...NVARCHAR, length: 32 }, nullable: true },
+  columns_updated: caught({ base: 'varbinary', length: 128 }),
+  cursor_status: { arity: [2, 2], returns: { base: 'smallint' }, nullable: false },
   error_line: caught(INT),
   error_message: caught({ ...NVARCHAR, length: 4000 }),
   error_number: caught(INT),
@@ -114,6 +121,7 @@ export const MICROSOFT_SIGNATURES = {
   error_severity: caught(INT),
   error_state: caught(INT),
   scope_identity: caught(numeric(38, 0)),
+  trigger_nestlevel: { arity: [0, 3], returns: INT, nullable: false },
   xact_state: clock(INT),
 
   // JSON

@@ -17,7 +17,8 @@ import { datePartOf } from './date-parts';
 import { digitsOf, holds, numericWith } from './hierarchy';
 import { isMicrosoftBuiltin, MICROSOFT_SIGNATURES } from './microsoft-signatures';
 
-const recased = (args: Arguments): SqlType => (args.type(0).base === 'char' ? args.type(0) : sameEnd(args));
+const recased = (args: Arguments): SqlType =>
+  args.type(0).base === 'char' ? args.type(0) : { ...sameEnd(args), base: 'varchar' };
 
 /** A part of at least one character is NULL only if the whole is. */
 const mayBeEmpty = (args: Arguments, count: number): boolean =>

@@ -152,6 +152,11 @@ function findTarget(statement: ast.Update | ast.Delete, { tables }: FromList, en
     if (correlated) return correlated;
   }
   if (alias !== undefined) return undefined;
+  // `update t set … from sales.t` changes `sales.t`.
+  if (env.options.dialect.hasSchemas && name.database === undefined && name.owner === undefined) {
+    const exposed = findNamed(tables, (table) => table.name, name.name, env);
+    if (exposed) return exposed;
+  }
   const key = env.catalog.keyOf(name, env);
   const same = tables.filter(({ node }) => node?.kind === 'table' && env.catalog.keyOf(node.name, env) === key);
   const plain = same.find((table) => !table.correlated);

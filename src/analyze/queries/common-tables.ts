@@ -44,7 +44,9 @@ export function limitRecursion(
 function analyzeCommonTable(node: ast.CommonTable, scope: Scope): CommonTable {
   const { env } = scope;
   // `dbo.t` loses its schema in PostgreSQL, and would then mean a common table called `t`.
-  const shadows = env.catalog.find({ name: node.name }, env) !== undefined;
+  const isNamesake = (each: ast.AnyNode): boolean =>
+    each.kind === 'table' && Boolean(each.name.owner) && each.name.name.toLowerCase() === node.name.toLowerCase();
+  const shadows = env.catalog.find({ name: node.name }, env) !== undefined || contains(node.query, isNamesake);
   const target = targetName(shadows ? `${node.name}_cte` : node.name);
   const describe = (columns: readonly ResultColumn[], open: boolean, recursive: boolean): CommonTable => ({
     node,

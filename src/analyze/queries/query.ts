@@ -27,7 +27,7 @@ export function analyzeQuery(query: ast.Query, outer: Scope, use?: 'exists'): Qu
     result = analyzeBody(query.body, scope);
     finish((value) => ({ value, position: positionInUnion(value, query.body, result, env) }));
   }
-  if (query.for && isStructured(query)) result = structuredResult(query, query.for, result, env);
+  if (query.for && isStructured(query)) result = structuredResult(query.for, result);
   const facts = { columns: result.columns, open: result.open, order, compute };
   env.facts.queries.results.set(query, facts);
   return facts;

@@ -1,6 +1,8 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { analyzeExpression, commonType } from '../expressions';
+import { refuseMethod } from '../expressions/methods';
+import { analyzeArgument, type FunctionParameter, withDefaults } from '../expressions/user-arguments';
 import { describeName } from '../names';
 import type { Scope, Table } from '../scope';
 import type { Column, TargetName } from '../symbols';
@@ -30,15 +32,16 @@ export function valuesTable(node: ast.ValuesTable, beside: readonly Table[], sco
 /** A function that returns rows. PostgreSQL's own have no schema, and take their arguments as they come. */
 export interface TableFunction {
   readonly target: TargetName;
-  readonly parameters: readonly Typed[];
+  readonly parameters: readonly FunctionParameter[];
+  readonly args: readonly ast.Expression[];
   readonly ordinality?: boolean;
 }
 
 export function functionTable(node: ast.FunctionTable, beside: readonly Table[], scope: Scope): Table {
   const { call } = node;
-  const args = call.args.map((value) => (value.kind === 'default' ? undefined : analyzeExpression(value, scope)));
+  const args = call.args.map((value) => analyzeArgument(value, scope));
   const { columns, ...called } = builtIn(call, args) ?? userFunction(call, scope);
-  scope.env.facts.queries.tableFunctions.set(node, called);
+  scope.env.facts.queries.tableFunctions.set(node, { ...called, args: withDefaults(call, called.parameters, scope) });
   const results = { columns: (columns ?? []).map((column) => ({ ...column, label: column.name })), open: !columns };
   return {
     ...aliasFor(node.alias ?? call.function.name, beside, scope),
@@ -48,12 +51,9 @@ export function functionTable(node: ast.FunctionTable, beside: readonly Table[],
   };
 }
 
-type Described = TableFunction & { readonly columns?: readonly Column[] };
+type Described = Omit<TableFunction, 'args'> & { readonly columns?: readonly Column[] };
 
-function builtIn(
-  { name, function: written, args: nodes }: ast.Call,
-  args: readonly (Typed | undefined)[],
-): Described | undefined {
+function builtIn({ name, function: written, args: nodes }: ast.Call, args: readonly Typed[]): Described | undefined {
   if (written.owner !== undefined) return undefined;
   const column = (label: string, type: Typed['type']): Column => ({
     name: label,
@@ -82,9 +82,11 @@ function builtIn(
   return { target: { schema: 'tsql', name }, parameters, columns: [column('value', first.type)] };
 }
 
-function userFunction(call: ast.Call, { env }: Scope): Described {
+function userFunction(call: ast.Call, scope: Scope): Described {
+  const { env } = scope;
   const defined = env.catalog.functionOf(call.function, env);
   if (defined?.table) return { target: defined.target, parameters: defined.parameters, columns: defined.table };
+  refuseMethod(call, scope);
   const name = describeName(call.function);
   if (defined) throw new NotConverted('unknown-function', call, `${name} does not return a table.`);
   if (call.function.owner === undefined) throw new NotConverted('unknown-function', call, `${name} is not known.`);

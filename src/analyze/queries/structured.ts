@@ -1,6 +1,5 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
-import type { Environment } from '../environment';
 import { varchar } from '../types';
 import type { Result } from './facts';
 
@@ -11,10 +10,9 @@ export const hasOption = ({ options }: ast.ForClause, wanted: string): boolean =
   options?.some(({ name }) => name === wanted) ?? false;
 
 /** `for json`, and `for xml path('')`, the way to join strings before `string_agg`. Other XML is not converted. */
-export function structuredResult({ body }: ast.Query, clause: ast.ForClause, rows: Result, env: Environment): Result {
+export function structuredResult(clause: ast.ForClause, rows: Result): Result {
   const mode = clause.mode === 'json' ? 'json' : 'xml';
-  const tables = body.kind === 'select' ? (env.facts.queries.blocks.get(body)?.rows.tables.length ?? 0) : 1;
-  if (rows.open || !(mode === 'json' ? !hasOption(clause, 'auto') || tables === 1 : isPlainXml(clause, rows))) {
+  if (rows.open || (mode === 'xml' && !isPlainXml(clause, rows))) {
     throw new NotConverted('structured-result', clause, `This for ${mode} is not converted.`);
   }
   if (mode === 'json' && rows.columns.some(({ label }) => label === '')) {

@@ -1,6 +1,6 @@
 import { NONE } from '../comments';
 import { words } from '../keywords';
-import { Parser } from '../parser';
+import { ParseError, Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCondition, requireValue } from './conditions';
 import { isName, parseString, parseWord } from './names';
@@ -13,9 +13,11 @@ import { parseOver } from './windows';
 const TAKE_DATE_PART = words('dateadd datediff datediff_big datename datepart datetrunc date_bucket');
 
 /** Their arguments have a grammar of their own. */
-const SPECIAL_FORMS = words(`
-  xmlextract xmlparse xmltable xmlvalidate openquery openrowset opendatasource openxml containstable freetexttable
-`);
+const SPECIAL_FORMS: ReadonlyMap<string, ast.Invalid['code']> = new Map([
+  ...[...words('xmlextract xmlparse xmltable xmlvalidate openxml')].map((name) => [name, 'xml-feature'] as const),
+  ...[...words('openquery openrowset opendatasource')].map((name) => [name, 'remote-rows'] as const),
+  ...[...words('contains freetext containstable freetexttable')].map((name) => [name, 'full-text-search'] as const),
+]);
 
 type Arguments = Pick<ast.Call, 'args' | 'distinct' | 'star' | 'using'>;
 
@@ -35,7 +37,8 @@ export function operatorCall(p: Parser, name: string, left: ast.Expression, righ
 export function parseCall(p: Parser, callee: ast.ObjectName): ast.Call {
   const name = callee.name.toLowerCase();
   const builtIn = callee.owner === undefined ? name : '';
-  if (SPECIAL_FORMS.has(builtIn)) p.unsupported(`\`${name}\``);
+  const refusal = SPECIAL_FORMS.get(builtIn);
+  if (refusal) throw new ParseError(refusal, callee, `\`${name}\` is not converted`);
   const { args, distinct, star, using } = p.parenthesized(() => parseArguments(p, builtIn));
   const withinGroup = p.accept('within', 'group') ? p.parenthesized(optionalOrderBy) : undefined;
   const ignoresNulls = p.accept('ignore', 'nulls');
@@ -138,7 +141,9 @@ export function parseXmlText(p: Parser, subquery: ast.Subquery): ast.Convert {
   const { query, start } = subquery;
   p.accept('.', 'value');
   p.expect('(');
-  if (query.for?.mode !== 'xml' || !WHOLE_TEXT.has(parseString(p).trim())) p.unsupported('An XML method');
+  if (query.for?.mode !== 'xml' || !WHOLE_TEXT.has(parseString(p).trim())) {
+    throw new ParseError('xml-feature', p.token, 'The method value is not converted');
+  }
   p.expect(',');
   const { start: quote, end } = p.token;
   const inside = { start: p.text.indexOf("'", quote) + 1, end: end - 1 };

@@ -42,9 +42,6 @@ function requireCondition(p: Parser, expression: ast.Expression): ast.Expression
   if (CONDITION_KINDS.has(expression.kind)) return expression;
   if (expression.kind === 'call' && (expression.name === 'tsequal' || expression.name === 'is distinct from'))
     return expression;
-  if (expression.kind === 'call' && (expression.name === 'contains' || expression.name === 'freetext')) {
-    throw new ParseError('unsupported-syntax', expression, 'Full-text search is not converted');
-  }
   return p.expected('a comparison');
 }
 

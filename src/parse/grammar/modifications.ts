@@ -1,6 +1,7 @@
 import { type Bare, NONE } from '../comments';
 import { STATEMENT_WORDS, words } from '../keywords';
-import type { Parser } from '../parser';
+import { methodCode } from '../methods';
+import { ParseError, type Parser } from '../parser';
 import type * as ast from '../tree';
 import { bareCall } from './calls';
 import { parseCondition } from './conditions';
@@ -161,8 +162,10 @@ function parseColumnAssignment(p: Parser): ast.ColumnAssignment {
 }
 
 /** `set c.write(text, offset, length)`, where `c` has been read as a table's name. */
-function parseWrite(p: Parser, { table, name, start }: ast.ColumnReference): ast.ColumnAssignment {
-  if (!table || name.toLowerCase() !== 'write') p.unsupported('A method call');
+function parseWrite(p: Parser, method: ast.ColumnReference): ast.ColumnAssignment {
+  const { table, start } = method;
+  const name = method.name.toLowerCase();
+  if (!table || name !== 'write') throw new ParseError(methodCode(name), method, `The method ${name} is not converted`);
   const column: ast.ColumnReference = { kind: 'column', name: table.name, start, end: table.end };
   const prefix = table.owner === undefined ? undefined : { ...table, name: table.owner, owner: undefined };
   const args = [{ ...column, table: prefix }, ...p.parenthesizedList(parseValueOrDefault)];

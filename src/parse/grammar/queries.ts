@@ -40,7 +40,8 @@ export function parseQuery(p: Parser): ast.Query {
 }
 
 export function optionalCommonTables(p: Parser): readonly ast.CommonTable[] {
-  if (p.at('with', 'xmlnamespaces')) p.unsupported('`with xmlnamespaces`');
+  if (p.at('with', 'xmlnamespaces'))
+    throw new ParseError('xml-feature', p.peek(), '`with xmlnamespaces` is not converted');
   return p.accept('with') ? p.list(parseCommonTable) : NONE;
 }
 

@@ -1,6 +1,7 @@
 import { NONE } from '../comments';
 import { words } from '../keywords';
-import type { Parser } from '../parser';
+import { refuseMethodCall } from '../methods';
+import { ParseError, type Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCall } from './calls';
 import { parseCondition } from './conditions';
@@ -108,7 +109,7 @@ function parsePrimarySource(p: Parser): ast.TableSource {
   if (p.at('(')) return p.parenthesized(parseTableSource);
 
   const name = parseTableName(p);
-  if (p.at('.')) p.unsupported('A method call');
+  if (p.at('.')) refuseMethodCall(p);
   if (!p.at('(') || atHints(p) || (p.at('(', 'select') && p.onNewLine)) return parseAliasAndHints(p, name);
   const call = parseCall(p, name);
   const schema = call.name === 'openjson' && p.accept('with') ? p.parenthesizedList(parseJsonColumn) : undefined;
@@ -134,6 +135,7 @@ export function parseValues(p: Parser): ast.Values {
 }
 
 export function parseAliasAndHints(p: Parser, name: ast.ObjectName): ast.TableReference {
+  if (p.at('for', 'system_time')) throw new ParseError('temporal-query', p.token, '`for system_time` is not converted');
   const before = parseHints(p);
   const alias = optionalAlias(p);
   const sample = p.accept('tablesample') ? parseSample(p) : undefined;

@@ -1,5 +1,6 @@
 import { words } from '../keywords';
 import type { Token } from '../lexer';
+import { refuseMethodCall } from '../methods';
 import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { bareCall, operatorCall, parseCall, parseConvert, parseXmlText } from './calls';
@@ -62,7 +63,7 @@ function parseFactor(p: Parser): ast.Expression {
   }
   let operand = parsePrimary(p);
   if (operand.kind === 'subquery' && p.at('.', 'value')) operand = parseXmlText(p, operand);
-  if (p.at('.') || p.at('::')) p.unsupported('A method call');
+  if (p.at('.') || p.at('::')) refuseMethodCall(p);
   while (p.accept('at', 'time', 'zone')) operand = operatorCall(p, 'at time zone', operand, parsePrimary(p));
   if (!p.accept('collate')) return operand;
   return { kind: 'collate', operand: requireValue(operand), collation: parseName(p), start, end: p.previousEnd };
@@ -163,6 +164,7 @@ function parseCase(p: Parser): ast.Case {
 
 /** The right side of `target = x`, or of `target += x` as `target + x`. */
 export function parseAssignedValue(p: Parser, target: ast.Variable | ast.ColumnReference): ast.Expression {
+  if (p.at('.')) refuseMethodCall(p);
   if (p.accept('=')) return target.kind === 'column' ? parseValueOrDefault(p) : parseValue(p);
   const operator = compoundOperator(p.token);
   if (operator === undefined) p.expected('`=`');

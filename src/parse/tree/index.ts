@@ -26,7 +26,7 @@ export type Statement =
 
 /** Text that did not parse. Whoever converts it reports `code` with `message` at `at`. */
 export interface Invalid extends Commented<'invalid'> {
-  readonly code: 'syntax-error' | 'unsupported-syntax' | 'input-limit' | 'undefined-script-variable';
+  readonly code: 'syntax-error' | 'unsupported-syntax' | 'input-limit' | 'undefined-script-variable' | ForeignFeature;
   readonly message: string;
   readonly at: Span;
   /** The object that the statement set out to create, if it got as far as the name. */
@@ -55,3 +55,6 @@ export interface Finding {
   readonly at: Span;
   readonly message: string;
 }
+
+/** What stock PostgreSQL does in another way, for which the manual has advice. */
+type ForeignFeature = 'xml-feature' | 'type-method' | 'full-text-search' | 'remote-rows' | 'temporal-query';

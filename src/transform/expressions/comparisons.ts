@@ -6,6 +6,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Context } from '../context';
+import { currentSetting } from '../settings';
 import { convert } from './conversions';
 import { fixedByteLength, paddedBytes, trimmedBytes, trimmedText, withoutTrailingBlanks } from './padding';
 import { collationOf } from './type-mapping';
@@ -143,7 +144,7 @@ export function compareValues(left: Value, operator: ast.ComparisonOperator, rig
   if (withNull && ctx.setting('ansinull') === undefined) {
     result = b.or([
       standard,
-      b.and([withNull, b.binary(b.shim('setting', b.string('ansinull')), '=', b.string('off'))]),
+      b.and([withNull, b.binary(currentSetting('ansinull', ctx.options.dialect), '=', b.string('off'))]),
     ]);
   } else if (withNull) {
     // `IS NOT DISTINCT FROM` would be shorter, but cannot use an index.

@@ -16,6 +16,7 @@ import { operandAs, valueOf } from './values';
 
 export { transformCondition } from './conditions';
 export { assignmentMayFail, mayFail } from './failures';
+export { passedTable } from './functions';
 export { collationOf, columnType, parameterType, rangeCheck, variableType } from './type-mapping';
 
 type Use = 'column' | 'variable';

@@ -3,6 +3,7 @@ import { INT, type SqlType, type Typed } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
+import { currentSetting } from '../settings';
 import { nativeType } from './type-mapping';
 
 /** An expression in PostgreSQL, with the type that the source gives it. */
@@ -90,7 +91,7 @@ export function alternatives(values: readonly Value[]): pg.Expression[] {
 /** The argument by which a shim learns of a `set` option; none where the option has the shim's default. */
 export function optionArguments(name: string, usual: string, ctx: Context): pg.Expression[] {
   const known = ctx.setting(name);
-  if (known === undefined) return [b.shim('setting', b.string(name))];
+  if (known === undefined) return [currentSetting(name, ctx.options.dialect)];
   return known === usual ? [] : [b.string(known)];
 }
 

@@ -1,12 +1,11 @@
 import { recorded } from '../../analyze/queries/facts';
 import type { Table } from '../../analyze/scope';
-import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
-import { parameterType, transformAssigned, transformExpression } from '../expressions';
+import { parameterType, passedTable, transformAssigned, transformExpression } from '../expressions';
 import { referTo } from '../schema';
 import { isLiteral } from './columns';
 import { listedColumns } from './common-tables';
@@ -56,13 +55,11 @@ function sampled(source: pg.TableSource, { size, unit, seed }: NonNullable<ast.T
 }
 
 function functionSource(node: ast.FunctionTable, table: Table, alias: string, ctx: Context): pg.Source {
-  const { target, parameters, ordinality } = recorded(ctx.facts.queries.tableFunctions, node);
-  const given = node.call.args.slice(0, parameters.length || undefined);
-  const last = given.findLastIndex(({ kind }) => kind !== 'default');
-  const args = given.slice(0, last + 1).map((value, index) => {
+  const { target, parameters, ordinality, args: given } = recorded(ctx.facts.queries.tableFunctions, node);
+  const args = given.slice(0, parameters.length || undefined).map((value, index) => {
     const parameter = parameters[index];
-    if (value.kind === 'default')
-      throw new NotConverted('unsupported-syntax', value, 'Only the last arguments can be default.');
+    const rows = passedTable(value, ctx);
+    if (rows) return rows;
     if (!parameter) return transformExpression(value, ctx);
     const argument = transformAssigned(value, parameter, 'variable', ctx);
     const isPlain = isLiteral(argument) || argument.kind === 'variable' || argument.kind === 'column';

@@ -1,7 +1,9 @@
 import { recorded } from '../../analyze/queries/facts';
 import { firstSelect, resultOf } from '../../analyze/queries/query';
+import { bindingOf } from '../../analyze/queries/references';
 import { hasOption, isXmlText } from '../../analyze/queries/structured';
 import { columnsFor } from '../../analyze/queries/tables';
+import type { Table } from '../../analyze/scope';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -73,11 +75,39 @@ function asJson(parts: readonly Part[], clause: ast.ForClause, ctx: Context): pg
     const path = hasOption(clause, 'auto') ? [part.label] : part.label.split('.');
     return { path, json: keepsNulls && part.nullable ? orNull(json) : json };
   });
-  const objects = b.call('string_agg', objectOf(members), b.string(','));
+  const levels = hasOption(clause, 'auto') ? levelsOf(parts, members, ctx) : [];
+  const objects = levels.length > 1 ? nested(levels) : b.call('string_agg', objectOf(members), b.string(','));
   if (hasOption(clause, 'without_array_wrapper')) return objects;
   const root = clause.options?.find(({ name }) => name === 'root');
   if (!root) return joined(b.string('['), objects, b.string(']'));
   return joined(b.string(`{${keyOf(root.value || 'root')}[`), objects, b.string(']}'));
+}
+
+interface Level {
+  readonly table: Table;
+  readonly members: Member[];
+}
+
+/** `auto` nests each table in the one that the select list names before it. A computed value stays where it stands. */
+function levelsOf(parts: readonly Part[], members: readonly Member[], ctx: Context): Level[] {
+  const tables = parts.map(({ node }) => bindingOf(node, ctx)?.table);
+  const levels = [...new Set(tables.filter((table) => table !== undefined))].map((table): Level => ({
+    table,
+    members: [],
+  }));
+  let deepest = 0;
+  members.forEach((member, index) => {
+    const own = levels.findIndex(({ table }) => table === tables[index]);
+    deepest = Math.max(deepest, own);
+    levels[own === -1 ? deepest : own]?.members.push(member);
+  });
+  return levels;
+}
+
+function nested(levels: readonly Level[]): pg.Expression {
+  const row: pg.Expression = { kind: 'array', elements: levels.map(({ members }) => objectOf(members)) };
+  const keys = levels.slice(1).map(({ table }) => b.string(keyOf(table.name)));
+  return b.shim('mssql_json_nested', b.call('array_agg', row), { kind: 'array', elements: keys });
 }
 
 interface Member {

@@ -70,3 +70,24 @@ select last_value(v) ignore nulls over w, lag(v) ignore nulls over w, lead(v, 1,
 from @t where id < 4 window w as (p order by id), p as (partition by g) order by id
 -- => rows [[1, 30, 20, 40], [2, null, null, null]]
 -- => rows [[10, null, 40, 10], [10, 10, 40, 10], [40, 10, 0, 40]]
+
+-- case: a function takes default, and a table variable
+create type Ids as table (id int)
+go
+create function dbo.plus (@a int = 10, @b int, @c int = -1) returns int as begin return @a + isnull(@b, 100) + @c end
+go
+create function dbo.above (@least int = 1, @ids Ids readonly) returns table as return select id from @ids where id > @least
+go
+create function dbo.total (@ids Ids readonly) returns int as begin return (select sum(id) from @ids) end
+go
+declare @ids Ids
+insert @ids values (1), (2), (3)
+select dbo.plus(default, 1, default), dbo.plus(1, default, 0), dbo.total(@ids)
+select id from dbo.above(default, @ids) order by id
+-- => rows [[10, 101, 6]]
+-- => rows [[2], [3]]
+
+-- case: a sql_variant gives back what it was given
+declare @d sql_variant = cast('2020-01-02 03:04:05.5' as datetime), @f sql_variant = 1234567.5e0, @m sql_variant = $1.2345
+select convert(varchar, cast(@d as datetime), 121), cast(@f as float), cast(@m as money)
+-- => rows [["2020-01-02 03:04:05.500", 1234567.5, 1.2345]]

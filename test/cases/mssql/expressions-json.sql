@@ -17,6 +17,10 @@ select id + 1 from p for json path
 -- => rows []
 -- => error 13605
 
+-- case: for json auto nests the tables of a join
+select p.id, v.n, v.n + 1 as m, p.ok from p left join (values (1, 5), (1, 6)) v (id, n) on v.id = p.id order by p.id, v.n for json auto
+-- => rows [["[{\"id\":1,\"ok\":true,\"v\":[{\"n\":5,\"m\":6},{\"n\":6,\"m\":7}]},{\"id\":2,\"ok\":false,\"v\":[{}]}]"]]
+
 -- case: openjson
 select * from openjson('{"a": null, "b": "x\ny", "c": 1.50, "d": true, "e": [1, 2], "f": {}}')
 select id, t.[key], t.value from p cross apply openjson(doc, '$.tags') t where t.value = 'Y'

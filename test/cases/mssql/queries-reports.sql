@@ -103,3 +103,14 @@ delete s output deleted.id into @gone output deleted.n, deleted.id where id = 4
 select id from @gone
 -- => rows [[8, 4]]
 -- => rows [[4]]
+
+-- case: a name without its schema means the table in from
+create schema sales
+go
+create table sales.s (n int)
+insert sales.s values (1)
+update s set n = 100 from sales.s;
+with s as (select n from sales.s union all select s.n + x.n from s, sales.s x where s.n < 200) select n from s
+select sum(n) from dbo.s
+-- => rows [[100], [200]]
+-- => rows [[15]]

@@ -5,7 +5,18 @@ import { countsDays, familyOf, INT, isNumber, isTimeOfDay, type SqlType, varchar
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { textOf, trimmedText, withoutTrailingBlanks } from '../padding';
-import { castTo, dialectShim, integerOf, optionArguments, stringConstant, stringOf, TEXT, type Value } from '../value';
+import {
+  castTo,
+  dialectShim,
+  exact,
+  integerConstant,
+  integerOf,
+  optionArguments,
+  stringConstant,
+  stringOf,
+  TEXT,
+  type Value,
+} from '../value';
 import { type Conversion, isMicrosoft, requireExplicit } from './conversion';
 import { dateFormat, formatWithin } from './date-styles';
 import { hasPlainText, microsoftDateText } from './microsoft-dates';
@@ -15,12 +26,20 @@ export function toString(value: Value, to: SqlType, how: Conversion): Value {
   if (isNumber(value.type)) requireExplicit(value.type, to, how);
   if (how.use === 'operand' && value.type.base === 'unknown') return value;
 
-  const text = asText(value, to, how);
+  const text = to.declaredAs === 'sql_variant' ? variantText(value, to, how) : asText(value, to, how);
   const cut = how.use === 'operand' && to.base !== 'char' ? text : fitted(text, to, how);
   const sql =
     how.use === 'column' && to.trimmed ? trimmedText(cut, how.ctx) : to.base === 'char' ? cut.sql : textOf(cut);
   const trimmed = to.base !== 'char' && cut.type.trimmed === true;
   return { sql, type: { ...to, trimmed, ...sortOrderOf([value.type]) }, nullable: value.nullable };
+}
+
+/** A `sql_variant` is kept as a text that converts back to the same value. */
+function variantText(value: Value, to: SqlType, how: Conversion): Value {
+  const family = familyOf(value.type);
+  if (family === 'float') return { ...value, sql: b.cast(exact(value), TEXT), type: varchar() };
+  const style = { date: 121, money: 2 }[family as string];
+  return asText(value, to, style === undefined ? how : { ...how, style: integerConstant(style) });
 }
 
 /** Cuts a string to a length, and pads a `char`. */

@@ -3,11 +3,12 @@ import { type AggregateName, isAggregateName } from '../../../analyze/expression
 import type { CalledFunction } from '../../../analyze/expressions/facts';
 import { isMicrosoftBuiltin, type MicrosoftName } from '../../../analyze/expressions/microsoft-signatures';
 import { type BuiltinName, isSharedBuiltin } from '../../../analyze/expressions/signatures';
-import { familyOf } from '../../../analyze/types';
+import { familyOf, type Typed } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
+import { tableRows } from '../../routines/table-variables';
 import { transformSystemFunction } from '../../system';
 import { collated } from '../comparisons';
 import { convert } from '../conversions';
@@ -48,7 +49,7 @@ const MICROSOFT_TRANSLATIONS: Readonly<Record<MicrosoftName, Translation>> = {
 export function callValue(call: ast.Call, ctx: Context): Value {
   const { type, nullable } = typeOf(call, ctx);
   const user = ctx.facts.expressions.userFunctions.get(call);
-  if (user) return { sql: userCall(call, user, ctx), type, nullable };
+  if (user) return { sql: userCall(user, ctx), type, nullable };
 
   if (isAggregateName(call.name)) return aggregateCall(call.name, call, ctx);
 
@@ -81,14 +82,22 @@ function aggregateCall(name: AggregateName, call: ast.Call, ctx: Context): Value
   return aggregateValue(name, invocation.has(0) ? invocation.value(0) : undefined, modifiers, ctx);
 }
 
-function userCall(call: ast.Call, { target, parameters }: CalledFunction, ctx: Context): pg.Expression {
-  const args = call.args.map((node, index) => {
-    const value = valueOf(node, ctx);
-    const type = parameters?.[index]?.type;
-    if (!type) return value.sql;
-    const { sql } = convert(value, type, { use: 'variable', at: node, ctx });
-    return value.loose || value.type.base === 'unknown' ? b.cast(sql, parameterType(type, ctx)) : sql;
-  });
+function userCall({ target, parameters, args }: CalledFunction, ctx: Context): pg.Expression {
   // With its schema, since PostgreSQL's own functions come first in any search path.
-  return { kind: 'call', name: target, args };
+  return { kind: 'call', name: target, args: args.map((node, index) => userArgument(node, parameters?.[index], ctx)) };
+}
+
+function userArgument(node: ast.Expression, parameter: Typed | undefined, ctx: Context): pg.Expression {
+  const rows = passedTable(node, ctx);
+  if (rows) return rows;
+  const value = valueOf(node, ctx);
+  if (!parameter) return value.sql;
+  const { sql } = convert(value, parameter.type, { use: 'variable', at: node, ctx });
+  return value.loose || value.type.base === 'unknown' ? b.cast(sql, parameterType(parameter.type, ctx)) : sql;
+}
+
+/** The rows of a table variable, as an argument. */
+export function passedTable(node: ast.Expression, ctx: Context): pg.Expression | undefined {
+  const relation = node.kind === 'variable' ? ctx.localRelation(node.name) : undefined;
+  return relation && tableRows(relation);
 }

@@ -4,7 +4,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { offsetOf, wallClock } from '../conversions/offsets';
 import { BIGDATETIME, inUtc, rounded, timestampOf } from '../conversions/to-date';
-import { optionArguments, stringOf, type Value } from '../value';
+import { caseWhen, optionArguments, stringOf, type Value } from '../value';
 import { clock, dateArgument, datediff, requirePart } from './dates';
 import type { Invocation, Translation } from './invocation';
 
@@ -79,7 +79,7 @@ const atTimeZone: Translation = (call) => {
   const hasOffset = date.type.base === 'datetimeoffset';
   const placed = (): pg.Expression =>
     isUtc ? inUtc(timestampOf(date)) : b.shim('mssql_in_zone', timestampOf(date), zone);
-  const sql = hasOffset ? date.sql : placed();
+  const sql = !hasOffset ? placed() : call.value(1).nullable ? caseWhen(b.isNotNull(zone), date.sql) : date.sql;
   return {
     ...call.loosely(sql, false),
     local: isUtc && !hasOffset ? timestampOf(date) : b.call('timezone', zone, sql),

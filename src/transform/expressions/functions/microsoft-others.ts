@@ -76,13 +76,21 @@ const variantProperty: Translation = (call) => {
   return caseWhen(b.isNotNull(call.value(0).sql), b.string(String(known)));
 };
 
+const withinRoutine: Translation = (call) => {
+  const args = call.call.args.map((_, index) => call.value(index).sql);
+  return call.ctx.routine?.call(call.call, args) ?? castTo(b.NULL, call.result.type);
+};
+
 export const MICROSOFT_OTHER_FUNCTIONS = {
+  applock_mode: withinRoutine,
   choose: (call) =>
     choice(call, 1, (values) => ({
       kind: 'case',
       operand: call.integer(0).sql,
       arms: values.map((then, index) => ({ when: b.number(index + 1), then })),
     })),
+  columns_updated: withinRoutine,
+  cursor_status: withinRoutine,
   degrees: MATHEMATICAL_FUNCTIONS.degrees,
   error_line: ofRoutine,
   error_message: ofRoutine,
@@ -107,5 +115,6 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   round: roundOrCut,
   scope_identity: ofRoutine,
   sql_variant_property: variantProperty,
+  trigger_nestlevel: withinRoutine,
   xact_state: ofRoutine,
 } satisfies Record<string, Translation>;

@@ -112,7 +112,10 @@ export const MICROSOFT_STRING_FUNCTIONS = {
   replicate,
   right: (call) => b.call('right', call.text(0), count(call, 1)),
   rtrim: trim('rtrim'),
-  space: (call) => repeated(b.string(' '), call, 0),
+  space: (call) =>
+    (integerOf(call.integer(0)) ?? Infinity) <= 8000
+      ? repeated(b.string(' '), call, 0)
+      : b.shim('mssql_replicate', b.string(' '), call.integer(0).sql, b.number(8000)),
   string_escape: (call) => b.shim('mssql_json_escaped', call.text(0)),
   stuff: (call) => b.shim('mssql_stuff', call.text(0), call.integer(1).sql, call.integer(2).sql, call.text(3)),
   substring: (call) => b.call('substr', sequence(call), call.integer(1).sql, call.integer(2).sql),
