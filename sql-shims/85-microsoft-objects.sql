@@ -166,7 +166,7 @@ CREATE OR REPLACE FUNCTION tsql.collation_name(p_db text) RETURNS varchar
 CREATE OR REPLACE VIEW tsql.microsoft_fields AS
 SELECT f.db, f.id, f.number, f.colid, f.attnum, f.name, f.nullable, f.identity, f.default_id, f.typed, t.name AS type_name, t.id AS system_type_id,
     CASE WHEN f.typed ->> 'type' = 'sysname' THEN 256 ELSE coalesce(u.usertype + 157, t.id) END AS user_type_id, t.max_length, t.precision, t.scale,
-    CASE WHEN t.name ~ 'char|text' THEN tsql.collation_name(f.db) END::varchar(128) COLLATE "C" AS collation_name
+    CASE WHEN t.name ~ 'char|text' THEN coalesce(f.typed ->> 'collation', tsql.collation_name(f.db)) END::varchar(128) COLLATE "C" AS collation_name
 FROM tsql.fields AS f
 LEFT JOIN tsql.user_types AS u ON u.db = f.db AND u.name = f.typed ->> 'userType'
 CROSS JOIN LATERAL tsql.microsoft_type(coalesce(u.typed, f.typed)) AS t

@@ -17,7 +17,9 @@ export function findDifferences(
   actual: readonly Actual[],
   masksOf: (batch: number) => Masks,
 ): Difference[] {
-  const pairs = align(expected, actual, (wanted, got) => costOf(wanted, got, masksOf(got.batch)));
+  const pairs = align(withoutResultCounts(expected, actual), actual, (wanted, got) =>
+    costOf(wanted, got, masksOf(got.batch)),
+  );
   const differences: Difference[] = [];
   let [batch, resultSets] = [0, 0];
   for (const [index, [wanted, got]] of pairs.entries()) {
@@ -30,10 +32,34 @@ export function findDifferences(
       for (const { message, line = wanted.line } of compareItems(wanted, got, masksOf(batch))) {
         differences.push({ batch, line, message: prefix + message });
       }
+    } else if (wanted?.kind === 'count') {
+      // Procedures, triggers and nested statements print counts too, and ours do not.
+      continue;
     } else if (wanted) differences.push({ batch, line: wanted.line, message: `missing: ${describe(wanted)}` });
     else if (got) differences.push({ batch, message: `not expected: ${describe(got)}` });
   }
   return differences;
+}
+
+/**
+ * A result set's own count could pass for that of the change after it. A procedure under `nocount` prints none, so
+ * the first count after a result set goes only where more stand there than we have.
+ */
+function withoutResultCounts(expected: readonly Expected[], actual: readonly Actual[]): readonly Expected[] {
+  const ours = actual.flatMap((item, at) => (isGrid(item) ? [countsFrom(actual, at + 1)] : []));
+  let grids = 0;
+  return expected.filter((item, at) => {
+    if (isGrid(item)) grids++;
+    const before = expected[at - 1];
+    const mayBeOwn = item.kind === 'count' && before && isGrid(before) && before.rows.length === item.value;
+    return !mayBeOwn || countsFrom(expected, at) <= (ours[grids - 1] ?? 0);
+  });
+}
+
+function countsFrom(items: readonly (Expected | Actual)[], start: number): number {
+  let end = start;
+  while (items[end]?.kind === 'count') end++;
+  return end - start;
 }
 
 /** Whose output is missing, between two items that we gave. A call's output ends with its status and parameters. */
@@ -80,6 +106,8 @@ function describe(item: Expected | Actual): string {
       return `error ${item.number} '${item.text}'`;
     case 'status':
       return `return status ${item.value}`;
+    case 'count':
+      return `${item.value} ${item.value === 1 ? 'row' : 'rows'} affected`;
     case 'rows':
       return `a result set of ${item.rows.length} ${item.rows.length === 1 ? 'row' : 'rows'} (${item.labels.join(', ')})`;
     case 'compute':

@@ -8,6 +8,7 @@ import { readIsqlOutput } from './isql-output';
 import { Masks, masksIn } from './masks';
 import { watchCalls } from './reach';
 import { Recording } from './recording';
+import { withRowCounts } from './row-counts';
 
 export interface ComparedBatch {
   readonly line: number;
@@ -34,7 +35,9 @@ export async function compareRun(
 ): Promise<Comparison> {
   const findUnreached = await watchCalls(connection);
   const recording = new Recording(options.dialect);
-  for await (const event of runSources([script], options, connection, { start: project })) recording.add(event);
+  const comparesCounts = options.dialect.syntax.client === 'sqlcmd';
+  const counted = comparesCounts ? withRowCounts(script, options) : script;
+  for await (const event of runSources([counted], options, connection, { start: project })) recording.add(event);
 
   const lines = script.text.split('\n');
   const batches = (recording.batches.length > 0 ? recording.batches : [1]).map((line, index, starts) => {
@@ -42,7 +45,11 @@ export async function compareRun(
     const title = text.find((each) => !/^\s*(?:--|\/\*.*\*\/\s*$|$)/.test(each))?.trim() ?? '';
     return { line, title, masks: Masks.of([...masks, ...masksIn(text.join('\n'))]), differences: [] as Mismatch[] };
   });
-  const printed = readIsqlOutput(expected.text, recording.printed());
+  const printed = readIsqlOutput(
+    expected.text,
+    recording.printed(),
+    recording.items.some(({ kind }) => kind === 'count'),
+  );
   for (const { batch, ...mismatch } of findDifferences(
     printed,
     recording.items,

@@ -1,7 +1,7 @@
 import { Layout, PAGE_WIDTH } from './isql-layout';
 import { type Expected, type GridKind, looksComputed, type PrintedGrid } from './output';
 
-const ROW_COUNT = /^\((\d+) rows? affected(?:, return status = (-?\d+))?\)\s*$/;
+const ROW_COUNT = /^\((\d+) row(?:s|\(s\))? affected(?:, return status = (-?\d+))?\)\s*$/;
 const STATUS = /^\(return status = (-?\d+)\)\s*$/;
 const ERROR = /^Msg (\d+), Level (\d+), State \d+\b/;
 const ERROR_PLACE = /^(?:Server '|Procedure '|Line \d+:)/;
@@ -22,14 +22,17 @@ const BARE_ERRORS = new Map([
 
 /** What the server adds after an error, and what says nothing about the script's results. */
 export const REMARK =
-  /^(?:Command has been aborted|The statement has been terminated|Changed database context to '.*'|Warning: Null value is eliminated .*)\.$/;
+  /^(?:Command has been aborted|The statement has been terminated|Changed database context to '.*'|Warning: Null value is eliminated .*|Caution: Changing any part of an object name .*|Commands? completed successfully)\.$|^Completion time: \S+$/;
 
 /**
- * Reads what isql printed for a script. Row counts, prompts and echoed input are left out. `printed` has lines that the
- * script is known to print, which settle what the layout leaves open: `print '----'` is no header.
+ * Reads what isql printed for a script. Prompts and echoed input are left out, and so are row counts without
+ * `keepsCounts`. `printed` has lines that the script is known to print, which settle what the layout
+ * leaves open: `print '----'` is no header.
  */
-export function readIsqlOutput(text: string, printed: readonly string[] = []): Expected[] {
-  return new Reader(text, printed).read();
+export function readIsqlOutput(text: string, printed: readonly string[] = [], keepsCounts = false): Expected[] {
+  const reader = new Reader(text, printed);
+  const items = reader.read();
+  return keepsCounts ? [...items, ...reader.counts].sort((a, b) => a.line - b.line) : items;
 }
 
 interface Header {
@@ -38,6 +41,7 @@ interface Header {
 }
 
 class Reader {
+  readonly counts: Expected[] = [];
   private readonly lines: string[];
   private readonly printed: ReadonlyMap<string, string>;
   /** Columns start at the edge of the page, as in Microsoft's tools. */
@@ -74,6 +78,8 @@ class Reader {
     const line = this.at + 1;
     const status = STATUS.exec(text)?.[1] ?? ROW_COUNT.exec(text)?.[2];
     const number = BARE_ERRORS.get(text.trim());
+    const count = ROW_COUNT.exec(text)?.[1];
+    if (count !== undefined) this.counts.push({ kind: 'count', value: Number(count), line });
     if (status !== undefined) this.items.push({ kind: 'status', value: Number(status), line });
     else if (number !== undefined) this.items.push({ kind: 'error', number, text: text.trim(), line });
     else if (!this.isFurniture(text)) {

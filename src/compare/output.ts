@@ -16,6 +16,12 @@ export interface Status {
   readonly value: number;
 }
 
+/** The rows that an insert, update, delete or merge affected. */
+export interface RowCount {
+  readonly kind: 'count';
+  readonly value: number;
+}
+
 /** A result set, the values of neighbouring compute rows as one row, or output parameters as one row. */
 export type GridKind = 'rows' | 'compute' | 'outputs';
 
@@ -27,7 +33,7 @@ export interface PrintedGrid {
 }
 
 /** One thing that isql printed, and the line of the file where it starts. */
-export type Expected = (Message | RaisedError | Status | PrintedGrid) & { readonly line: number };
+export type Expected = (Message | RaisedError | Status | RowCount | PrintedGrid) & { readonly line: number };
 
 export interface ActualGrid {
   readonly kind: GridKind;
@@ -39,7 +45,7 @@ export interface ActualGrid {
 }
 
 /** One thing that the converted code gave, and the index of the batch that gave it. */
-export type Actual = (Message | RaisedError | Status | ActualGrid) & { readonly batch: number };
+export type Actual = (Message | RaisedError | Status | RowCount | ActualGrid) & { readonly batch: number };
 
 const AGGREGATES = new Set(['avg', 'count', 'count_big', 'max', 'min', 'sum']);
 

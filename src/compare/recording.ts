@@ -4,6 +4,7 @@ import type { Dialect } from '../dialects';
 import type { RowsEvent } from '../runtime-shims/notices';
 import { REMARK } from './isql-output';
 import { type Actual, type ActualGrid, looksComputed } from './output';
+import { rowCountIn } from './row-counts';
 
 /** Gathers a run's events in the form in which isql's output is read. */
 export class Recording {
@@ -39,9 +40,12 @@ export class Recording {
         break;
       }
       case 'message':
-      case 'notice':
-        this.addLines(event.text.split('\n'), batch);
+      case 'notice': {
+        const value = rowCountIn(event.text);
+        if (value === undefined) this.addLines(event.text.split('\n'), batch);
+        else this.items.push({ kind: 'count', value, batch });
         break;
+      }
       case 'status':
         this.items.push({ kind: 'status', value: event.value, batch });
         break;

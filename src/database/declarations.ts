@@ -27,6 +27,7 @@ interface StoredColumn extends StoredType {
   /** The T-SQL of a DEFAULT clause, and of a computed column. */
   readonly clause?: string;
   readonly computed?: string;
+  readonly collation?: string;
 }
 
 interface StoredIndex {
@@ -118,7 +119,10 @@ function columnText(column: StoredColumn): string {
   const hasForeignDefault = column.hasDefault && !column.clause && !column.default;
   const nulls = column.identity ? 'identity' : column.nullable || hasForeignDefault ? 'null' : 'not null';
   const type = column.userType ? quoted(column.userType) : typeText(column);
-  return [quoted(column.name), type, ...(column.clause ? ['default', column.clause] : []), nulls].join(' ');
+  const collation = column.collation ? ['collate', quoted(column.collation)] : [];
+  return [quoted(column.name), type, ...collation, ...(column.clause ? ['default', column.clause] : []), nulls].join(
+    ' ',
+  );
 }
 
 function indexText(index: StoredIndex, table: string): string {

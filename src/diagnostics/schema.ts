@@ -37,12 +37,11 @@ export const SCHEMA_DIAGNOSTICS = {
     why: 'The object is created without it. It holds the same rows, but is stored or protected differently.',
     advice: 'Decide whether PostgreSQL needs its own form of the feature.',
   },
-  'column-collation': {
+  'database-collation': {
     level: 'review',
-    title: 'A column or database has a collation of its own',
-    why: 'All strings are compared in one way, with or without regard to case, and always with regard to accents. This one asks for another.',
-    advice:
-      'Check the comparisons and unique keys that it bears on. For a whole database, choose the sort order when you convert.',
+    title: 'A database asks for another collation',
+    why: 'Strings that name no collation are compared in one way, with or without regard to case, and always with regard to accents.',
+    advice: 'If the database heeds letter case, convert with the option that says so.',
   },
   'partitions-not-kept': {
     level: 'note',

@@ -1,5 +1,6 @@
 import { basename, dirname, extname, relative } from 'node:path';
 import { lineOf, type Report } from './model';
+import { elementsIn, unescaped, withoutComments } from './xml';
 
 /** What an SSDT project's file says. */
 export interface SqlProject {
@@ -18,17 +19,10 @@ export interface SqlProject {
 export const STAGES = ['PreDeploy', 'Build', 'PostDeploy'] as const;
 export type Stage = (typeof STAGES)[number];
 
-interface Element {
-  readonly name: string;
-  readonly attributes: ReadonlyMap<string, string>;
-  readonly content: string;
-  readonly offset: number;
-}
-
 export const isSqlProject = (path: string): boolean => extname(path).toLowerCase() === '.sqlproj';
 
 export function readSqlProject(path: string, written: string, report: Report): SqlProject {
-  const text = written.replaceAll(/<!--[^]*?-->/g, (comment) => comment.replaceAll(/./g, ' '));
+  const text = withoutComments(written);
   const items = elementsIn(text, [...STAGES, 'None']);
   // A project in the SDK's style builds every script beneath it, unless it says otherwise.
   const takesAll = /<Sdk\s|<Project\s[^>]*\bSdk\s*=/.test(text) && valueIn(text, 'EnableDefaultSqlItems') !== 'false';
@@ -95,27 +89,9 @@ function reportSettings(text: string, report: Report): void {
   }
 }
 
-/** These patterns read as much of MSBuild's XML as a database project uses. No element here holds one of its own name. */
-function elementsIn(text: string, names: readonly string[]): Element[] {
-  const opener = new RegExp(String.raw`<(${names.join('|')})((?:\s+[\w:]+\s*=\s*(?:"[^"<]*"|'[^'<]*'))*)\s*(/?)>`, 'g');
-  const openers = [...text.matchAll(opener)];
-  return openers.map(({ 0: whole, 1: name = '', 2: list = '', 3: slash, index }, place) => {
-    const rest = slash ? '' : text.slice(index + whole.length, openers[place + 1]?.index);
-    const pairs = [...list.matchAll(/([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g)];
-    const attributes = new Map(pairs.map(([, key = '', double, single]) => [key, unescaped(double ?? single ?? '')]));
-    return { name, attributes, content: (rest.split(`</${name}`, 1)[0] ?? '').trim(), offset: index };
-  });
-}
-
 function valueIn(text: string, name: string): string | undefined {
   const content = elementsIn(text, [name])[0]?.content;
   return content ? withoutPercents(unescaped(content)) : undefined;
-}
-
-const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-function unescaped(text: string): string {
-  return text.replaceAll(/&(\w+);/g, (whole, name: string) => ENTITIES[name] ?? whole);
 }
 
 /** MSBuild writes `(`, `$`, `;` and the like as `%28`. */

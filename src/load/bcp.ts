@@ -155,7 +155,7 @@ function findRowTerminator(text: string, given: string): string | undefined {
   return plainAt === -1 ? undefined : given;
 }
 
-function countLines(text: string, start: number, end: number): number {
+export function countLines(text: string, start: number, end: number): number {
   const part = text.slice(start, end);
   let count = 0;
   for (let at = part.indexOf('\n'); at !== -1; at = part.indexOf('\n', at + 1)) count++;

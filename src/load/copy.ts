@@ -6,6 +6,7 @@ import { quoteIdentifier } from '../emit/quoting';
 import { BadRow, type BcpFormat, BcpReader, type RowShape } from './bcp';
 import type { Destination } from './destination';
 import { BadValue, converterOf, escapeForCopy, type FieldConverter, type Spellings } from './fields';
+import { LayoutReader, type RowLayout } from './format-file';
 import { BadBytes, readText } from './text';
 
 export interface FileFormat extends BcpFormat, Spellings {
@@ -34,11 +35,14 @@ export class FileCopy {
     readonly table: Table,
     readonly destination: Destination,
     private readonly format: FileFormat,
+    /** From a format file. The columns that it leaves out get their defaults. */
+    private readonly layout?: RowLayout,
   ) {
     const generated = destination.columns.filter((column) => column.generated).map((column) => column.name);
     this.fields = table.columns
       .map((column, index) => ({ index, column, convert: converterOf(column, format), empty: NULL }))
-      .filter(({ column }) => !generated.includes(column.target));
+      .filter(({ column }) => !generated.includes(column.target))
+      .filter(({ index }) => layout?.some(({ column }) => column === index) ?? true);
   }
 
   /** Gives the count of rows. */
@@ -55,8 +59,8 @@ export class FileCopy {
   private async findDefaults(connection: Connection): Promise<void> {
     for (const field of this.fields) {
       const { identity, target, type } = field.column;
-      const expression = this.destination.columns.find((column) => column.name === target)?.default;
-      if (!expression || identity || type.base === 'timestamp') continue;
+      const { default: expression, sequence } = this.destination.columns.find((column) => column.name === target) ?? {};
+      if (!expression || sequence || identity || type.base === 'timestamp') continue;
       const { rows } = await connection.query(`SELECT (${expression})::text, (${expression})::text`);
       const [value, again] = rows[0] ?? [];
       // One `newid()` must not go into every row.
@@ -94,9 +98,13 @@ export class FileCopy {
 
   /** Pauses after each piece of the file. */
   private async *read(onRow: (values: readonly string[], line: number) => void): AsyncGenerator<void, void> {
-    const reader: BcpReader = new BcpReader(this.format, this.shape(), (values) => onRow(values, reader.line));
+    const encoding = this.layout?.[0]?.isWide ? 'utf16le' : this.format.encoding;
+    const take = (values: readonly string[]): void => onRow(values, reader.line);
+    const reader: BcpReader | LayoutReader = this.layout
+      ? new LayoutReader(this.layout, /^utf-?8$/i.test(encoding ?? 'utf8'), take)
+      : new BcpReader(this.format, this.shape(), take);
     try {
-      for await (const piece of readText(this.path, this.format.encoding)) yield reader.push(piece);
+      for await (const piece of readText(this.path, encoding)) yield reader.push(piece);
     } catch (error) {
       throw error instanceof BadBytes ? reader.fault(error.message) : error;
     }

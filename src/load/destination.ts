@@ -8,6 +8,7 @@ export interface DestinationColumn {
   readonly generated: boolean;
   /** The default of a column that takes no NULL. */
   readonly default: string | null;
+  /** Its identity's, or the one that its default takes numbers from. */
   readonly sequence: string | null;
 }
 
@@ -40,7 +41,10 @@ const DESCRIBE = `
         'name', attname,
         'generated', attgenerated <> '',
         'default', CASE WHEN attnotnull AND attgenerated = '' THEN pg_get_expr(adbin, adrelid) END,
-        'sequence', pg_get_serial_sequence($1, attname))
+        'sequence', coalesce(pg_get_serial_sequence($1, attname), (
+          SELECT min(seqrelid::regclass::text) FROM pg_depend JOIN pg_sequence ON seqrelid = refobjid
+          WHERE classid = 'pg_attrdef'::regclass AND objid = pg_attrdef.oid
+            AND atttypid IN ('int2'::regtype, 'int4'::regtype, 'int8'::regtype, 'numeric'::regtype))))
       FROM pg_attribute LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
       WHERE attrelid = t.oid AND attnum > 0 AND NOT attisdropped),
     'constraints', ARRAY(

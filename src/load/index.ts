@@ -6,6 +6,7 @@ import { BadRow } from './bcp';
 import { FileCopy, type FileFormat } from './copy';
 import { describeDestination, inKeyOrder } from './destination';
 import { type DataFile, tablesFor } from './files';
+import { BadFormatFile, readFormatFile } from './format-file';
 import { moveSequences, suspendChecks } from './surroundings';
 
 export interface LoadSettings extends FileFormat {
@@ -41,7 +42,7 @@ export async function* loadFiles(
   tables: readonly Table[],
   settings: LoadSettings,
 ): AsyncGenerator<FileOutcome> {
-  const filesOf = new Map<Table, string[]>();
+  const filesOf = new Map<Table, DataFile[]>();
   for (const file of files) {
     const [table, ...others] = tablesFor(file, tables);
     const failed = { file: file.path, status: 'failed' } as const;
@@ -51,16 +52,27 @@ export async function* loadFiles(
         ...failed,
         message: `several tables are named ${file.name}. Name the file DATABASE.OWNER.${file.name}.bcp.`,
       };
-    } else filesOf.set(table, [...(filesOf.get(table) ?? []), file.path]);
+    } else filesOf.set(table, [...(filesOf.get(table) ?? []), file]);
   }
 
   const copies: FileCopy[] = [];
-  for (const [table, [file = '', ...others]] of filesOf) {
-    const about = { file, table: table.name };
+  for (const [table, [first, ...rest]] of filesOf) {
+    if (!first) continue;
+    const others = rest.map(({ path }) => path);
+    const about = { file: first.path, table: table.name };
     const destination = await describeDestination(connection, table);
     if (others.length > 0) yield { ...about, status: 'failed', message: `${others.join(', ')} is for the same table.` };
     else if (!destination) yield { ...about, status: 'failed', message: 'the table is not installed.' };
-    else copies.push(new FileCopy(file, table, destination, settings));
+    else {
+      try {
+        const layout =
+          first.formatPath === undefined ? undefined : await readFormatFile(first.formatPath, table.columns.length);
+        copies.push(new FileCopy(first.path, table, destination, settings, layout));
+      } catch (error) {
+        if (!(error instanceof BadFormatFile) && codeOf(error) === undefined) throw error;
+        yield { ...about, status: 'failed', message: `${first.formatPath} is not used: ${messageOf(error)}` };
+      }
+    }
   }
   for (const group of inKeyOrder(copies)) yield* await loadTogether(connection, group, settings);
 }

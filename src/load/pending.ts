@@ -53,6 +53,7 @@ function touchesRows(node: ast.AnyNode): boolean {
   switch (node.kind) {
     case 'table':
       // Dumps guard their drops with a look at sysobjects.
+      if (['sys', 'information_schema'].includes(node.name.owner?.toLowerCase() ?? '')) return false;
       return !/^sys(?:objects|users|columns|indexes|types|databases|constraints)$/i.test(node.name.name);
     case 'execute':
       return !/^sp_(?:add|drop|bind|unbind|procxmode|rename|.*key$)/i.test(node.procedure.name);

@@ -20,14 +20,19 @@ export async function suspendChecks(connection: Connection, group: readonly File
     ...keysWithin(copy, group).map(({ name }) => `ALTER CONSTRAINT ${quoteIdentifier(name)} ${timing}`),
   ];
   for (const copy of group) {
-    const drops = rulesOf(copy).map(({ name }) => `DROP CONSTRAINT ${quoteIdentifier(name)}`);
+    const drops = [...rulesOf(copy), ...untrustedOf(copy)].map(
+      ({ name }) => `DROP CONSTRAINT ${quoteIdentifier(name)}`,
+    );
     await alter(copy, [...toggle(copy, 'DISABLE', 'DEFERRABLE INITIALLY DEFERRED'), ...drops]);
   }
 
   return async () => {
     await connection.query('SET CONSTRAINTS ALL IMMEDIATE');
     for (const copy of group) {
-      await alter(copy, toggle(copy, 'ENABLE', 'NOT DEFERRABLE'));
+      const adds = untrustedOf(copy).map(
+        ({ name, definition }) => `ADD CONSTRAINT ${quoteIdentifier(name)} ${definition}`,
+      );
+      await alter(copy, [...toggle(copy, 'ENABLE', 'NOT DEFERRABLE'), ...adds]);
       for (const rule of rulesOf(copy)) {
         if (await restoreRule(connection, copy, rule)) continue;
         const warning = `some values of ${rule.columns.join(', ')} break its rule. Those rows cannot be updated until they keep it.`;
@@ -39,7 +44,15 @@ export async function suspendChecks(connection: Connection, group: readonly File
 
 function keysWithin(copy: FileCopy, group: readonly FileCopy[]): Constraint[] {
   const others = group.filter((other) => other !== copy).map((other) => other.destination.oid);
-  return copy.destination.constraints.filter(({ parent, deferrable }) => others.includes(parent) && !deferrable);
+  return copy.destination.constraints
+    .filter(({ parent, deferrable }) => others.includes(parent) && !deferrable)
+    .filter((key) => !untrustedOf(copy).includes(key));
+}
+
+/** Those that were added `with nocheck`, which the source's rows may break. */
+function untrustedOf({ table, destination }: FileCopy): Constraint[] {
+  const names = [...table.checks, ...table.foreignKeys].flatMap(({ untrusted, target }) => (untrusted ? [target] : []));
+  return destination.constraints.filter(({ name }) => names.includes(name));
 }
 
 function rulesOf(copy: FileCopy): Constraint[] {

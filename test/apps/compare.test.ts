@@ -139,3 +139,21 @@ test("SQL Server's bcp files and sqlcmd's output", async () => {
     stderr: '',
   });
 });
+
+test('the counts that sqlcmd printed for the script’s own changes', async () => {
+  const migration = await installTsql(db, `${SOURCE}\ngo\ncreate proc touch as update t set price = 0`, {
+    dialect: 'mssql',
+  });
+  const script = `exec touch\nselect k from t where k = 1\nupdate t set price = 1 where k = 2 -- one\ngo
+    insert t values (1, 'a', 1)\ndelete t where k > 5;\ngo`;
+  const printed = (updated: number) =>
+    `\n(3 rows affected)\nk\n-----------\n          1\n\n(1 rows affected)\n\n(${updated} rows affected)\n` +
+    'Msg 2627, Level 14, State 1, Server S, Line 1\nViolation.\nThe statement has been terminated.\n\n(0 rows affected)\n';
+  const differences = async (updated: number) => {
+    const files = [new SourceFile('calls.sql', script), new SourceFile('calls.out', printed(updated))] as const;
+    const { batches } = await compareRun(db.connection, migration, ...files, []);
+    return batches.flatMap((batch) => batch.differences.map(({ message }) => message));
+  };
+  expect(await differences(1)).toEqual([]);
+  expect(await differences(2)).toEqual(['expected 2 rows affected, got 1 row affected']);
+});

@@ -9,8 +9,8 @@ import { installTsql, runTsql } from '../support/tsql';
 const db = useDatabase();
 
 /** Installs `schema`, and gives a function that loads files and tells what became of each. */
-async function loaderFor(schema: string) {
-  const { project, options } = await installTsql(db, schema);
+async function loaderFor(schema: string, dialect?: 'mssql') {
+  const { project, options } = await installTsql(db, schema, { dialect });
   return async (files: Record<string, string | Uint8Array>, settings: DataOptions & { onlyEmpty?: boolean } = {}) => {
     const folder = folderWith(files);
     const format = { ...fileFormat(settings, options.dialect), onlyEmpty: settings.onlyEmpty };
@@ -218,5 +218,61 @@ describeOnServer('the command', () => {
       stderr: 'data/u.bcp:1: column n: "x" is not a whole number.\n',
     });
     expect((await tsql2pg(['load', 'a.sql', '--data', 'nowhere', '--database', db.url], { cwd })).status).toBe(2);
+  });
+});
+
+describe('SQL Server', () => {
+  const TABLE = `create table t (id int not null, name nvarchar(9), kind char(1) default 'k')`;
+  const rows = () => db.rows('SELECT id, name, kind FROM t ORDER BY id');
+
+  test('a format file reorders, skips and cuts fields', async () => {
+    const load = await loaderFor(TABLE, 'mssql');
+    const format = String.raw`14.0
+4
+1  SQLCHAR  0  0   "\""     0  quote  ""
+2  SQLCHAR  0  18  "\","    2  name   SQL_Latin1_General_CP1_CI_AS
+3  SQLCHAR  0  3   ""       1  id     ""
+4  SQLCHAR  0  9   "\r\n"   0  rest   ""
+`;
+    expect(await load({ 't.dat': '"a,b",1  x\r\n"",22 y', 'T.fmt': format })).toEqual(['t 2']);
+    expect(await rows()).toEqual([
+      ['1', 'a,b', 'k'],
+      ['22', null, 'k'],
+    ]);
+  });
+
+  test('an XML format file, of Unicode fields', async () => {
+    const load = await loaderFor(TABLE, 'mssql');
+    const format = String.raw`<?xml version="1.0"?>
+      <BCPFORMAT><RECORD>
+        <FIELD ID="n" xsi:type="NCharTerm" TERMINATOR="|\0"/>
+        <FIELD ID="i" xsi:type="NCharTerm" TERMINATOR="\r\0\n\0"/>
+      </RECORD><ROW><COLUMN SOURCE="i" NAME="a"/><COLUMN SOURCE="n" NAME="b"/></ROW></BCPFORMAT>`;
+    const data = Buffer.from('\ufeffŁódź|7\r\n\0|8\r\n', 'utf16le');
+    expect(await load({ 't.dat': data, 't.xml': format })).toEqual(['t 2']);
+    expect(await rows()).toEqual([
+      ['7', 'Łódź', 'k'],
+      ['8', '', 'k'],
+    ]);
+  });
+
+  test('native data and a cut row are refused', async () => {
+    const load = await loaderFor(TABLE, 'mssql');
+    const format = (type: string) => `14.0\n2\n1 ${type} 0 4 "," 1 id ""\n2 SQLCHAR 0 9 "\\n" 2 name ""`;
+    expect(await load({ 't.dat': '1,a\n', 't.fmt': format('SQLINT') })).toEqual([expect.stringContaining('native')]);
+    expect(await load({ 't.dat': '1,a\n2', 't.fmt': format('SQLCHAR') })).toEqual([
+      expect.stringMatching(/^t.dat:2: the file ends inside a row/),
+    ]);
+  });
+
+  test('rows may break a constraint that was added with nocheck, and a sequence moves past them', async () => {
+    const load = await loaderFor(
+      `create sequence s start with 1 create table t (id int not null default next value for s, n int)
+       alter table t with nocheck add constraint small check (n < 5)`,
+      'mssql',
+    );
+    expect(await load({ 't.dat': '40\t9\n' })).toEqual(['t 1']);
+    expect(await db.rows('INSERT INTO t (n) VALUES (1) RETURNING id')).toEqual([['41']]);
+    await expect(db.rows('INSERT INTO t (n) VALUES (9)')).rejects.toThrow('small');
   });
 });

@@ -47,6 +47,12 @@ test('a procedure held in a variable is an object, and a choice of texts is name
   expect(await db.rows('SELECT n FROM t')).toEqual([['1']]);
 });
 
+test('a change of membership goes with the roles', async () => {
+  const { project } = await install(`CREATE ROLE a CREATE ROLE b / EXEC sp_addrolemember N'a', N'b'`);
+  expect(project.objects).toEqual([]);
+  expect(JSON.stringify(project.roles)).toContain('sp_addrolemember');
+});
+
 test('a grant that is built at run time goes with the roles', async () => {
   const { project } = await install(
     `CREATE TABLE t (n int) / DECLARE @who sysname = 'clerk' EXEC ('GRANT SELECT ON t TO ' + @who)`,

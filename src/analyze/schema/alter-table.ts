@@ -4,7 +4,7 @@ import { findNamed } from '../names';
 import { type Change, missing, Refusal, type TableChange } from './changes';
 import { describeColumn, hasColumnNamed, ownDefault, replaceColumn, requireColumn, withDefault } from './columns';
 import { addConstraint, constraintsOf, replacePart } from './constraints';
-import { fitsInIndex } from './indexes';
+import { describeIndex, fitsInIndex } from './indexes';
 import type { Table, TableColumn, TablePart } from './objects';
 import { locksRows, requireTable, storeTable, triggersOn } from './tables';
 import { changeVersioning } from './temporal';
@@ -51,6 +51,10 @@ function applyAction(action: ast.AlterAction, table: Table, env: Environment, ch
       return [addConstraint(action.constraint, table, env, { untrusted: checksRows === false })];
     case 'drop-constraint':
       return dropConstraint(action, table, env);
+    case 'add-index': {
+      const index = describeIndex(action.index, table, env);
+      return [{ kind: 'add-index', index, table: { ...table, indexes: [...table.indexes, index] } }];
+    }
     case 'replace-default': {
       const before = requireColumn(table, action.column, action, 4924);
       if (before.computed) throw new Refusal(1752, action, `The computed column ${before.name} cannot have a default.`);
@@ -120,7 +124,7 @@ function modifyColumn(definition: ast.ColumnDefinition, table: Table, env: Envir
     type,
     nullable,
     userType,
-    definition: before.definition && { ...before.definition, type: written.type },
+    definition: before.definition && { ...before.definition, type: written.type, collation: written.collation },
   };
   return { kind: 'modify-column', before, column, table: replaceColumn(table, before, column) };
 }

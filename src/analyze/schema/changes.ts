@@ -83,7 +83,6 @@ export class Refusal extends NotConverted {
 
 /** SQL Server's numbers, where they differ from Sybase's. */
 const MICROSOFT_NUMBERS: Readonly<Record<number, number>> = {
-  1710: 1776,
   1906: 1088,
   4501: 8159,
   4502: 8158,

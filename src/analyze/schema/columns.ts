@@ -1,7 +1,7 @@
 import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Environment } from '../environment';
-import { analyzeExpression, asColumn, resolveType } from '../expressions';
+import { analyzeExpression, asColumn, resolveCollation, resolveType } from '../expressions';
 import { findNamed, freeName } from '../names';
 import { tableScope } from '../scope';
 import type { SqlType, Typed } from '../types';
@@ -33,9 +33,11 @@ export function describeColumn(
   }
   const userType =
     definition.type && env.catalog.userType(definition.type, { database: table.database, owner: env.owner });
-  const type: SqlType = definition.type
+  const declared: SqlType = definition.type
     ? resolveType(definition.type, { ...storedEnvironment(env), database: table.database }, 'column')
     : { base: 'timestamp' };
+  const collation = definition.collation && resolveCollation(definition.collation, definition, env);
+  const type = collation ? { ...declared, collation } : declared;
   const identity = definition.identity !== undefined || userType?.identity === true;
   const byDefault = isNullableByDefault(type, table.database, env);
   const nullable = !identity && (definition.nullable ?? (!inKey && (userType?.nullable ?? byDefault)));
@@ -64,18 +66,17 @@ const LOST_OPTIONS: ReadonlyMap<string, string> = new Map([
 ]);
 
 function reportLostOptions(definition: ast.ColumnDefinition, env: Environment): void {
-  const { name, options, collation } = definition;
+  const { name, options } = definition;
   for (const option of options) {
     const lost = LOST_OPTIONS.get(option.name);
     if (lost) env.report('storage-not-kept', definition, `Column ${name} is not ${lost}.`);
   }
-  reportLostCollation(`Column ${name}`, collation, definition, env);
 }
 
-export function reportLostCollation(subject: string, collation: string | undefined, at: Span, env: Environment): void {
+export function reportDatabaseCollation(collation: string | undefined, at: Span, env: Environment): void {
   const words = collation?.toLowerCase().split('_');
-  if (words && words[0] !== 'database' && (words.includes('ci') !== env.options.ignoreCase || words.includes('ai'))) {
-    env.report('column-collation', at, `${subject} does not get the collation ${collation}.`);
+  if (words && (words.includes('ci') !== env.options.ignoreCase || words.includes('ai'))) {
+    env.report('database-collation', at, `The database does not get the collation ${collation}.`);
   }
 }
 

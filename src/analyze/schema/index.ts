@@ -5,7 +5,7 @@ import type { Environment } from '../environment';
 import { alterTable } from './alter-table';
 import { createBindable } from './bindings';
 import type { Change } from './changes';
-import { reportLostCollation } from './columns';
+import { reportDatabaseCollation } from './columns';
 import { dropIndexes, dropObjects } from './drops';
 import type { Timing } from './objects';
 import { applyCall, schemaCall } from './procedures';
@@ -83,7 +83,7 @@ function apply(statement: ast.Statement, env: Environment, timing: Timing): Chan
       return statement.name === undefined ? [] : [{ kind: 'create-schema', name: statement.name }];
     case 'create-database':
       env.catalog.databases.create(statement.name);
-      reportLostCollation(`Database ${statement.name}`, statement.collation, statement, env);
+      reportDatabaseCollation(statement.collation, statement, env);
       return [{ kind: 'create-database', database: statement.name }];
     case 'use':
       return [{ kind: 'create-database', database: statement.database }];

@@ -5,6 +5,7 @@ import type * as ast from '../tree';
 import { skipCommandOptions } from './administration';
 import { acceptNotForReplication, atConstraint, parseConstraint } from './constraints';
 import { optionalPeriod, parseColumnDefinition } from './create-table';
+import { parseInlineIndex } from './indexes';
 import { isName, parseName, parseObjectName, parseWord } from './names';
 import { atLockScheme, option, optionalWithOptions, parseWithOption, skipParenthesized } from './options';
 import { parseValue } from './values';
@@ -91,6 +92,7 @@ function parseAddition(p: Parser): ast.AlterAction {
   const { start } = p.token;
   const period = optionalPeriod(p);
   if (period) return storageAction(period);
+  if (p.at('index')) return { kind: 'add-index', index: parseInlineIndex(p), start, end: p.previousEnd };
   if (p.at('default') || (p.at('constraint') && p.peek(2).key === 'default')) {
     const name = p.accept('constraint') ? parseName(p) : undefined;
     p.take();

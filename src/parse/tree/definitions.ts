@@ -98,6 +98,7 @@ export interface AlterTable extends Commented<'alter-table'> {
 export type AlterAction =
   | (Node<'add-column' | 'modify-column'> & { readonly column: ColumnDefinition })
   | (Node<'add-constraint'> & { readonly constraint: Constraint })
+  | (Node<'add-index'> & { readonly index: InlineIndex })
   | (Node<'drop-column' | 'drop-constraint'> & { readonly name: string; readonly ifExists?: boolean })
   | ReplaceDefault
   | ToggleTriggers

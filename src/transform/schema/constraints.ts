@@ -36,7 +36,7 @@ const ACTIONS: Readonly<Record<ast.ReferentialAction, pg.ReferentialAction | und
 export function foreignKeyConstraint(foreignKey: ForeignKey, table: Table, ctx: Context): pg.Constraint {
   const { definition } = foreignKey;
   const reference = resolveReference(foreignKey, table);
-  if (typeof reference === 'string') throw new Refusal(1710, definition, reference);
+  if (typeof reference === 'string') throw new Refusal(refusalNumber(foreignKey, ctx), definition, reference);
   return {
     kind: 'foreignKey',
     name: foreignKey.anonymous ? undefined : foreignKey.target,
@@ -48,6 +48,12 @@ export function foreignKeyConstraint(foreignKey: ForeignKey, table: Table, ctx: 
     onUpdate: definition.onUpdate && ACTIONS[definition.onUpdate],
     ...remarks(foreignKey.comments),
   };
+}
+
+function refusalNumber({ definition, site }: ForeignKey, { catalog, options }: Context): number {
+  if (options.dialect.errorNumbers === 'sybase') return 1710;
+  const parent = catalog.find(definition.table, site.env);
+  return !parent ? 1767 : parent.kind === 'table' ? 1776 : 1768;
 }
 
 const targets = (columns: readonly Column[]): string[] => columns.map((column) => column.target);

@@ -51,7 +51,18 @@ export function tableParts(table: Table, ctx: Context): TableParts {
   const references = table.foreignKeys.flatMap((key) =>
     key.disabled ? [] : [...commentsOf(key), ...(orReported(key.site, ctx, () => [add(key)]) ?? [])],
   );
-  return { table: bareTable(table, [], ctx), keys: [...keys, ...versioningOf(table)], references };
+  // Rows that are loaded or inserted before then may break a check that was added `with nocheck`.
+  const untrusted = table.checks.filter((check) => check.untrusted && !check.disabled);
+  const lateChecks = untrusted.flatMap((check) => {
+    const constraint = orReported(check.site, ctx, () => checkConstraint(check, table));
+    return constraint ? [alterTable(table, ctx, { kind: 'addConstraint', constraint, notValid: true })] : [];
+  });
+  const trusted = { ...table, checks: table.checks.filter((check) => !untrusted.includes(check)) };
+  return {
+    table: bareTable(trusted, [], ctx),
+    keys: [...keys, ...versioningOf(table)],
+    references: [...references, ...lateChecks],
+  };
 }
 
 function commentsOf({ comments }: Pick<TableIndex, 'comments'>): pg.ScriptStatement[] {

@@ -1,5 +1,5 @@
 import { analyzeExpression } from '../../analyze/expressions';
-import { reportLostCollation } from '../../analyze/schema/columns';
+import { reportDatabaseCollation } from '../../analyze/schema/columns';
 import { isTransfer } from '../../analyze/schema/renames';
 import { rootScope } from '../../analyze/scope';
 import { COMMANDS } from '../../analyze/system/outcomes/commands';
@@ -23,7 +23,7 @@ export function transformAdministration(statement: ast.Administration | ast.SetU
   const command = commandOf(statement, ctx);
   const item = COMMANDS.get(command);
   const { options = [], args } = statement;
-  reportLostCollation('The database', options.find(({ name }) => name === 'collate')?.value, statement, ctx);
+  reportDatabaseCollation(options.find(({ name }) => name === 'collate')?.value, statement, ctx);
   if (item?.outcome === 'no-effect') return [withoutEffect(statement, ctx)];
   const { subject } = statement;
   if (item?.outcome !== 'works' || !subject) {

@@ -186,6 +186,7 @@ function columnDetail(column: Column & Partial<TableColumn>): object {
     generated: flag(column.computed || type.base === 'timestamp'),
     clause: binding && !binding.object ? binding.written.source.slice(binding.expression) : undefined,
     defaultName: binding?.constraint,
+    collation: type.collation && definition?.collation,
     traits: traitsOf(definition),
     computed: definition?.computed && site?.env.source.slice(definition.computed.value),
   };

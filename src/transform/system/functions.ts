@@ -34,6 +34,8 @@ function serverProperty(call: ast.Call, { options }: Context): pg.Expression {
       return b.string('3');
     case 'edition':
       return b.string('Enterprise Edition (64-bit)');
+    case 'lcid':
+      return b.string('1033');
     case 'productlevel':
       return b.string('RTM');
     case 'collation':

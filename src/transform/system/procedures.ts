@@ -38,7 +38,7 @@ export function transformSystemCall(exec: ast.Execute, ctx: Context): pg.Stateme
   const database = databaseArgument(ctx, call.database);
   const values = parametersOf(call).flatMap((parameter, at) => transformValue(parameter, bound[at], call, bound, ctx));
   const args = values.slice(0, values.findLastIndex((value) => value.kind !== 'null') + 1);
-  const status = b.shim(call.name, database, ...args);
+  const status = b.shim(call.shim ?? call.name, database, ...args);
   const run = exec.status ? assign(exec.status, status, INT, ctx) : b.perform(status);
   return call.name === 'sp_getmessage' ? [run, ...returnMessage(bound[1], database, values, ctx)] : [run];
 }

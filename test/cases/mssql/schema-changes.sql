@@ -233,3 +233,13 @@ go
 -- => rows [["new"]]
 -- => rows [[null]]
 -- => error 2601
+
+-- case: a column keeps its own collation
+create table t (a varchar(5) collate Latin1_General_CS_AS unique, b varchar(5))
+go
+insert t values ('a', 'a'), ('A', 'A')
+select (select count(*) from t where a = 'a'), (select count(*) from t where b = 'a')
+select collation_name from sys.columns where object_id = object_id('t') and name = 'a'
+go
+-- => rows [[1, 2]]
+-- => rows [["Latin1_General_CS_AS"]]

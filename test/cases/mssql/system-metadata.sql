@@ -106,3 +106,12 @@ go
 -- => rows [[null, null]]
 -- => rows [["\\x0a0b00", 128, 8]]
 -- => error 15664
+
+-- case: what a deployment script does before it starts
+declare @got int, @gave int
+set lock_timeout 500
+exec @got = sp_getapplock @Resource = 'deploy', @LockMode = 'Exclusive', @LockOwner = 'Session'
+exec @gave = sp_releaseapplock 'deploy', 'Session'
+select @got, @gave, @@lock_timeout, @@cursor_rows
+go
+-- => rows [[0, 0, 500, 0]]

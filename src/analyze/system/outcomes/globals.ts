@@ -26,6 +26,8 @@ export const GLOBALS: Items<Global> = items<Global>({
   'error, rowcount, trancount, transtate, tranchained, sqlstatus, fetch_status, nestlevel, procid': global(INT, {
     from: 'routine',
   }),
+  cursor_rows: global(INT, { from: 'routine' }, 'SQL Server’s.'),
+  lock_timeout: global(INT, { from: 'option', option: 'lock_timeout' }, 'SQL Server’s.'),
   identity: global(numeric(38, 0), { from: 'routine' }),
   datefirst: global(INT, { from: 'option', option: 'datefirst' }),
   isolation: global(INT, { from: 'option', option: 'isolation' }),

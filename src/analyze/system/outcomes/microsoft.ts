@@ -209,12 +209,16 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
     'rolename! membername!',
     'Of the fixed roles, `db_owner`, `db_datareader` and `db_datawriter`, which become privileges.',
   ),
-  sp_addmessage: change('msgnum:int! severity:unused msgtext! lang with_log replace'),
+  sp_addmessage: { ...change('msgnum:int! severity:int! msgtext! lang with_log replace'), shim: 'add_message' },
   'sp_tableoption, sp_indexoption, sp_autostats, sp_updatestats, sp_db_vardecimal_storage_format': noEffect(
     'Concerns only the source’s storage.',
   ),
   'sp_refreshview, sp_refreshsqlmodule': noEffect('PostgreSQL keeps no stale metadata.'),
-  'sp_getapplock, sp_releaseapplock': administration('Use `pg_advisory_xact_lock`.'),
+  sp_getapplock: change(
+    'resource! lockmode! lockowner locktimeout:int dbprincipal:unused',
+    'An advisory lock. One that a transaction owns lasts until the call, or the client’s transaction, ends.',
+  ),
+  sp_releaseapplock: change('resource! lockowner dbprincipal:unused'),
   'sp_addextendedproperty, sp_updateextendedproperty': change(
     `name! value ${PROPERTY_PATH}`,
     '`MS_Description` becomes a comment. The designers’ other `MS_` properties are left out.',

@@ -8,6 +8,8 @@ export interface SystemProcedure extends Item {
   readonly runs?: 'report' | 'change' | 'account';
   /** `name:kind`, in order, where the kind is text if left out, and `!` marks one that is required. */
   readonly parameters?: string;
+  /** The shim's name, where it is not the procedure's. */
+  readonly shim?: string;
 }
 
 function running(runs: SystemProcedure['runs']): (parameters: string, note?: string) => SystemProcedure {

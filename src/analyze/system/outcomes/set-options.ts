@@ -14,6 +14,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   isolation: works('`set transaction isolation level`.'),
   role: works('Decides what `proc_role` and `show_role` report. What was granted to the role stays granted.'),
   'clientname, clienthostname, clientapplname': works('Shown in the session’s own row of `sysprocesses`.'),
+  'lock_timeout, xact_abort': works('SQL Server’s.'),
   context_info: works('SQL Server’s. A rollback takes it back.'),
 
   'nocount, procid, offsets, flushmessage': noEffect('Concerns only the source’s wire protocol.'),
@@ -42,6 +43,6 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   'ansi_null_dflt_off, numeric_roundabort, ansi_defaults': administration(
     'SQL Server’s, and always off. Write the code for that setting.',
   ),
-  'lock_timeout, lock_wait': { ...administration('Set PostgreSQL’s `lock_timeout`.'), fixed: '-1' },
+  lock_wait: { ...administration('Set PostgreSQL’s `lock_timeout`.'), fixed: '-1' },
   'proxy, session_authorization': administration('Use `SET ROLE`.'),
 });
