@@ -2,7 +2,7 @@ import type * as ast from '../../parse/tree';
 import type { Vertex } from './call-graph';
 import { Graph } from './graph';
 import type { Program, Unit } from './program';
-import { afterStatement, common, decide, exactly, type Knowledge, POSITIVE } from './ranges';
+import { afterStatement, common, decide, exactly, type Knowledge, POSITIVE, type Ranges } from './ranges';
 import { buildBody, type Point } from './steps';
 import { procedureLink } from './traits';
 
@@ -23,6 +23,24 @@ export function doomedPoints(graph: Graph, fromEntry: boolean): Set<Point> {
     return endsDoom(point.statement) ? undefined : new Map([...afterStatement(point.statement, known), ...DOOMED]);
   };
   return new Set(graph.flow(fromEntry ? [graph.entry, ...starts] : starts, DOOMED, step, common).keys());
+}
+
+const OPEN: Ranges = [...exactly(-1), ...exactly(1)];
+
+/**
+ * Inside a transaction, `xact_state()` is -1 or 1, and a test can rule one out. So this leaves none open:
+ *     if xact_state() = -1 rollback  if xact_state() = 1 commit
+ */
+export function withTransactionState(point: Point, known: Knowledge, way: number): Knowledge {
+  const next = new Map(known);
+  if (point.kind === 'action' || !next.has('xact_state()')) next.set('xact_state()', OPEN);
+  if (point.kind !== 'test') return next;
+  for (const [name, ranges] of next) {
+    if (ranges !== OPEN) continue;
+    const left = OPEN.filter((range) => decide(point.condition, new Map(next).set(name, [range])) !== (way === 1));
+    if (left.length === 1) next.set(name, left);
+  }
+  return next;
 }
 
 /** As a logging procedure is, when a CATCH calls it before its rollback. */
