@@ -1,5 +1,7 @@
 const LARGE = 256 * 1024 * 1024;
+const CALLS_PER_LOOK = 8;
 
+let calls = 0;
 let isRestrained = false;
 
 /**
@@ -7,7 +9,8 @@ let isRestrained = false;
  * some speed for memory. It is for the command alone: a library must not set flags for its host's process.
  */
 export function restrainLargeHeap(): void {
-  if (isRestrained || process.memoryUsage.rss() < LARGE) return;
+  // Asking costs a system call.
+  if (isRestrained || ++calls % CALLS_PER_LOOK !== 1 || process.memoryUsage.rss() < LARGE) return;
   isRestrained = true;
   process.getBuiltinModule('node:v8').setFlagsFromString('--heap-growing-percent=25');
 }

@@ -40,6 +40,9 @@ export function quoteIdentifier(name: string): string {
 }
 
 const ESCAPES: Readonly<Record<string, string>> = { '\\': '\\\\', '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+/** Printable ASCII, but for the quote and the backslash. */
+const PLAIN_TEXT = /^[ -&(-[\]-~]*$/;
+
 const NEEDS_ESCAPE = /[\\\p{Cc}]/gu;
 
 function escape(character: string): string {
@@ -48,6 +51,7 @@ function escape(character: string): string {
 
 /** A backslash appears only in the `E''` form, which means the same under either `standard_conforming_strings`. */
 export function quoteString(value: string): string {
+  if (PLAIN_TEXT.test(value)) return `'${value}'`;
   const escaped = value.replace(NEEDS_ESCAPE, escape);
   return `${escaped === value ? '' : 'E'}'${escaped.replaceAll("'", "''")}'`;
 }

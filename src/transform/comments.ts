@@ -36,8 +36,20 @@ export function annotate<S extends pg.Statement>(
   const origin = { start: source.start, end: source.end };
   const [only] = trailing;
   const inline = only && trailing.length === 1 && statements.length === 1 ? commentText(only) : undefined;
-  const above = commentStatements([...leading, ...inner, ...(inline === undefined ? trailing : [])]);
-  const own = statements.map((statement) => ({ origin, trailingComment: inline, ...statement }));
-  const [first, ...rest] = [...above, ...own];
-  return first ? [{ ...first, blankLineBefore: blankBefore }, ...rest] : [];
+  const isBare = leading.length + inner.length + trailing.length === 0;
+  const above = isBare ? [] : commentStatements([...leading, ...inner, ...(inline === undefined ? trailing : [])]);
+  const own = statements.map((statement, at) => {
+    // With every key there before the spread, V8 reuses the object's shape.
+    const isFirst = at === 0 && above.length === 0;
+    const annotated = {
+      origin,
+      trailingComment: inline,
+      blankLineBefore: undefined as boolean | undefined,
+      ...statement,
+    };
+    if (isFirst) annotated.blankLineBefore = blankBefore;
+    return annotated;
+  });
+  const [first, ...rest] = above;
+  return first ? [{ ...first, blankLineBefore: blankBefore }, ...rest, ...own] : own;
 }

@@ -16,6 +16,8 @@ export class CallGraph {
   private readonly vertices = new Map<string, Vertex>();
   private readonly holders = new Map<Trait, Vertex[]>();
   private readonly answers = new Map<string, unknown>();
+  private readonly above = new Map<string, ReadonlySet<Vertex>>();
+  private readonly below = new Map<string, ReadonlySet<Vertex>>();
 
   vertex(link: string): Vertex {
     let vertex = this.vertices.get(link);
@@ -35,7 +37,7 @@ export class CallGraph {
       const holders = this.holders.get(trait);
       if (holders) holders.push(vertex);
       else this.holders.set(trait, [vertex]);
-      this.answers.clear();
+      this.forget();
     }
     for (const callee of links) this.connect(link, callee);
     return vertex;
@@ -46,25 +48,25 @@ export class CallGraph {
     if (caller.callees.has(callee)) return;
     caller.callees.add(callee);
     callee.callers.add(caller);
-    this.answers.clear();
+    this.forget();
   }
 
   having(...traits: Trait[]): Vertex[] {
-    return traits.flatMap((trait) => this.holders.get(trait) ?? []);
+    return ([] as Vertex[]).concat(...traits.map((trait) => this.holders.get(trait) ?? []));
   }
 
   /** The seeds and all that can call them. The search does not go on past a vertex that `stops` it. */
   callersOf(question: string, seeds: () => Iterable<Vertex>, stops?: (vertex: Vertex) => boolean): ReadonlySet<Vertex> {
-    return this.spread(`up ${question}`, seeds, (vertex) => (stops?.(vertex) ? [] : vertex.callers));
+    return (
+      this.above.get(question) ??
+      this.spread(this.above, question, seeds, (vertex) => (stops?.(vertex) ? [] : vertex.callers))
+    );
   }
 
   /** All that the seeds can call. A seed is included only if one of them calls it. */
   calleesOf(question: string, seeds: () => Iterable<Vertex>): ReadonlySet<Vertex> {
-    return this.spread(
-      `down ${question}`,
-      () => [...seeds()].flatMap((seed) => [...seed.callees]),
-      (vertex) => vertex.callees,
-    );
+    const start = (): Vertex[] => [...seeds()].flatMap((seed) => [...seed.callees]);
+    return this.below.get(question) ?? this.spread(this.below, question, start, (vertex) => vertex.callees);
   }
 
   /** Works an answer out once. A question that leads back to itself gets `meanwhile`. */
@@ -76,15 +78,20 @@ export class CallGraph {
     return this.answers.get(question) as Answer;
   }
 
+  private forget(): void {
+    for (const answers of [this.answers, this.above, this.below]) if (answers.size > 0) answers.clear();
+  }
+
   private spread(
-    key: string,
+    answers: Map<string, ReadonlySet<Vertex>>,
+    question: string,
     seeds: () => Iterable<Vertex>,
     next: (vertex: Vertex) => Iterable<Vertex>,
   ): ReadonlySet<Vertex> {
-    return this.remember(key, NONE, () => {
-      const reached = new Set(seeds());
-      for (const vertex of reached) for (const other of next(vertex)) reached.add(other);
-      return reached;
-    });
+    answers.set(question, NONE);
+    const reached = new Set(seeds());
+    for (const vertex of reached) for (const other of next(vertex)) reached.add(other);
+    answers.set(question, reached);
+    return reached;
   }
 }

@@ -22,8 +22,14 @@ export class Graph {
 
   before(point: Point): readonly Point[] {
     if (!this.predecessors) {
-      const predecessors = (this.predecessors = new Map([...this.points()].map((each) => [each, [] as Point[]])));
-      for (const [from, targets] of this.successors) for (const to of targets) predecessors.get(to)?.push(from);
+      const predecessors = (this.predecessors = new Map<Point, Point[]>());
+      this.successors.forEach((targets, from) => {
+        for (const to of targets) {
+          const known = predecessors.get(to);
+          if (known) known.push(from);
+          else predecessors.set(to, [from]);
+        }
+      });
     }
     return this.predecessors.get(point) ?? [];
   }
@@ -52,20 +58,27 @@ export class Graph {
     step: (point: Point, state: State, way: number) => State | undefined,
     merge: (known: State, arriving: State) => State,
   ): Map<Point, State> {
-    const states = new Map(start.map((point) => [point, initial]));
-    const pending = new Set(start);
-    for (const point of pending) {
-      pending.delete(point);
+    const states = new Map<Point, State>();
+    for (const point of start) states.set(point, initial);
+    const queue = [...states.keys()];
+    // The points that wait for another visit.
+    const due = new Set<Point>();
+    for (const point of queue) {
+      if (due.size > 0) due.delete(point);
       const state = states.get(point) as State;
-      this.after(point).forEach((next, way) => {
+      const successors = this.after(point);
+      for (let way = 0; way < successors.length; way++) {
         const arriving = step(point, state, way);
-        if (arriving === undefined) return;
+        if (arriving === undefined) continue;
+        const next = successors[way] as Point;
         const known = states.get(next);
         const merged = known === undefined ? arriving : merge(known, arriving);
-        if (merged === known) return;
+        if (merged === known) continue;
         states.set(next, merged);
-        pending.add(next);
-      });
+        if (known !== undefined && due.has(next)) continue;
+        if (known !== undefined) due.add(next);
+        queue.push(next);
+      }
     }
     return states;
   }

@@ -38,15 +38,17 @@ export function decide(condition: ast.Expression, known: Knowledge): boolean | u
     case 'comparison': {
       const [left, right] = [rangesOf(condition.left, known), rangesOf(condition.right, known)];
       if (!left || !right) return undefined;
-      const outcomes = new Set<boolean>();
+      let [mayHold, mayFail] = [false, false];
+      const allow = (sign: string): void =>
+        void (condition.operator.includes(sign) ? (mayHold = true) : (mayFail = true));
       for (const [leftLow, leftHigh] of left) {
         for (const [rightLow, rightHigh] of right) {
-          if (leftLow < rightHigh) outcomes.add(condition.operator.includes('<'));
-          if (leftHigh > rightLow) outcomes.add(condition.operator.includes('>'));
-          if (leftLow <= rightHigh && rightLow <= leftHigh) outcomes.add(condition.operator.includes('='));
+          if (leftLow < rightHigh) allow('<');
+          if (leftHigh > rightLow) allow('>');
+          if (leftLow <= rightHigh && rightLow <= leftHigh) allow('=');
         }
       }
-      return outcomes.size === 1 ? outcomes.has(true) : undefined;
+      return mayHold === mayFail ? undefined : mayHold;
     }
     default:
       return undefined;
@@ -54,8 +56,9 @@ export function decide(condition: ast.Expression, known: Knowledge): boolean | u
 }
 
 const forget = (known: Knowledge, isGone: (name: string) => boolean): Knowledge => {
-  for (const name of known.keys()) if (isGone(name)) return new Map([...known].filter(([other]) => !isGone(other)));
-  return known;
+  let kept: Map<string, Ranges> | undefined;
+  for (const name of known.keys()) if (isGone(name)) (kept ??= new Map(known)).delete(name);
+  return kept ?? known;
 };
 
 /** What is known on one way out of a test. After `if @rc != 0`, `@rc` is not zero. */

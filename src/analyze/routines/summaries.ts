@@ -33,6 +33,7 @@ export class Summaries {
 
   /** Whether anything that the code calls or fires has the trait, at any depth. */
   calls(conduct: Conduct, trait: Trait): boolean {
+    if (conduct.links.size === 0) return false;
     const { graph } = this.program;
     return this.linksTo(
       conduct,
@@ -74,6 +75,7 @@ export class Summaries {
   }
 
   callsFramed(conduct: Conduct): boolean {
+    if (conduct.links.size === 0) return false;
     const { graph } = this.program;
     const seeds = (): Vertex[] => [...graph.having(...NEEDS_FRAME), ...this.unwinding()];
     return this.linksTo(conduct, graph.callersOf('frame', seeds));
@@ -99,6 +101,7 @@ export class Summaries {
 
   /** A trigger of this one statement can refuse it. */
   canBeRefused(conduct: Conduct): boolean {
+    if (conduct.links.size === 0) return false;
     const seeds = (): Vertex[] => [
       ...this.triggersWith('rolls back'),
       ...this.triggersWith('rolls back trigger'),
@@ -107,7 +110,7 @@ export class Summaries {
       ...this.unwinding().filter(isTrigger),
     ];
     const links = new Set([...conduct.links].filter((link) => !isProcedure(link)));
-    return this.linksTo({ ...conduct, links }, this.program.graph.callersOf('refuses', seeds));
+    return this.linksTo({ traits: conduct.traits, links }, this.program.graph.callersOf('refuses', seeds));
   }
 
   /** The code fires a trigger that changes data. */

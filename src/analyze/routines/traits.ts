@@ -58,7 +58,7 @@ export function conductOf(
   const traits = new Set<Trait>();
   const links = new Set<string>();
   const rolledBack: (string | undefined)[] = [];
-  const besideRollback = new Set<ast.Statement>();
+  let besideRollback: Set<ast.Statement> | undefined;
   const changes = (event: ast.TriggerEvent, table: string): void => {
     traits.add('writes');
     if (event === 'insert') traits.add('inserts');
@@ -122,10 +122,11 @@ export function conductOf(
         if (node.into.length === 0) traits.add('sends rows');
         return void traits.add('fetches');
       case 'raiserror':
-        if (!besideRollback.has(node)) traits.add('raises alone');
+        if (!besideRollback?.has(node)) traits.add('raises alone');
         return void traits.add('raises');
       case 'block':
-        if (node.body.some(isFullRollback)) for (const statement of node.body) besideRollback.add(statement);
+        if (node.body.some(isFullRollback))
+          for (const statement of node.body) (besideRollback ??= new Set()).add(statement);
         return;
       case 'try-catch':
         return void traits.add('tries');
@@ -168,10 +169,10 @@ export function conductOf(
     if (name === undefined) traits.add('rolls back').add('rolls back all');
     else if (!traits.has(`saves ${name}`)) traits.add('rolls back').add(`rolls back to ${name}`);
   }
-  for (const trait of [...traits]) {
-    const [verb, thing] = [trait.slice(0, trait.indexOf(' ')), trait.slice(trait.indexOf(' ') + 1)];
-    const maker = verb === 'mentions' ? 'creates' : verb === 'uses' ? 'declares' : undefined;
-    if (maker && !traits.has(`${maker} ${thing}` as Trait)) traits.add(`borrows ${thing}`);
+  for (const trait of traits) {
+    const maker = trait.startsWith('mentions ') ? 'creates' : trait.startsWith('uses ') ? 'declares' : undefined;
+    const thing = maker && trait.slice(trait.indexOf(' ') + 1);
+    if (thing && !traits.has(`${maker} ${thing}` as Trait)) traits.add(`borrows ${thing}`);
   }
   return { traits, links };
 }

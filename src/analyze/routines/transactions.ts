@@ -35,6 +35,7 @@ export function transactionAt(point: Point): ast.Transaction | undefined {
 export class TransactionFlow {
   private readonly summaries: Summaries;
   private readonly actions: Action[];
+  private readonly followed = new Map<Action, Opener | undefined>();
   private readonly savepoints: ReadonlySet<string | undefined>;
 
   constructor(
@@ -48,15 +49,20 @@ export class TransactionFlow {
   }
 
   /** In source order. A `begin tran` that is certainly nested in another of this body's opens nothing. */
-  openers(withCalls = true): Opener[] {
-    const kinds = this.actions.map((action) => [action, this.opens(action, withCalls)] as const);
-    if (!kinds.some(([, kind]) => kind)) return [];
-    const levels = this.leastLevels();
-    return kinds.flatMap(([action, kind]) =>
-      kind === 'save' || (kind && (levels.get(action) === 0 || this.commitsOurs(action)))
-        ? [this.follow(action, kind)]
-        : [],
-    );
+  openers(withCalls = true): readonly Opener[] {
+    const openers: Opener[] = [];
+    let levels: Map<Point, number> | undefined;
+    for (const action of this.actions) {
+      const kind = this.opens(action, withCalls);
+      if (!kind) continue;
+      if (!this.followed.has(action)) {
+        const opens = kind === 'save' || (levels ??= this.leastLevels()).get(action) === 0 || this.commitsOurs(action);
+        this.followed.set(action, opens ? this.follow(action, kind) : undefined);
+      }
+      const opener = this.followed.get(action);
+      if (opener) openers.push(opener);
+    }
+    return openers;
   }
 
   /** The least number of this body's own `begin tran`s that stand on arrival at each point. */
@@ -210,7 +216,7 @@ export class TransactionFlow {
     // Following flags shows that `if @own = 1 commit` ends what `begin tran select @own = 1` began.
     const step = (point: Point, { levels, known }: Progress, way: number): Progress | undefined => {
       const left = count(point, levels);
-      const inside = kind === 'begin' && point.kind === 'test' ? new Map([...known, ['@@trancount', POSITIVE]]) : known;
+      const inside = kind === 'begin' && point.kind === 'test' ? withCount(known) : known;
       const next = left === undefined ? undefined : advance(point, inside, way);
       return left === undefined || !next ? undefined : { levels: left, known: next };
     };
@@ -249,6 +255,9 @@ interface Progress {
   readonly levels: number;
   readonly known: Knowledge;
 }
+
+const withCount = (known: Knowledge): Knowledge =>
+  known.get('@@trancount') === POSITIVE ? known : new Map(known).set('@@trancount', POSITIVE);
 
 /** What is known on one way out of a point, or undefined if that way cannot be taken. */
 export function advance(point: Point, known: Knowledge, way: number): Knowledge | undefined {

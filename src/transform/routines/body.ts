@@ -65,7 +65,7 @@ export function convertBody(state: BodyState): { readonly block: pg.Block; reado
 }
 
 /** The openings that something in the body can roll back to. */
-function openersOf(state: BodyState, flow: TransactionFlow): Opener[] {
+function openersOf(state: BodyState, flow: TransactionFlow): readonly Opener[] {
   if (state.commitsForReal) return [];
   const canUndo =
     pointsIn(state.body.steps).some((point) => flow.mayMark(point)) ||

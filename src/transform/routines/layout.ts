@@ -184,7 +184,8 @@ export class Layout {
     const parts = arms.map(({ test, body }) => {
       const lowered = this.test(test);
       const before = [...lowered.before, ...this.abortCheck(test, lowered.aborts)];
-      return { ...lowered, before, origin: test.condition, body: [...lowered.after, ...layOut(body)] };
+      const { condition, after } = lowered;
+      return { before, condition, after, origin: test.condition, body: [...after, ...layOut(body)] };
     });
     let rest = layOut(otherwise);
     let flat: pg.Arm[] = [];

@@ -115,12 +115,7 @@ class Lowerer implements Lowering {
       const variable = state.variable(name);
       if (variable) state.unset.delete(variable.target);
     }
-    const lowered = this.settle(action, effect);
-    // The trailing comment of a declare goes with its declaration.
-    const source =
-      statement.kind === 'declare' ? { ...statement, comments: { ...statement.comments, trailing: [] } } : statement;
-    const statements = annotate(lowered.statements, source);
-    return { ...lowered, statements, blankBefore: statement.comments.blankBefore && statements.length === 0 };
+    return this.settle(action, effect);
   }
 
   private effectOf(action: Action): Effect {
@@ -184,8 +179,13 @@ class Lowerer implements Lowering {
     // Under a CATCH, here or in a caller, even a raiserror leaves.
     const escapes = signals && (isTried || (state.unwinds && state.program.graph.having('tries').length > 0));
     const isPlain = !catchesRefusals && !unwinds && rowCount === undefined && !effect.error && !effect.raises;
+    // The trailing comment of a declare goes with its declaration.
+    const source =
+      statement.kind === 'declare' ? { ...statement, comments: { ...statement.comments, trailing: [] } } : statement;
+    const annotated = annotate(statements, source);
     return {
-      statements,
+      statements: annotated,
+      blankBefore: statement.comments.blankBefore && annotated.length === 0,
       aborts: mode !== 'function' && ((isGuarded && unwinds) || escapes || canAbort || effect.aborts === true),
       opening: effect.opening,
       tried:
@@ -238,7 +238,7 @@ class Lowerer implements Lowering {
     try {
       if (!rows) {
         analyzeExpression(test.condition, rootScope(ctx));
-        lowered = { ...lowered, condition: transformCondition(test.condition, ctx) };
+        lowered = { before: [], aborts: false, condition: transformCondition(test.condition, ctx), after, rows };
         if ((state.unwinds || test.onError) && (mayFail(test.condition, ctx) || touchesData(test.condition)))
           lowered = this.guardTest(test, lowered);
       }
