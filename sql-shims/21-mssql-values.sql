@@ -91,6 +91,11 @@ CREATE OR REPLACE FUNCTION tsql.mssql_money_text(value numeric, style integer) R
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN tsql.money_text(value, CASE WHEN style IN (0, 2) THEN style WHEN style = 126 THEN 2 ELSE 1 END);
 
+-- The value of a float, to more digits than any numeric of the source has.
+CREATE OR REPLACE FUNCTION tsql.mssql_float_digits(value double precision) RETURNS numeric
+LANGUAGE sql STABLE PARALLEL SAFE
+RETURN to_char(value, '9.999999999999999999999999999999999999999EEEE')::numeric;
+
 -- Style 0 has at most 6 digits. Styles 1, 2 and 3 have 8, 16 and 17, always with an exponent.
 CREATE OR REPLACE FUNCTION tsql.mssql_float_text(value double precision, style integer DEFAULT 0) RETURNS text
 LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE AS $$

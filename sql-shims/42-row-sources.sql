@@ -24,3 +24,16 @@ RETURN CASE
     WHEN level < maxrecursion THEN level + 1
     ELSE tsql.reject(level, 530, 'The statement terminated. The maximum recursion %s has been exhausted before statement completion.')
 END;
+
+-- The count of SQL Server's `top`, `offset` or `fetch`.
+CREATE OR REPLACE FUNCTION tsql.mssql_rows(count bigint, clause text) RETURNS bigint
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE
+    WHEN count >= (clause = 'fetch')::integer THEN count
+    WHEN clause = 'offset' AND count IS NULL
+        THEN tsql.reject(count, 10743, 'The number of rows provided for a OFFSET clause must be an integer.')
+    WHEN clause = 'offset' THEN tsql.reject(count, 10742, 'The offset specified in a OFFSET clause may not be negative.')
+    WHEN count IS NULL THEN tsql.reject(count, 1014, 'A TOP or FETCH clause contains an invalid value.')
+    WHEN clause = 'top' THEN tsql.reject(count, 127, 'A TOP N or FETCH rowcount value may not be negative.')
+    ELSE tsql.reject(count, 10744, 'The number of rows provided for a FETCH clause must be greater than zero.')
+END;

@@ -128,8 +128,9 @@ export function requireColumn(table: Table, ref: ast.ColumnReference | ast.Ident
 }
 
 function columnOf(columns: readonly Column[], name: string, match: Match): Column | undefined {
-  if (match(name, 'syb_identity')) return columns.find((column) => column.identity);
-  return columns.find((column) => match(column.name, name));
+  if (match(name, 'syb_identity') || name === '$identity') return columns.find((column) => column.identity);
+  const found = columns.find((column) => match(column.name, name));
+  return found ?? (match(name, 'identitycol') ? columns.find((column) => column.identity) : undefined);
 }
 
 function assumedColumn(name: string): Column {

@@ -30,6 +30,12 @@ export const EXPRESSION_DIAGNOSTICS = {
     sourceError: 14216,
     microsoftError: 195,
   },
+  'unconverted-function': {
+    level: 'manual',
+    title: 'The built-in function has no counterpart in stock PostgreSQL',
+    why: 'It compresses or encrypts in a format of SQL Server’s own, or reads what only that server has.',
+    advice: 'The message names what to use in its place.',
+  },
   'missing-function': {
     level: 'review',
     title: 'The input does not define the function',

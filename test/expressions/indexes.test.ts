@@ -1,4 +1,5 @@
 import { useDatabase } from '../support/database';
+import { planOf } from '../support/plans';
 import { installTsql } from '../support/tsql';
 
 const db = useDatabase({ keep: true });
@@ -73,20 +74,8 @@ beforeAll(async () => {
     ANALYZE`);
 });
 
-/** Has the converted procedure explain its query in place of opening a cursor over it. */
-async function planOf(procedure: string): Promise<string> {
-  const [[definition]] = (await db.rows('SELECT pg_get_functiondef($1::regproc)', [procedure])) as [[string]];
-  const explaining = definition.replace(
-    /OPEN \w+ (?:NO )?(?:SCROLL )?FOR\s([^;]+);[^]*END/,
-    "DECLARE plan json; BEGIN FOR plan IN EXPLAIN (FORMAT JSON) $1 LOOP PERFORM set_config('test.plan', plan::text, false); END LOOP; END; END",
-  );
-  expect(explaining).not.toBe(definition);
-  await db.connection.query(`${explaining}; CALL ${procedure}()`);
-  return String(await db.rows("SELECT current_setting('test.plan')"));
-}
-
 test.each(QUERIES.map(([query, index], n) => [query, index, n] as const))('%s uses %s', async (query, index, n) => {
-  const plan = await planOf(`q${n}`);
+  const plan = await planOf(db, `q${n}`);
   expect(plan).toMatch(new RegExp(`"Index Name": "\\w*${index}"`));
   expect(plan).not.toContain('Seq Scan');
   expect(plan).toMatch(query.includes('order by') ? /^(?![^]*"Sort")/ : /"Index Cond"/);

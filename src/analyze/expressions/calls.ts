@@ -8,6 +8,7 @@ import { aggregateType, isAggregateName } from './aggregates';
 import { argumentsOf, type Signature } from './arguments';
 import { refuseMethod } from './methods';
 import { signatureOf } from './signatures';
+import { adviceFor } from './unconverted-functions';
 import { withDefaults } from './user-arguments';
 
 export function callType(call: ast.Call, args: readonly Typed[], scope: Scope): Typed {
@@ -78,6 +79,8 @@ function userFunctionType(call: ast.Call, scope: Scope): Typed {
   }
   refuseMethod(call, scope);
   if (call.function.owner === undefined) {
+    const advice = env.options.dialect.library === 'mssql' ? adviceFor(call.name) : undefined;
+    if (advice) throw new NotConverted('unconverted-function', call, `${call.name} is not converted. ${advice}`);
     throw new NotConverted('unknown-function', call, `Function ${call.function.name} is not known`);
   }
   env.report('missing-function', call, `Function ${call.function.name} is not defined`);

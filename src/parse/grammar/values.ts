@@ -92,10 +92,12 @@ export function parsePrimary(p: Parser): ast.Expression {
     case 'global':
       p.take();
       return { kind: 'global', name: text, start, end };
-    case 'script-variable':
-      if (p.text.slice(start, end).toLowerCase() !== '$action') p.expected('a value');
+    case 'script-variable': {
+      const name = p.text.slice(start, end).toLowerCase();
+      if (name !== '$action' && name !== '$identity') p.expected('a value');
       p.take();
-      return { kind: 'column', name: '$action', start, end };
+      return { kind: 'column', name, start, end };
+    }
     case 'word':
     case 'bracketed':
       return parseNamed(p);

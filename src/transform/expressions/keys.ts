@@ -25,7 +25,17 @@ export function statedKey(value: Value, ctx: Context): pg.Expression {
   return isStoredGuid ? guidKey(value.sql) : sortKey(value, ctx);
 }
 
+/** For a key that is never shown, and so can lose the blanks that a table keeps. */
+export function hiddenKey(value: Value, ctx: Context): pg.Expression {
+  return equalityKey(
+    value.type.base === 'varchar'
+      ? { ...value, sql: trimmedText(value, ctx), type: { ...value.type, trimmed: true } }
+      : value,
+    ctx,
+  );
+}
+
 /** Equality is the same under every collation that heeds case. */
-export function equalityKey(value: Value, ctx: Context): pg.Expression {
+function equalityKey(value: Value, ctx: Context): pg.Expression {
   return ctx.options.ignoreCase ? sortKey(value, ctx) : unpadded(value, ctx);
 }

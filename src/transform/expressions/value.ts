@@ -1,5 +1,5 @@
 import { stringType } from '../../analyze/expressions/literals';
-import { INT, type SqlType, type Typed } from '../../analyze/types';
+import { familyOf, INT, type SqlType, type Typed } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
@@ -98,6 +98,14 @@ export function optionArguments(name: string, usual: string, ctx: Context): pg.E
 /** A shim of which SQL Server has a version of its own. */
 export function dialectShim(name: string, ctx: Context, ...args: pg.Expression[]): pg.Expression {
   return b.shim(ctx.options.dialect.library === 'mssql' ? `mssql_${name}` : name, ...args);
+}
+
+/** PostgreSQL keeps 15 digits of a float. SQL Server goes by all of them, and so rounds 2.675e0 down. */
+export function asNumeric({ sql, type }: Value, ctx: Context): pg.Expression {
+  const family = familyOf(type);
+  if (family === 'numeric' || family === 'money') return sql;
+  if (family === 'float' && ctx.options.dialect.arithmetic === 'mssql') return b.shim('mssql_float_digits', sql);
+  return b.cast(uncast(sql), NUMERIC);
 }
 
 export function caseWhen(when: pg.Expression, then: pg.Expression, otherwise?: pg.Expression): pg.Expression {

@@ -11,6 +11,7 @@ import type { Context } from '../context';
 import { transformColumn, transformQuery } from '../queries';
 import { sequenceValue } from '../schema';
 import { transformGlobal } from '../system';
+import { inBranches } from './branches';
 import { collated, compareValues } from './comparisons';
 import { transformCondition } from './conditions';
 import { convert, integerArgument } from './conversions';
@@ -134,7 +135,8 @@ function convertValue(node: ast.Convert, type: SqlType, ctx: Context): Value {
 
 function caseValue(node: ast.Case, typed: Typed, ctx: Context): Value {
   const results = [...node.arms.map(({ then }) => then), ...(node.else ? [node.else] : [])];
-  const values = results.map((result) => operandAs(result, typed.type, ctx));
+  const chosen = inBranches([node.operand ?? [], node.arms.map(({ when }) => when)].flat(), results, ctx);
+  const values = results.map((result) => operandAs(result, typed.type, chosen));
   const sql = alternatives(values);
   const loose = values.some((value) => value.loose);
   const { operand, tests } = caseTests(node, ctx);

@@ -7,6 +7,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { mayFail } from '../expressions';
+import { isValidCount } from './row-limit';
 
 export interface Transformed {
   readonly statements: pg.Statement[];
@@ -26,16 +27,22 @@ export function queryMayFail(body: ast.QueryBody, ctx: Context): boolean {
   switch (body.kind) {
     case 'query': {
       const unselected = recorded(results, body).order.filter((key) => key.position === undefined);
+      if (countMayFail(body.offset, 'offset', ctx) || countMayFail(body.fetch, 'fetch', ctx)) return true;
       return queryMayFail(body.body, ctx) || unselected.some((key) => mayFail(key.value, ctx));
     }
     case 'set-operation':
       return queryMayFail(body.first, ctx) || body.rest.some((arm) => queryMayFail(arm.body, ctx));
     case 'select': {
       const { items, rows } = recorded(blocks, body);
+      if (!body.top?.percent && countMayFail(body.top?.count, 'top', ctx)) return true;
       const values = [...items.map((item) => item.value), ...body.groupBy, body.having];
       return values.some((value) => value && mayFail(value, ctx)) || rowsMayFail(rows, ctx);
     }
   }
+}
+
+function countMayFail(count: ast.Expression | undefined, clause: 'top' | 'offset' | 'fetch', ctx: Context): boolean {
+  return count !== undefined && ctx.options.dialect.library === 'mssql' && !isValidCount(count, clause);
 }
 
 function rowsMayFail({ tables, sources, where }: Rows, ctx: Context): boolean {

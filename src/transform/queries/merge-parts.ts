@@ -10,6 +10,7 @@ import type * as ast from '../../parse/tree';
 import type { RoutineContext } from '../context';
 import { variableType } from '../expressions';
 import { identityOf, substituting } from './columns';
+import { variablesOfMerge } from './merge-variables';
 import { deliverOutput, outputItems, readsTable, withOldRows } from './output';
 import { tableSource } from './row-sources';
 import { allOf } from './sources';
@@ -49,13 +50,15 @@ export function mergeInParts(
   const ordered = (['delete', 'update', 'insert'] as const).flatMap((action) =>
     parts.filter(({ arm }) => arm.action === action),
   );
-  const built = ordered.map((part) => buildPart(part, change, ctx));
+  const variables = variablesOfMerge(statement, change, ctx);
+  const built = ordered.map((part) => buildPart(part, change, variables?.returning(part.clause), ctx));
   const changes = [...(merge.with ?? []), ...built.flatMap(({ tables }) => tables)];
   const [first = q.select([]), ...rest] = built.map(({ rows }) => rows);
   const rows = q.derived(q.unionAll(first, ...rest), 'merged');
 
   const check = refuseRepeats(parts, merge, change, statement, ctx);
   if (change.output) return [...check, ...deliverOutput(changes, rows, change.output, statement, ctx)];
+  if (variables) return [...check, ...variables.assign(changes, rows)];
   const count = q.select([b.call('count', q.STAR)], { with: changes, from: [rows] });
   const target = ctx.routine.rowCountTarget() ?? ctx.routine.declare('rows_merged', b.type('integer'));
   return [...check, { kind: 'into', query: count, targets: [target] }];
@@ -81,11 +84,18 @@ function refuseRepeats(
   return [b.ifThen(q.exists(repeats), [b.fail(8672, 'The merge would change one row more than once.')])];
 }
 
-function buildPart(part: Part, change: Change, ctx: RoutineContext): { tables: pg.CommonTable[]; rows: pg.Query } {
+function buildPart(
+  part: Part,
+  change: Change,
+  values: pg.SelectItem[] | undefined,
+  ctx: RoutineContext,
+): { tables: pg.CommonTable[]; rows: pg.Query } {
   const { merge, arm, clause, name, chosen } = part;
   const { target, output, rows } = change;
   const { table, alias, source, on } = merge;
-  const returning = output ? outputItems(output, outputContext(part, output, change, ctx)) : [q.item(b.number(1))];
+  const returning = output
+    ? outputItems(output, outputContext(part, output, change, ctx))
+    : (values ?? [q.item(b.number(1))]);
   const lacks = (other: pg.Source): pg.Expression =>
     b.not(q.exists(q.select([b.number(1)], { from: [other], where: on })));
   const whole = (body: pg.Modification): ReturnType<typeof buildPart> => ({

@@ -1,5 +1,4 @@
 import { type Change, recorded } from '../../analyze/queries/facts';
-import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
@@ -13,6 +12,7 @@ import { checkIdentityInsert, identityKeeper } from './identity';
 import { storedValue } from './insert';
 import { regclass } from './locking';
 import { mergeInParts } from './merge-parts';
+import { assignsVariables } from './merge-variables';
 import { countRows } from './row-count';
 import { rowLimit } from './row-limit';
 import { allOf, transformSources, transformTerms } from './sources';
@@ -20,7 +20,8 @@ import { settingsOf, transformSettings } from './update';
 
 export function transformMerge(statement: ast.Merge, outer: RoutineContext): Transformed {
   const inParts =
-    statement.output !== undefined || statement.clauses.some(({ when }) => when === 'not matched by source');
+    statement.output !== undefined ||
+    statement.clauses.some((clause) => clause.when === 'not matched by source' || assignsVariables(clause));
   const ctx = inParts ? qualifying(outer) : outer;
   const change = recorded(ctx.facts.queries.changes, statement);
   const { relation, target, rows } = change;
@@ -67,10 +68,11 @@ function transformClause(
     case 'merge-delete':
       return { condition, action: 'delete' };
     case 'merge-update': {
-      const variable = action.assignments.find((each) => each.kind === 'variable-assignment');
-      if (variable)
-        throw new NotConverted('unsupported-syntax', variable, 'A merge that assigns variables is not converted.');
-      return { condition, action: 'update', set: transformSettings(settingsOf(action.assignments, ctx), change, ctx) };
+      const set = transformSettings(settingsOf(action.assignments, ctx), change, ctx);
+      // `update set @id = t.id` still changes the row, to what it was.
+      const spare = change.relation.columns.find((column) => !column.identity && !column.computed)?.target ?? '';
+      const same = [{ column: spare, value: b.column(spare, change.target.alias) }];
+      return { condition, action: 'update', set: set.length > 0 ? set : same };
     }
     case 'merge-insert': {
       const filled = recorded(ctx.facts.queries.filled, action);

@@ -10,7 +10,7 @@ import type { Context } from '../context';
 import { coerce, collationOf, transformAssigned, transformExpression } from '../expressions';
 import { transformWith } from './common-tables';
 import { sortKey } from './ordering';
-import { lowestLimit } from './row-limit';
+import { lowestLimit, rowsOf } from './row-limit';
 import { transformSelect, type Use } from './select';
 import { structured } from './structured';
 
@@ -38,8 +38,8 @@ export function buildQuery(query: ast.Query, wanted: Use, ctx: Context): pg.Quer
   let built =
     whole.kind === 'select' ? transformSelect(whole, order, use, ctx) : transformUnion(whole, order, use, ctx);
   if (offset) {
-    const limit = lowestLimit(fetch && transformExpression(fetch, ctx), built.limit);
-    built = { ...built, limit, offset: transformExpression(offset, ctx) };
+    const limit = lowestLimit(fetch && rowsOf(fetch, 'fetch', ctx), built.limit);
+    built = { ...built, limit, offset: rowsOf(offset, 'offset', ctx) };
   }
   if (query.with.length > 0) built = { ...built, with: [...transformWith(query.with, ctx), ...(built.with ?? [])] };
   return query.for && isStructured(query) ? structured(built, query, query.for, wanted.sent === true, ctx) : built;

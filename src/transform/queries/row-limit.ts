@@ -1,5 +1,8 @@
+import { typeOf } from '../../analyze/expressions';
+import { constantInteger } from '../../analyze/expressions/literals';
 import { naturalOrder } from '../../analyze/queries/order';
 import type { Table } from '../../analyze/scope';
+import { familyOf } from '../../analyze/types';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -16,7 +19,19 @@ export function rowLimit(ctx: Context): pg.Expression | undefined {
 }
 
 export function topOf(top: ast.Top | undefined, ctx: Context): pg.Expression | undefined {
-  return top && !top.percent ? transformExpression(top.count, ctx) : undefined;
+  return top && !top.percent ? rowsOf(top.count, 'top', ctx) : undefined;
+}
+
+/** PostgreSQL takes a NULL for no limit, where SQL Server refuses it. */
+export function rowsOf(count: ast.Expression, clause: 'top' | 'offset' | 'fetch', ctx: Context): pg.Expression {
+  const sql = transformExpression(count, ctx);
+  if (ctx.options.dialect.library === 'sybase' || isValidCount(count, clause)) return sql;
+  const whole = familyOf(typeOf(count, ctx).type) === 'integer' ? sql : b.cast(sql, b.type('bigint'));
+  return b.shim('mssql_rows', whole, b.string(clause));
+}
+
+export function isValidCount(count: ast.Expression, clause: 'top' | 'offset' | 'fetch'): boolean {
+  return (constantInteger(count) ?? -1) >= (clause === 'fetch' ? 1 : 0);
 }
 
 /** `top n percent`, rounded up. `top 100 percent` is only a way to put `order by` in a view. */

@@ -192,3 +192,8 @@ select iif(cast('2020-01-01 10:00 +02:00' as datetimeoffset) = '2020-01-01 08:00
 declare @d datetime2 = '2020-04-30 21:21:21'
 select convert(varchar, date_bucket(week, 1, @d), 120), convert(varchar, date_bucket(minute, 15, @d), 120), date_bucket(quarter, 2, cast(@d as date)), date_bucket(month, 1, cast('2020-04-10' as date), cast('2020-01-15' as date))
 -- => rows [["2020-04-27 00:00:00", "2020-04-30 21:15:00", "2020-01-01", "2020-03-15"]]
+
+-- case: a float is rounded by its exact value
+declare @f float = 2.675
+select round(@f, 2), cast(@f as decimal(5,2)), str(@f, 4, 2), cast(0.1e0 as decimal(21,20)), cast(1234567890123456.5e0 as decimal(17,1)), round(2.5e0, 0), cast(0.125e0 as money)
+-- => rows [[2.67, 2.67, "2.67", "0.10000000000000000555", "1234567890123456.5", 3, 0.125]]

@@ -114,3 +114,54 @@ with s as (select n from sales.s union all select s.n + x.n from s, sales.s x wh
 select sum(n) from dbo.s
 -- => rows [[100], [200]]
 -- => rows [[15]]
+
+-- case: a merge assigns variables
+declare @id int = 0, @n int = 0
+merge s using (values (2), (7)) v (id) on s.id = v.id
+when matched then update set @id = s.id, @n = n = s.n * 10
+when not matched then insert (id, area) values (v.id, 'west');
+select @@rowcount, @id, @n
+merge s using (values (8)) v (id) on s.id = v.id
+when matched then update set @id = s.id
+when not matched then insert (id, area) values (v.id, 'west');
+select @@rowcount, @id, sum(n) from s
+-- => rows [[2, 2, 20]]
+-- => rows [[1, 2, 33]]
+
+-- case: a count of rows may not be NULL or negative
+declare @n int
+delete top (@n) s
+go
+declare @n int = -1
+select top (@n) id from s
+go
+declare @n int = 0
+select id from s order by id offset @n - 1 rows
+go
+declare @n int = 0
+select id from s order by id offset @n rows fetch next @n rows only
+go
+select top (select count(*) - 3 from s) id from s order by id
+-- => error 1014
+-- => error 127
+-- => error 10742
+-- => error 10744
+-- => rows [[1]]
+
+-- case: a branch that no row takes raises no error
+declare @zero int = 0, @text varchar(5) = 'x'
+select max(case when n > 100 then 1 / @zero else 0 end), max(iif(area = 'east', n + cast(@text as int), 1)) from s
+-- => rows [[0, 1]]
+
+-- case: blanks at the end do not split a partition, or a distinct count
+update s set item = 'A ' where id = 3
+select count(distinct item) from s
+select count(*) over (partition by item) from s order by id
+-- => rows [[2]]
+-- => rows [[2], [1], [2], [1]]
+
+-- case: the identity column has other names
+create table i (n int identity (5, 1), v int)
+insert i values (0)
+select $identity, i.identitycol from i
+-- => rows [[5, 5]]

@@ -5,7 +5,17 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { hexOf } from '../padding';
 import { nativeType } from '../type-mapping';
-import { castTo, dialectShim, INTEGER, NUMERIC, optionArguments, stringOf, uncast, type Value } from '../value';
+import {
+  asNumeric,
+  castTo,
+  dialectShim,
+  INTEGER,
+  NUMERIC,
+  optionArguments,
+  stringOf,
+  uncast,
+  type Value,
+} from '../value';
 import { type Conversion, impossible, isMicrosoft, needsConvert, reportByteOrder, requireExplicit } from './conversion';
 import { timestampOf } from './to-date';
 
@@ -20,8 +30,14 @@ export function toNumber(value: Value, to: SqlType, how: Conversion): Value {
       return toInteger(number, to, how);
     case 'float':
       return toFloat(number, to, how);
-    default:
-      return toDecimal(number, to, how);
+    default: {
+      const isExpanded = familyOf(number.type) === 'float' && isMicrosoft(how);
+      return toDecimal(
+        isExpanded ? { ...number, sql: asNumeric(number, how.ctx), type: ANY_NUMERIC } : number,
+        to,
+        how,
+      );
+    }
   }
 }
 

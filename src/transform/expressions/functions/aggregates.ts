@@ -5,7 +5,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { collated, guidKey } from '../comparisons';
-import { equalityKey } from '../keys';
+import { hiddenKey } from '../keys';
 import { textOf } from '../padding';
 import { castTo, exact, TEXT, type Value } from '../value';
 
@@ -94,7 +94,7 @@ export function aggregateValue(
 ): Value {
   let operand = given ?? EVERY_ROW;
   if (operand.type.base === 'null') operand = { ...operand, sql: castTo(operand.sql, INT) };
-  if (modifiers.distinct) operand = { ...operand, sql: equalityKey(operand, ctx) };
+  if (modifiers.distinct) operand = { ...operand, sql: hiddenKey(operand, ctx) };
   const { type, nullable } = aggregateType(name, operand);
   const apply = (target: string, argument: pg.Expression): pg.Expression => ({
     ...b.call(target, argument, ...further),

@@ -2,7 +2,7 @@ import { digitsOf } from '../../../analyze/expressions/hierarchy';
 import { familyOf, type SqlType } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { castTo, integerOf, NUMERIC, uncast, type Value } from '../value';
+import { asNumeric, castTo, integerOf, NUMERIC } from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const ofFloats =
@@ -36,14 +36,11 @@ const toWhole =
     return call.loosely(b.call(name, sql), familyOf(type) === 'money');
   };
 
-const asNumeric = ({ sql, type }: Value): pg.Expression =>
-  familyOf(type) === 'numeric' || familyOf(type) === 'money' ? sql : b.cast(uncast(sql), NUMERIC);
-
 const power: Translation = (call) => {
   const { type } = call.result;
   const isExact = familyOf(type) !== 'float' && type.base !== 'int';
   const [base, exponent] = isExact
-    ? [asNumeric(call.number(0)), asNumeric(call.number(1))]
+    ? [asNumeric(call.number(0), call.ctx), asNumeric(call.number(1), call.ctx)]
     : [call.float(0), call.float(1)];
   return inResultType(b.call('power', base, exponent), !isExact, type);
 };
@@ -54,7 +51,7 @@ export const round: Translation = (call) => {
   const { type } = call.result;
   const isInteger = familyOf(type) === 'integer';
   if (isInteger && (integerOf(digits) ?? -1) >= 0) return call.loosely(value.sql, value.loose === true);
-  const rounded = b.call('round', isInteger ? value.sql : asNumeric(value), digits.sql);
+  const rounded = b.call('round', isInteger ? value.sql : asNumeric(value, call.ctx), digits.sql);
   return isInteger || familyOf(type) === 'float' ? castTo(rounded, type) : call.loosely(rounded);
 };
 

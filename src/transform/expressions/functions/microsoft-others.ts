@@ -4,10 +4,11 @@ import { familyOf, isNumber } from '../../../analyze/types';
 import { NotConverted } from '../../../diagnostics';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
+import { inBranches } from '../branches';
 import { collated, comparable } from '../comparisons';
 import { transformCondition } from '../conditions';
-import { alternatives, caseWhen, castTo, exact, integerOf, NUMERIC, stringOf, type Value } from '../value';
-import type { Invocation, Translation } from './invocation';
+import { alternatives, asNumeric, caseWhen, castTo, exact, integerOf, stringOf, type Value } from '../value';
+import { Invocation, type Translation } from './invocation';
 import { MATHEMATICAL_FUNCTIONS, round } from './mathematics';
 
 /** Builds a choice among the arguments from `first` on, which have the type of the result. */
@@ -18,6 +19,13 @@ function choice(call: Invocation, first: number, build: (values: pg.Expression[]
     values.some(({ loose }) => loose),
   );
 }
+
+const iif: Translation = ({ call, ctx }) => {
+  const chosen = new Invocation(call, inBranches(call.args.slice(0, 1), call.args.slice(1), ctx));
+  return choice(chosen, 1, ([then = b.NULL, otherwise]) =>
+    caseWhen(transformCondition(chosen.node(0), ctx), then, otherwise),
+  );
+};
 
 const extreme =
   (name: string): Translation =>
@@ -40,7 +48,7 @@ const roundOrCut: Translation = (call) => {
     const rounded = round(call);
     return 'sql' in rounded && rounded.type.base === 'numeric' ? exact(rounded) : rounded;
   }
-  const args = [b.cast(call.number(0).sql, NUMERIC), call.integer(1).sql];
+  const args = [asNumeric(call.number(0), call.ctx), call.integer(1).sql];
   const cut = b.call('trunc', ...args);
   const mode = call.integer(2);
   const sql =
@@ -101,10 +109,7 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   greatest: extreme('greatest'),
   grouping,
   grouping_id: grouping,
-  iif: (call) =>
-    choice(call, 1, ([then = b.NULL, otherwise]) =>
-      caseWhen(transformCondition(call.node(0), call.ctx), then, otherwise),
-    ),
+  iif,
   'is distinct from': isDistinctFrom,
   least: extreme('least'),
   log,

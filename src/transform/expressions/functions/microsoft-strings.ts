@@ -18,6 +18,12 @@ function count(call: Invocation, index: number): pg.Expression {
   return (integerOf(value) ?? -1) >= 0 ? value.sql : b.shim('checked_length', value.sql);
 }
 
+/** For a negative count, the error of `substr` is SQL Server's 537. */
+const left: Translation = (call) =>
+  integerOf(call.integer(1)) === undefined
+    ? b.call('substr', call.text(0), b.number(1), call.integer(1).sql)
+    : b.call('left', call.text(0), count(call, 1));
+
 /** NULL in place of a negative count. */
 function repeated(text: pg.Expression, call: Invocation, index: number): pg.Expression {
   const times = call.integer(index);
@@ -102,7 +108,7 @@ export const MICROSOFT_STRING_FUNCTIONS = {
   },
   format: formatted,
   formatmessage,
-  left: (call) => b.call('left', call.text(0), count(call, 1)),
+  left,
   len: (call) => b.call('length', b.call('rtrim', call.string(0).sql)),
   ltrim: trim('ltrim'),
   nchar: character(0xffff),

@@ -6,7 +6,7 @@ import { comparable } from '../comparisons';
 import { collationAmong, piecesOf, searchable } from '../like';
 import { asRegex } from '../like-patterns';
 import { textOf } from '../padding';
-import { caseWhen, castTo, dialectShim, integerOf, NUMERIC, stringOf, TEXT, uncast, type Value } from '../value';
+import { asNumeric, caseWhen, castTo, dialectShim, integerOf, stringOf, TEXT, type Value } from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const orNullIfEmpty = (sql: pg.Expression): pg.Expression => b.call('nullif', sql, b.string(''));
@@ -122,8 +122,8 @@ const space: Translation = (call) => {
 };
 
 const str: Translation = (call) => {
-  const { sql, type } = call.number(0);
-  const number = familyOf(type) === 'float' ? b.cast(uncast(sql), NUMERIC) : sql;
+  const value = call.number(0);
+  const number = familyOf(value.type) === 'float' ? asNumeric(value, call.ctx) : value.sql;
   const width = call.has(1) ? [call.integer(1).sql] : [];
   if (!call.has(2)) return b.shim('str', number, ...width);
   const isPadding = familyOf(call.value(2).type) === 'string';

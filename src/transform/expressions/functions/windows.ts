@@ -6,7 +6,7 @@ import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
 import { sortKey as withNullsFirst } from '../../queries/ordering';
 import { convert } from '../conversions';
-import { equalityKey, sortKey, statedKey } from '../keys';
+import { hiddenKey, sortKey, statedKey } from '../keys';
 import { castTo, exact, integerOf, NUMERIC } from '../value';
 import { valueOf } from '../values';
 import type { Invocation, Translation } from './invocation';
@@ -20,7 +20,7 @@ export function sortKeys(items: readonly ast.OrderItem[], ctx: Context): pg.Sort
 
 export function windowOf({ partitionBy, orderBy, frame }: ast.Window, ctx: Context): pg.Window {
   return {
-    partitionBy: partitionBy.map((node) => equalityKey(valueOf(node, ctx), ctx)),
+    partitionBy: partitionBy.map((node) => hiddenKey(valueOf(node, ctx), ctx)),
     orderBy: sortKeys(orderBy, ctx),
     frame,
   };

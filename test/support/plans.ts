@@ -1,0 +1,13 @@
+import type { TestDatabase } from './database';
+
+/** Has the converted procedure explain its query in place of opening a cursor over it. */
+export async function planOf(db: TestDatabase, procedure: string): Promise<string> {
+  const [[definition]] = (await db.rows('SELECT pg_get_functiondef($1::regproc)', [procedure])) as [[string]];
+  const explaining = definition.replace(
+    /OPEN \w+ (?:NO )?(?:SCROLL )?FOR\s([^;]+);[^]*END/,
+    "DECLARE plan json; BEGIN FOR plan IN EXPLAIN (FORMAT JSON) $1 LOOP PERFORM set_config('test.plan', plan::text, false); END LOOP; END; END",
+  );
+  expect(explaining).not.toBe(definition);
+  await db.connection.query(`${explaining}; CALL ${procedure}()`);
+  return String(await db.rows("SELECT current_setting('test.plan')"));
+}
