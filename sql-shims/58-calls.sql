@@ -11,7 +11,7 @@ LANGUAGE sql IMMUTABLE
 RETURN (
     SELECT CASE WHEN cardinality(parts) = 3 AND parts[3] NOT LIKE '#%' THEN quote_ident(parts[1]) || '.' ELSE '' END
         || quote_ident(parts[cardinality(parts)])
-    FROM string_to_array(lower(trim(source_name)), '.') AS parts);
+    FROM string_to_array(lower(translate(trim(source_name), '[]"', '')), '.') AS parts);
 
 -- `exec @name`. `names` has the name of each argument, or NULL where it goes by position. Gives the
 -- return status, then the value of each argument after the call.
@@ -60,6 +60,11 @@ BEGIN
     END LOOP;
     RAISE EXCEPTION 'This dynamic SQL fits no template that was converted: %', command USING ERRCODE = 'feature_not_supported';
 END $$;
+
+-- 'a', 'b' as a JSON array.
+CREATE OR REPLACE FUNCTION tsql.string_list(literals text) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN to_json(ARRAY(SELECT replace(found[1], $$''$$, $$'$$) FROM regexp_matches(literals, $$'((?:[^']|'')*)'$$, 'g') AS found))::text;
 
 -- Makes a DO command of a template. Only names go into its text; it reads the other holes with tsql.kept.
 CREATE OR REPLACE FUNCTION tsql.fill(template text, holes text[]) RETURNS text

@@ -92,7 +92,7 @@ END $$;
 -- printed. `options` are the words after `with`. Returns @@error.
 CREATE OR REPLACE FUNCTION tsql.raise_error(
     message text, severity integer, state integer, args text[] DEFAULT '{}',
-    number integer DEFAULT NULL, options text[] DEFAULT '{}', line integer DEFAULT NULL)
+    number integer DEFAULT NULL, options text[] DEFAULT '{}', line integer DEFAULT NULL, trying boolean DEFAULT false)
 RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -101,13 +101,13 @@ BEGIN
     IF message IS NULL AND number IS NOT NULL THEN
         IF number < 13000 OR number = 50000 THEN
             RETURN tsql.raise_own(2732,
-                format('Error number %s is invalid. The number must be from 13000 through 2147483647 and it cannot be 50000.', number), line);
+                format('Error number %s is invalid. The number must be from 13000 through 2147483647 and it cannot be 50000.', number), line, trying);
         END IF;
         message := tsql.message_text(number);
         IF message IS NULL THEN
             RETURN tsql.raise_own(18054, format(
                 'Error %s, severity %s, state %s was raised, but no message with that error number was found in sys.messages.',
-                number, severity, state), line);
+                number, severity, state), line, trying);
         END IF;
         IF severity < 0 THEN
             severity := coalesce((SELECT stored.severity FROM tsql.message_severities AS stored WHERE stored.number = raise_error.number), 16);
@@ -115,11 +115,11 @@ BEGIN
     END IF;
     IF severity > 18 AND NOT 'log' = ANY (options) THEN
         RETURN tsql.raise_own(2754,
-            'Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.', line);
+            'Error severity levels greater than 18 can only be specified by members of the sysadmin role, using the WITH LOG option.', line, trying);
     END IF;
     filled := tsql.printf(coalesce(message, ''), args);
     IF filled IS NULL THEN
-        RETURN tsql.raise_own(2787, format('Invalid format specification: ''%s''.', substring(message FROM '%.*')), line);
+        RETURN tsql.raise_own(2787, format('Invalid format specification: ''%s''.', substring(message FROM '%.*')), line, trying);
     ELSIF length(filled) > 2047 THEN
         filled := left(filled, 2044) || '...';
     END IF;
@@ -134,27 +134,28 @@ BEGIN
         -- The source ends the connection, which no CATCH can stop.
         RAISE EXCEPTION 'Msg %: %', number, filled USING ERRCODE = 'TS003';
     END IF;
-    RETURN tsql.signal(number, severity, CASE WHEN state >= 0 THEN state ELSE 1 END, filled, line => line);
+    RETURN tsql.signal(number, severity, CASE WHEN state >= 0 THEN state ELSE 1 END, filled, line => line, trying => trying);
 END $$;
 
 CREATE OR REPLACE FUNCTION tsql.throw_ends() RETURNS text
 LANGUAGE sql STABLE
 RETURN CASE WHEN tsql.xact_abort() THEN 'transaction' ELSE 'batch' END;
 
-CREATE OR REPLACE FUNCTION tsql.throw(number integer, message text, state integer, line integer DEFAULT NULL) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.throw(number integer, message text, state integer, line integer DEFAULT NULL, trying boolean DEFAULT false)
+RETURNS integer
 LANGUAGE plpgsql AS $$
 BEGIN
     IF coalesce(number, 0) < 50000 THEN
         RETURN tsql.signal(35100, 16, 10,
-            format('Error number %s in the THROW statement is outside the valid range.', coalesce(number, 0)), tsql.throw_ends(), line => line);
+            format('Error number %s in the THROW statement is outside the valid range.', coalesce(number, 0)), tsql.throw_ends(), line => line, trying => trying);
     END IF;
     -- A lone % empties the message.
     message := CASE WHEN strpos(replace(message, '%%', ''), '%') = 0 THEN left(replace(message, '%%', '%'), 2048) ELSE '' END;
-    RETURN tsql.signal(number, 16, state, message, tsql.throw_ends(), line => line);
+    RETURN tsql.signal(number, 16, state, message, tsql.throw_ends(), line => line, trying => trying);
 END $$;
 
-CREATE OR REPLACE FUNCTION tsql.rethrow() RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.rethrow(trying boolean DEFAULT false) RETURNS integer
 LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN tsql.deliver(tsql.setting('caught')::jsonb, tsql.throw_ends());
+    RETURN tsql.deliver(tsql.setting('caught')::jsonb, tsql.throw_ends(), trying => trying);
 END $$;

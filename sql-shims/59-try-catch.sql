@@ -11,14 +11,16 @@ CREATE OR REPLACE FUNCTION tsql.xact_state() RETURNS integer
 LANGUAGE sql STABLE
 RETURN CASE WHEN tsql.trancount() = 0 THEN 0 WHEN tsql.state('tsql.transtate') = '-1' THEN -1 ELSE 1 END;
 
--- Reports an error, or hands it to the CATCH. Returns its number.
-CREATE OR REPLACE FUNCTION tsql.deliver(error jsonb, ends text, urgent boolean DEFAULT true) RETURNS integer
+-- Reports an error, or hands it to the CATCH. Returns its number. Here and below, `trying` says that the statement
+-- itself stands in a TRY.
+CREATE OR REPLACE FUNCTION tsql.deliver(error jsonb, ends text, urgent boolean DEFAULT true, trying boolean DEFAULT false)
+RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
     number integer := error ->> 'number';
     done text;
 BEGIN
-    IF ends = 'scope' OR tsql.is_trying() THEN
+    IF ends = 'scope' OR trying OR tsql.is_trying() THEN
         done := set_config('tsql.thrown', error::text, true);
         done := set_config('tsql.abort', CASE ends WHEN 'scope' THEN ends ELSE 'on' END, true);
         IF ends <> 'scope' AND tsql.trancount() > 0 AND (ends = 'transaction' OR tsql.xact_abort()) THEN
@@ -49,18 +51,19 @@ END $$;
 
 CREATE OR REPLACE FUNCTION tsql.signal(
     number integer, severity integer, state integer, message text,
-    ends text DEFAULT 'statement', urgent boolean DEFAULT true, line integer DEFAULT NULL)
+    ends text DEFAULT 'statement', urgent boolean DEFAULT true, line integer DEFAULT NULL, trying boolean DEFAULT false)
 RETURNS integer
 LANGUAGE plpgsql AS $$
 BEGIN
     RETURN tsql.deliver(jsonb_build_object('number', number, 'severity', severity, 'state', state, 'message', message, 'line', line,
-        'procedure', CASE WHEN tsql.is_trying() THEN tsql.running_routine() END), ends, urgent);
+        'procedure', CASE WHEN trying OR tsql.is_trying() THEN tsql.running_routine() END), ends, urgent, trying);
 END $$;
 
 -- One of the server's own errors.
-CREATE OR REPLACE FUNCTION tsql.raise_own(number integer, message text, line integer DEFAULT NULL) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.raise_own(number integer, message text, line integer DEFAULT NULL, trying boolean DEFAULT false)
+RETURNS integer
 LANGUAGE sql
-RETURN tsql.signal(number, 16, 1, message, tsql.microsoft_ends(number), line => line);
+RETURN tsql.signal(number, 16, 1, message, tsql.microsoft_ends(number), line => line, trying => trying);
 
 -- The scope that an error has ended is over. To its caller, that is an error of the call. Returns @@error.
 CREATE OR REPLACE FUNCTION tsql.leave_scope() RETURNS integer
@@ -73,7 +76,7 @@ BEGIN
 END $$;
 
 -- A trigger has undone the statement that fired it, by a rollback or after an error. Returns @@error.
-CREATE OR REPLACE FUNCTION tsql.trigger_refused(refusal jsonb, line integer) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.trigger_refused(refusal jsonb, line integer, trying boolean) RETURNS integer
 LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM set_config('tsql.pending', coalesce(refusal ->> 'pending', ''), true), tsql.unpack_results((refusal -> 'results')::json);
@@ -81,55 +84,41 @@ BEGIN
         PERFORM tsql.end_batch(true);
     END IF;
     IF refusal ->> 'thrown' IS NOT NULL THEN
-        RETURN tsql.deliver((refusal ->> 'thrown')::jsonb, 'transaction');
+        RETURN tsql.deliver((refusal ->> 'thrown')::jsonb, 'transaction', trying => trying);
     ELSIF refusal ->> 'abort' ~ '^[0-9]+$' THEN
         PERFORM tsql.end_batch(true);
         RETURN set_config('tsql.abort', refusal ->> 'abort', true);
     END IF;
-    RETURN tsql.raise_own(3609, 'The transaction ended in the trigger. The batch has been aborted.', line);
+    RETURN tsql.raise_own(3609, 'The transaction ended in the trigger. The batch has been aborted.', line, trying);
 END $$;
 
--- As tsql.caught. `trying` says that the statement stands in a TRY, and `calling` that it starts a scope of its own.
+-- As tsql.caught. `calling` says that the statement starts a scope of its own.
 CREATE OR REPLACE FUNCTION tsql.microsoft_caught(
     state text, message text, unwind boolean DEFAULT false, trying boolean DEFAULT false, context text DEFAULT NULL,
     calling boolean DEFAULT false, line integer DEFAULT NULL)
 RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
-    outer_try text := tsql.setting('try');
-    is_tried boolean := trying OR outer_try = 'on';
     refusal jsonb := CASE state WHEN 'TS002' THEN substring(message FROM '\n(\{[^\n]*\})$') END;
     error record;
-    number integer;
 BEGIN
-    -- A CATCH can retry after a deadlock, since its rollback releases the locks.
-    IF (state ~ '^(08|40|53|57|58|XX|TS)' AND refusal IS NULL AND NOT (state = '40P01' AND is_tried))
-        OR (refusal IS NOT NULL AND pg_trigger_depth() > 0 AND NOT unwind AND NOT trying)
-    THEN
+    IF refusal IS NOT NULL AND (pg_trigger_depth() = 0 OR unwind OR trying) THEN
+        RETURN tsql.trigger_refused(refusal, line, trying);
+    ELSIF state ~ '^(08|40|53|57|58|XX|TS)' THEN
+        -- No CATCH gets a deadlock: the other session waits for this whole transaction, so a retry would meet it again.
         RAISE EXCEPTION '%', message USING ERRCODE = state;
     END IF;
-    IF trying THEN
-        PERFORM tsql.set_option('try', 'on');
+    error := tsql.microsoft_error(state, message);
+    IF context IS NOT NULL AND tsql.came_from_trigger(context) THEN
+        error.ends := 'transaction';
+    ELSIF error.ends = 'scope' AND calling THEN
+        error.ends := CASE WHEN tsql.xact_abort() THEN 'transaction' ELSE 'statement' END;
     END IF;
-    IF refusal IS NOT NULL THEN
-        number := tsql.trigger_refused(refusal, line);
-    ELSE
-        error := tsql.microsoft_error(state, message);
-        IF context IS NOT NULL AND tsql.came_from_trigger(context) THEN
-            error.ends := 'transaction';
-        ELSIF error.ends = 'scope' AND calling THEN
-            error.ends := CASE WHEN tsql.xact_abort() THEN 'transaction' ELSE 'statement' END;
-        END IF;
-        IF error.number = 0 OR (error.ends <> 'statement' AND NOT unwind AND NOT is_tried) THEN
-            RAISE EXCEPTION '%', message USING ERRCODE = state;
-        END IF;
-        number := tsql.signal(error.number, error.severity, CASE error.number WHEN 547 THEN 0 WHEN 515 THEN 2 ELSE 1 END,
-            error.text, error.ends, error.ends <> 'statement', line);
+    IF error.number = 0 OR NOT (error.ends = 'statement' OR unwind OR trying OR tsql.is_trying()) THEN
+        RAISE EXCEPTION '%', message USING ERRCODE = state;
     END IF;
-    IF trying THEN
-        PERFORM tsql.set_option('try', outer_try);
-    END IF;
-    RETURN number;
+    RETURN tsql.signal(error.number, error.severity, CASE error.number WHEN 547 THEN 0 WHEN 515 THEN 2 ELSE 1 END,
+        error.text, error.ends, error.ends <> 'statement', line, trying);
 END $$;
 
 -- What error_number() and its kin give: `field` of the error that the current CATCH is for.
@@ -168,32 +157,33 @@ LANGUAGE sql STABLE
 RETURN CASE WHEN tsql.xact_state() = -1 THEN tsql.fail(3930, tsql.doomed_message()) END;
 
 -- Returns @@error for a `commit` or `rollback` that SQL Server refuses, and otherwise NULL.
-CREATE OR REPLACE FUNCTION tsql.refuse_end(action text, name text) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.refuse_end(action text, name text, trying boolean) RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
     target integer;
 BEGIN
     IF tsql.trancount() = 0 THEN
         RETURN tsql.raise_own(CASE action WHEN 'commit' THEN 3902 ELSE 3903 END,
-            format('The %s TRANSACTION request has no corresponding BEGIN TRANSACTION.', upper(action)));
+            format('The %s TRANSACTION request has no corresponding BEGIN TRANSACTION.', upper(action)), trying => trying);
     ELSIF action = 'commit' THEN
-        RETURN tsql.raise_own(3930, tsql.doomed_message());
+        RETURN tsql.raise_own(3930, tsql.doomed_message(), trying => trying);
     END IF;
     SELECT max(place) INTO target
     FROM unnest(tsql.savepoints()) WITH ORDINALITY AS saved (entry, place)
     WHERE substr(entry, strpos(entry, ':') + 1) = rtrim(name) OR entry = 'client:';
     RETURN CASE
         WHEN target IS NULL THEN
-            tsql.raise_own(6401, format('Cannot roll back %s. No transaction or savepoint of that name was found.', name))
+            tsql.raise_own(6401, format('Cannot roll back %s. No transaction or savepoint of that name was found.', name), trying => trying)
         WHEN target > 1 AND tsql.xact_state() = -1 THEN tsql.raise_own(3931,
-            'The current transaction cannot be committed and cannot be rolled back to a savepoint. Roll back the entire transaction.')
+            'The current transaction cannot be committed and cannot be rolled back to a savepoint. Roll back the entire transaction.',
+            trying => trying)
     END;
 END $$;
 
-CREATE OR REPLACE FUNCTION tsql.cannot_end(action text, name text DEFAULT NULL) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.cannot_end(action text, name text DEFAULT NULL, trying boolean DEFAULT false) RETURNS integer
 LANGUAGE sql
 RETURN CASE WHEN tsql.trancount() = 0 OR CASE action WHEN 'commit' THEN tsql.xact_state() = -1 ELSE name IS NOT NULL END
-    THEN tsql.refuse_end(action, name) END;
+    THEN tsql.refuse_end(action, name, trying) END;
 
 CREATE OR REPLACE FUNCTION tsql.committed() RETURNS integer
 LANGUAGE sql

@@ -92,6 +92,18 @@ export const ROUTINE_DIAGNOSTICS = {
       'which undoes the whole call.',
     advice: 'Call the routine through tsql2pg/runtime, or run SELECT tsql.listen() first and read errors as notices.',
   },
+  'deadlock-in-catch': {
+    level: 'review',
+    title: 'A catch waits for a deadlock',
+    why: 'The other session waits for the whole of the call, so a retry inside it would meet the same deadlock. The client gets SQLSTATE 40P01.',
+    advice: 'Have the client retry the call.',
+  },
+  'too-many-parameters': {
+    level: 'manual',
+    title: 'A routine has more parameters than PostgreSQL allows',
+    why: "A routine can have 100, and a procedure's return status is one of them.",
+    advice: 'Pass related values together, as a table or as JSON.',
+  },
   'savepoint-of-callee': {
     level: 'review',
     title: 'A savepoint ends with the call that made it',

@@ -31,12 +31,21 @@ export class LiveRoutines {
   }
 
   define(definition: ast.RoutineDefinition, env: Environment): pg.ScriptStatement[] {
-    const isReplacing = definition.orReplace && isRoutine(env.catalog.existing(definition.name, env));
+    const before = env.catalog.existing(definition.name, env);
+    const isReplacing = definition.orReplace && isRoutine(before);
+    // The new trigger may be for other events.
+    const drops: pg.ScriptStatement[] = [];
+    if (isReplacing && before.kind === 'trigger') {
+      for (const { kind, name } of before.parts)
+        if (kind !== 'TRIGGER')
+          drops.push({ kind: 'drop', object: { kind: 'ROUTINE', name }, ifExists: true, cascade: true });
+      env.catalog.remove(before);
+    }
     env.catalog.declareRoutine(definition, env);
     this.program.addRoutine(definition, env);
     const converted = this.convert(definition, env);
     recordRoutine(definition, converted.statements, env);
-    return [...this.withDrops(converted.statements, isReplacing), ...converted.metadata];
+    return [...drops, ...this.withDrops(converted.statements, isReplacing), ...converted.metadata];
   }
 
   /** A routine that is installed already may be an override, so it is never converted again. */

@@ -85,6 +85,10 @@ export function afterStatement(statement: ast.Statement, known: Knowledge): Know
     const ranges = rangesOf(value, known);
     if (ranges) next = new Map(next).set(variable.name.toLowerCase(), ranges);
   }
+  for (const { name, value } of statement.kind === 'declare' ? statement.variables : []) {
+    const ranges = value?.kind === 'call' ? rangesOf(value, known) : undefined;
+    if (ranges) next = new Map(next).set(name.toLowerCase(), ranges);
+  }
   return next;
 }
 

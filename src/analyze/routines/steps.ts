@@ -148,7 +148,8 @@ export function buildBody(statements: readonly ast.Statement[], closing: readonl
       }
       default: {
         const opens = statement.kind === 'transaction' && (statement.action === 'begin' || statement.action === 'save');
-        const onError = opens || CANNOT_FAIL.has(statement.kind) ? undefined : escape();
+        const namesTable = statement.kind === 'set-options' && statement.options[0]?.table !== undefined;
+        const onError = opens || (CANNOT_FAIL.has(statement.kind) && !namesTable) ? undefined : escape();
         const action: Action = { kind: 'action', statement, onError };
         // A statement can fail before it has done anything, or after a callee has.
         steps.push(...(onError ? [{ ...onError }, action, onError] : [action]));

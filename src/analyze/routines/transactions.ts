@@ -1,5 +1,6 @@
 import type * as ast from '../../parse/tree';
 import { type Aftermath, aftermathOf, allOf, leaking, overcommitting } from './callee-transactions';
+import { withTransactionState } from './doomed';
 import type { Graph } from './graph';
 import type { Program } from './program';
 import { afterStatement, afterTest, common, decide, exactly, type Knowledge, POSITIVE, rangesOf } from './ranges';
@@ -26,6 +27,9 @@ export interface Surroundings {
 /** Nesting levels are bits: 1, 2, and 3 or more. */
 const DEEPEST = 4;
 const MOST_STEPS_BACK = 6;
+
+/** In a TRY, the rollback of a callee or a trigger is an error, so the next jump to the CATCH is taken. */
+const ESCAPES = '@@escapes';
 
 export function transactionAt(point: Point): ast.Transaction | undefined {
   return point.kind === 'action' && point.statement.kind === 'transaction' ? point.statement : undefined;
@@ -134,8 +138,11 @@ export class TransactionFlow {
       );
       const lowersCount = !toSavepoint && !beginsAgain && program.graph.having('sets chained').length === 0;
       if (lowersCount) known.set('@@error', exactly(266));
+      if (lowersCount) known.set(ESCAPES, exactly(1));
       if (statement.status && status) known.set(statement.status.name.toLowerCase(), status);
     }
+    if (statement && statement.kind !== 'execute' && statement.kind !== 'transaction') known.set(ESCAPES, exactly(1));
+    if (rollback.kind !== 'action' || !rollback.onError) known.delete(ESCAPES);
     return known;
   }
 
@@ -194,6 +201,7 @@ export class TransactionFlow {
   private follow(action: Action, kind: Opener['kind']): Opener {
     const own = transactionAt(action);
     const rollbacks = new Set<Point>();
+    const hasCatch = kind === 'begin' && this.actions.some(({ onError }) => onError);
     const count = (point: Point, levels: number): number | undefined => {
       if (this.around.aborts(point) && kind !== 'save') rollbacks.add(point);
       const statement = transactionAt(point);
@@ -217,7 +225,8 @@ export class TransactionFlow {
     const step = (point: Point, { levels, known }: Progress, way: number): Progress | undefined => {
       const left = count(point, levels);
       const inside = kind === 'begin' && point.kind === 'test' ? withCount(known) : known;
-      const next = left === undefined ? undefined : advance(point, inside, way);
+      const narrowed = hasCatch ? withTransactionState(point, inside, way) : inside;
+      const next = left === undefined ? undefined : advance(point, narrowed, way);
       return left === undefined || !next ? undefined : { levels: left, known: next };
     };
     const merge = (before: Progress, arriving: Progress): Progress => {
@@ -262,6 +271,7 @@ const withCount = (known: Knowledge): Knowledge =>
 /** What is known on one way out of a point, or undefined if that way cannot be taken. */
 export function advance(point: Point, known: Knowledge, way: number): Knowledge | undefined {
   if (point.kind === 'action') return afterStatement(point.statement, known);
+  if (point.kind === 'jump' && point.isEscape && way === 0 && known.has(ESCAPES)) return undefined;
   if (point.kind !== 'test') return known;
   return decide(point.condition, known) === (way !== 0) ? undefined : afterTest(point.condition, way === 0, known);
 }

@@ -6,6 +6,7 @@ import { targetName } from '../names';
 import type { Variable } from '../symbols';
 import type { SqlType } from '../types';
 import { memoized } from './memo';
+import { silently } from './signatures';
 
 /** Hands out the names of one routine's variables. None is a column's, so no variable captures a column. */
 export class VariableNames {
@@ -17,6 +18,9 @@ export class VariableNames {
   ) {
     walk(source, (node) => {
       if (node.kind === 'column' || node.kind === 'column-definition') this.taken.add(node.name.toLowerCase());
+      if (node.kind === 'function-table')
+        for (const { target } of env.catalog.functionOf(node.call.function, silently(env))?.table ?? [])
+          this.taken.add(target);
       if (node.kind === 'value-item' && node.alias !== undefined) this.taken.add(node.alias.toLowerCase());
     });
   }
@@ -42,7 +46,7 @@ export function declareVariable(
   env: Environment,
 ): Variable {
   // A table-valued parameter arrives as JSON text, and a cursor goes back as text.
-  const isText = type.name === 'cursor' || env.catalog.tableType(type.name, env);
+  const isText = type.name === 'cursor' || env.catalog.tableType(type, env);
   const resolved: SqlType = isText ? { base: 'text' } : resolveType(type, env, 'variable');
   const stem = name.replace(/^@+_*/, '').replace(/[@#$]/g, '_');
   // A bit is never NULL: `declare @b bit select @b` gives 0.

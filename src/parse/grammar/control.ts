@@ -18,6 +18,8 @@ export function parseBegin(p: Parser): Bare<ast.Block | ast.TryCatch | ast.Trans
     return { kind: 'try-catch', try: attempt, catch: parseNamedBlock(p, 'catch') };
   }
   p.take();
+  // A natively compiled routine's block. Its options are for the isolation level and the language.
+  if (p.accept('atomic', 'with', '(')) while (!p.accept(')')) if (p.take().type === 'end') p.expected('`)`');
   return parseBlockContents(p);
 }
 

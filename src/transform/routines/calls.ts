@@ -1,6 +1,7 @@
 import { analyzeExpression, typeOf } from '../../analyze/expressions';
 import { describeName, findNamed, targetName } from '../../analyze/names';
 import type { Parameter, Routine } from '../../analyze/routines';
+import { assignedVariables } from '../../analyze/routines/variables';
 import { rootScope } from '../../analyze/scope';
 import type { Variable } from '../../analyze/symbols';
 import { INT, type Typed } from '../../analyze/types';
@@ -43,7 +44,7 @@ export function transformExecute(exec: ast.Execute, state: BodyState): Effect {
   state.calls.set(ctx.catalog.keyOf(exec.procedure, ctx), exec.procedure);
 
   const conduct = program.conductOf(exec);
-  const statements = callKnown(exec, callee, state);
+  const statements = unlessAborted(exec, callKnown(exec, callee, state), state);
   if (servesAllDatabases(exec.procedure.name, callee.unit.env.database) && !ctx.followsCaller) {
     statements.unshift(
       b.perform(b.shim('use', b.string(ctx.catalog.schemaOf(exec.procedure.database ?? ctx.database)))),
@@ -63,6 +64,21 @@ export function transformExecute(exec: ast.Execute, state: BodyState): Effect {
         : undefined,
     countsRows: summaries.isReadAfter('rowcount', callee.unit),
   };
+}
+
+/** A call that an error ends gives nothing back, so a CATCH finds the variables as they were. */
+function unlessAborted(exec: ast.Execute, call: pg.Statement[], state: BodyState): pg.Statement[] {
+  if (state.point.kind !== 'action' || !state.point.onError) return call;
+  const copies = assignedVariables(exec)
+    .flatMap((name) => state.variable(name) ?? [])
+    .map(({ target, type }) => [target, state.helper(`${target}_before`, variableType(type, state.ctx))] as const);
+  if (copies.length === 0) return call;
+  const restore = copies.map(([target, copy]) => b.assign(target, b.variable(copy)));
+  return [
+    ...copies.map(([target, copy]) => b.assign(copy, b.variable(target))),
+    ...call,
+    b.ifThen(b.shim('aborted'), restore),
+  ];
 }
 
 function isRisky({ value }: ast.Argument, ctx: Context): boolean {

@@ -30,7 +30,7 @@ export function slotOf(
 }
 
 /** A function takes at most 100 arguments. */
-const MOST_ARGUMENTS = 100;
+export const MOST_ARGUMENTS = 100;
 
 export function packedRows(query: pg.Query, width: number): pg.Expression {
   const names = Array.from({ length: width }, (_, at) => `column${at + 1}`);

@@ -110,8 +110,8 @@ export function declareCursor(statement: ast.DeclareCursor, state: BodyState): E
   scopeOf(state).set(name, cursor);
   if (number === 1) returnCursor(name, cursor, state);
   const statements = [...copies, ...noteStatus('declare', cursor, state)];
-  // A `deallocate` that stands before the declaration has closed nothing.
-  if (tracksStatus(state)) statements.push(closeStatement(cursor, state));
+  // A local cursor may be left from an earlier batch, and a `deallocate` before the declaration has closed nothing.
+  if ((cursor.isLocal && storage === 'kept') || tracksStatus(state)) statements.push(closeStatement(cursor, state));
   if (declarations.length > 1 && state.frequency !== 'once')
     statements.push(slotOf(cursor, 'query', INTEGER, state).set(b.number(number)));
   return { statements };

@@ -1,9 +1,10 @@
 import type { Environment } from '../../analyze/environment';
 import { Facts } from '../../analyze/facts';
 import type { Unit } from '../../analyze/routines';
-import { type Filling, type TemplateText, templateText } from '../../analyze/routines/template-text';
+import { operandsOf } from '../../analyze/routines/optional-conditions';
+import { type Filling, readingsOf, type TemplateText, templateText } from '../../analyze/routines/template-text';
 import { templatesAt } from '../../analyze/routines/templates';
-import type { Typed } from '../../analyze/types';
+import { INT, type SqlType, type Typed } from '../../analyze/types';
 import { CATALOGUE, NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
@@ -12,6 +13,7 @@ import type * as ast from '../../parse/tree';
 import { SourceFile } from '../../source';
 import { mayFail, variableType } from '../expressions';
 import { convertBody } from './body';
+import { MOST_ARGUMENTS } from './cursor-rows';
 import type { Effect } from './lowered';
 import { defineRoutine, isRoutineDefinition } from './routine';
 import { BodyState } from './state';
@@ -30,21 +32,36 @@ export function transformExecuteString(statement: ast.ExecuteString, state: Body
   const { ctx, graph, point } = state;
   if (statement.server !== undefined)
     throw new NotConverted('remote-call', statement, 'The text is for another server.');
-  const text = valueFor(statement.text, STRING, ctx);
+  const { dialect } = ctx.options;
+  // Between the parentheses of `exec (…)`, + passes over a NULL.
+  const operands = dialect.nullSpreadsInConcatenation && !bind ? operandsOf(statement.text) : [];
+  const text =
+    operands.length > 1 && operands.length <= MOST_ARGUMENTS
+      ? b.call('concat', ...operands.map((operand) => valueFor(operand, STRING, ctx)))
+      : valueFor(statement.text, STRING, ctx);
   const isParameter = (name: string): boolean => !state.variable(name)?.target.startsWith('v_');
-  const empty = ctx.options.dialect.emptyStringIsBlank ? ' ' : '';
-  const forms = templatesAt(statement.text, point, graph, (name) => state.variable(name), isParameter, empty)
-    .map(templateText)
-    .filter((form) => form.text.trim() !== '');
-
-  const outcomes = forms.map((form) => attempt(form, statement, state, bind));
-  const usable = outcomes.flatMap((outcome, at) =>
-    typeof outcome === 'string' ? [] : [{ ...outcome, form: forms[at] as TemplateText }],
-  );
-  const reason = outcomes.find((outcome) => typeof outcome === 'string');
+  const isMicrosoft = dialect.library === 'mssql';
+  const templates = templatesAt(statement.text, point, graph, (name) => state.variable(name), isParameter, dialect);
+  const usable: (Converted & { readonly form: TemplateText })[] = [];
+  let reason: string | undefined;
+  for (const template of templates) {
+    const forms = (isMicrosoft ? readingsOf(template) : [template]).map((reading) => templateText(reading));
+    const count = usable.length;
+    let failure: string | undefined;
+    for (const form of forms.filter((each) => each.text.trim() !== '')) {
+      const outcome = attempt(form, statement, state, bind);
+      if (typeof outcome === 'string') failure ??= outcome;
+      else usable.push({ ...outcome, form });
+    }
+    // The types rule some readings out.
+    if (usable.length === count) reason ??= failure;
+  }
   const [only] = usable;
   if (!only) throw new NotConverted('dynamic-sql', statement, reason ?? 'The code does not show what the text is.');
   if (reason !== undefined) ctx.report('dynamic-sql', statement, `One form of the text is not converted. ${reason}`);
+
+  if (usable.some(({ form }) => form.fillings.some(({ kind }) => kind === 'name')))
+    ctx.report('dynamic-names', statement, 'A name in the text comes from a variable, so types are assumed.');
 
   const statements: pg.Statement[] = [];
   if (statement.text.kind === 'string') {
@@ -52,16 +69,22 @@ export function transformExecuteString(statement: ast.ExecuteString, state: Body
   } else {
     const patterns = usable.map(({ form }) => b.string(form.pattern));
     const arms = usable.map((each, at) => ({ condition: b.string(String(at + 1)), body: each.statements }));
-    statements.push(b.assign(holesOf(state), b.shim('match_template', text, ...patterns)));
-    statements.push(
+    const run = [
+      b.assign(holesOf(state), b.shim('match_template', text, ...patterns)),
       ...(usable.length > 1 ? [{ kind: 'switch', operand: hole(state, 1), arms } as const] : only.statements),
+    ];
+    // One NULL part makes the whole string NULL, which runs nothing.
+    statements.push(
+      ...(dialect.nullSpreadsInConcatenation ? [b.ifThen(b.binary(text, '<>', b.string('')), run)] : run),
     );
   }
   const rowCount = state.rowCountTarget();
   if (rowCount !== undefined) statements.push(b.assign(rowCount, b.shim('last_row_count')));
   return {
     statements,
-    mayFail: mayFail(statement.text, ctx) || usable.some((each) => each.writes),
+    mayFail:
+      (operands.length > 1 ? operands : [statement.text]).some((part) => mayFail(part, ctx)) ||
+      usable.some((each) => each.writes),
     error: b.shim('last_error'),
     countsRows: true,
     aborts: usable.some((each) => each.aborts),
@@ -83,6 +106,8 @@ interface Converted {
 /** Gives the reason if the form cannot be converted. */
 function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, bind?: Binder): Converted | string {
   const { program, summaries } = parent;
+  // A string looks in its user's default schema, not in its procedure's.
+  const owner = program.options.dialect.hasSchemas ? undefined : parent.env.owner;
   const source = new SourceFile(parent.env.source.path, form.text);
   const { batches } = parseScript(source, program.options);
   const statements = batches.flatMap((batch) => batch.statements);
@@ -101,6 +126,7 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   ) {
     const env: Environment = {
       ...parent.env,
+      owner,
       source,
       facts: new Facts(),
       report: (code, _, message) => parent.env.report(code, at, message),
@@ -118,6 +144,7 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   let problem: string | undefined;
   const env: Environment = {
     ...parent.env,
+    owner,
     source,
     facts: new Facts(),
     isPlaceholder: (name) => name.includes('hole$'),
@@ -142,8 +169,6 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   if (hasNames || problem !== undefined) env.catalog.restore(checkpoint);
   if (problem !== undefined) return problem.replace(/hole\$\d+\$/g, 'a name from a variable');
 
-  if (hasNames)
-    parent.env.report('dynamic-names', at, 'A name in the text comes from a variable, so types are assumed.');
   for (const [key, name] of state.calls) if (!name.name.includes('hole$')) parent.calls.set(key, name);
   parent.resultSets.push(...state.resultSets.map((set) => ({ ...set, certain: false })));
   const body = withoutOrigins(block);
@@ -160,11 +185,26 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
 function declareHole(filling: Filling, isDetached: boolean, state: BodyState, parent: BodyState): void {
   if (filling.kind === 'name') return;
   const text = isDetached ? b.shim('kept', b.string(`hole ${filling.place}`)) : hole(parent, filling.place);
-  const type = filling.kind === 'number' ? filling.type : STRING.type;
+  const [type, value] = valueOf(filling, text, parent);
   const declared = variableType(type, parent.ctx);
-  const value = filling.kind === 'number' ? b.cast(text, declared) : unquoted(text, filling.quote, parent);
   const name = `@hole_${filling.place}`;
   state.variables.add({ name, type, nullable: false, target: state.helper(`hole_${filling.place}`, declared, value) });
+}
+
+function valueOf(filling: Filling, text: pg.Expression, parent: BodyState): [SqlType, pg.Expression] {
+  switch (filling.kind) {
+    case 'number':
+      return [filling.type, b.cast(text, variableType(filling.type, parent.ctx))];
+    case 'string':
+      return [STRING.type, unquoted(text, filling.quote, parent)];
+    case 'flag':
+      return [INT, b.call('num_nonnulls', text)];
+    case 'strings':
+      return [STRING.type, b.shim('string_list', text)];
+    case 'name':
+    case 'integers':
+      return [STRING.type, text];
+  }
 }
 
 function unquoted(text: pg.Expression, quote: string, { env }: BodyState): pg.Expression {

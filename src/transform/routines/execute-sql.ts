@@ -39,7 +39,7 @@ export function transformExecuteSql(exec: ast.Execute, state: BodyState): Effect
         return void before.push(
           b.fail(8178, `The query expects the parameter '${parameter.name}', which was not supplied.`),
         );
-      const table = ctx.catalog.tableType(parameter.type.name, ctx);
+      const table = ctx.catalog.tableType(parameter.type, ctx);
       if (table) receiveTable({ ...variable, definition: parameter }, table, inner);
       const rows = given.kind === 'variable' ? tableArgument(given.name, state) : undefined;
       before.push(keep(key, rows ?? valueFor(given, variable, ctx)));
@@ -66,6 +66,7 @@ function parametersOf(text: ast.Expression, state: BodyState): readonly ast.Para
     state.graph,
     (name) => state.variable(name),
     () => true,
+    state.env.options.dialect,
   );
   if (form && others.length === 0 && form.every((part) => typeof part === 'string')) {
     const source = new SourceFile(state.env.source.path, `create procedure p ${form.join('')}\nas return`);

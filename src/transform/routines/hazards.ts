@@ -1,11 +1,13 @@
-import { writesLastingData } from '../../analyze/routines/data-access';
+import { common, type Knowledge } from '../../analyze/routines/ranges';
+import { touchesData, writesLastingData } from '../../analyze/routines/data-access';
 import { fetchStatusWantedAfter } from '../../analyze/routines/outcomes';
 import { type Action, allLists, type Point, pointsIn, sourceAt } from '../../analyze/routines/steps';
 import { literalName } from '../../analyze/routines/traits';
 import { leaking } from '../../analyze/routines/callee-transactions';
-import { transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
+import { advance, transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
 import type * as ast from '../../parse/tree';
-import { contains } from '../../parse/walk';
+import { contains, walk } from '../../parse/walk';
+import { reportLostWrites } from './lost-writes';
 import type { BodyState } from './state';
 
 /** Reports where the converted control flow cannot do all that the source's does. */
@@ -15,9 +17,10 @@ export function reportHazards(state: BodyState, flow: TransactionFlow): void {
   const { traits } = state.unit.conduct;
   if (state.summaries.does(state.unit.conduct, 'rolls back')) reportWorkAfterRollback(state, flow, actions);
   if (state.summaries.calls(state.unit.conduct, 'begins')) reportOpenTransactions(state, flow);
-  if (traits.has('raises') && !state.isBatch) reportWritesLostToPlainCallers(state, flow, actions);
+  if (traits.has('raises') && !state.isBatch) reportLostWrites(state, flow.graph, actions);
   if (traits.has('commits') && state.mode === 'procedure' && !state.commitsForReal) reportCommitsInLoops(state);
   if (traits.has('saves') || traits.has('rolls back')) reportSavepoints(state, flow, actions);
+  if (traits.has('tries')) reportDeadlockRetries(state);
   if (traits.has('reads @@sqlstatus') || traits.has('reads @@fetch_status')) reportFetchStatus(state);
 
   const write = actions.find(({ statement }) => writesLastingData(statement));
@@ -38,7 +41,7 @@ export function reportHazards(state: BodyState, flow: TransactionFlow): void {
   }
   const { vertex, definition } = state.unit;
   if (definition && vertex.callees.has(vertex)) {
-    state.env.reportOnce('nesting-limit', definition.name, 'Recursion does not stop at 16 levels.');
+    state.env.reportOnce('nesting-limit', definition.name, "Recursion does not stop at the source's limit.");
   }
   const [first] = actions;
   if (first && traits.has('tries')) {
@@ -59,7 +62,8 @@ function reportWorkAfterRollback(state: BodyState, flow: TransactionFlow, action
     (leaking(program).size > 0 &&
       [...unit.vertex.callers].some((caller) => [...caller.callees].some((callee) => leaking(program).has(callee))));
   if (state.isBatch || !isInner) return;
-  const isChanged = (node: ast.AnyNode): boolean => node.kind === 'table' && summaries.isChanged(node.name.name);
+  const isChanged = (node: ast.AnyNode): boolean =>
+    node.kind === 'table' && !node.name.name.startsWith('@') && summaries.isChanged(node.name.name);
   const matters = (source: ast.Statement | ast.Expression | undefined): boolean => {
     if (!source) return false;
     const conduct = program.conductOf(source);
@@ -87,38 +91,6 @@ function reportOpenTransactions({ env, mode }: BodyState, flow: TransactionFlow)
   }
 }
 
-const [WROTE, RAISED] = [1, 2];
-
-const reachesCaller = ({ statement, onError }: Action): boolean =>
-  (statement.kind === 'raiserror' || statement.kind === 'throw') && !onError;
-
-/** A path that both keeps a write and raises an error. States are sets, as bits, of the four pairs of those. */
-function reportWritesLostToPlainCallers(state: BodyState, flow: TransactionFlow, actions: readonly Action[]): void {
-  const { graph } = flow;
-  const map = (states: number, change: (facts: number) => number): number =>
-    [0, 1, 2, 3].reduce((result, facts) => (states & (1 << facts) ? result | (1 << change(facts)) : result), 0);
-  const isTrigger = state.mode === 'trigger';
-  const step = (point: Point, states: number): number | undefined => {
-    if (point.kind !== 'action') return states;
-    const { statement } = point;
-    if (statement.kind === 'rollback-trigger') return undefined;
-    if (transactionAt(point)?.action === 'rollback')
-      return isTrigger ? undefined : map(states, (facts) => facts & ~WROTE);
-    if (reachesCaller(point)) return map(states, (facts) => facts | RAISED);
-    return writesLastingData(statement) ? map(states, (facts) => facts | WROTE) : states;
-  };
-  const atExit =
-    graph.flow([graph.entry], 1 << (isTrigger ? WROTE : 0), step, (a, b) => a | b).get(graph.body.exit) ?? 0;
-  const raise = actions.find(reachesCaller);
-  if (raise && atExit & (1 << (WROTE | RAISED))) {
-    state.env.report(
-      'raiserror-undoes-writes',
-      raise.statement,
-      'A plain caller gets an exception, which undoes writes that the source keeps.',
-    );
-  }
-}
-
 function reportCommitsInLoops(state: BodyState): void {
   const loops = allLists(state.body.steps).flatMap((list) => list.filter((step) => step.kind === 'loop'));
   const commit = pointsIn(loops)
@@ -141,7 +113,14 @@ function reportSavepoints(state: BodyState, flow: TransactionFlow, actions: read
     if (!isOutOfReach) continue;
     const isOwn = (point: Point): boolean =>
       transactionAt(point)?.action !== 'rollback' && transactionAt(point)?.name === name;
-    const comesFirst = flow.carry([flow.graph.entry], new Map(), (point) => !isOwn(point)).has(action);
+    // In a TRY, `if @outer = 0 begin tran else save tran s` has a way to the CATCH that it never takes.
+    const isIdle = (point: Point): boolean => {
+      const [next] = flow.graph.after(point);
+      return point.kind === 'jump' && next?.kind === 'test' && !touchesData(next.condition);
+    };
+    const step = (point: Point, known: Knowledge, way: number): Knowledge | undefined =>
+      isOwn(point) || (way === 1 && isIdle(point)) ? undefined : advance(point, known, way);
+    const comesFirst = flow.graph.flow<Knowledge>([flow.graph.entry], new Map(), step, common).has(action);
     if (comesFirst || summaries.calls(unit.conduct, `saves ${name}`)) {
       state.env.report(
         'savepoint-of-callee',
@@ -150,6 +129,18 @@ function reportSavepoints(state: BodyState, flow: TransactionFlow, actions: read
       );
     }
   }
+}
+
+const DEADLOCK = '1205';
+
+function reportDeadlockRetries({ unit, env }: BodyState): void {
+  walk(unit.statements, (node) => {
+    if (
+      node.kind === 'try-catch' &&
+      contains(node.catch, (inner) => inner.kind === 'number' && inner.text === DEADLOCK)
+    )
+      env.report('deadlock-in-catch', node.catch, 'A deadlock ends the call, and never reaches this catch.');
+  });
 }
 
 function reportFetchStatus({ graph, summaries, program, env }: BodyState): void {

@@ -1,6 +1,8 @@
+import { isDataStatement } from '../../analyze/queries';
 import { Refusal } from '../../analyze/schema/changes';
 import { NotConverted, sourceErrorOf } from '../../diagnostics';
 import * as b from '../../emit/builders';
+import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Effect } from './lowered';
 import type { BodyState } from './state';
@@ -32,7 +34,18 @@ export function failingLate(statement: ast.Statement, state: BodyState, convert:
   const [number] =
     last?.kind === 'perform' && last.value.kind === 'call' && last.value.name.name === 'fail' ? last.value.args : [];
   if (number?.kind === 'number' && SCOPE_ERRORS.has(Number(number.text))) noteLateError(state);
-  return effect;
+  const checks = state.isBatch && isDataStatement(statement) ? checkTemporaries(statement, state) : [];
+  return checks.length > 0 ? { ...effect, statements: [...checks, ...effect.statements] } : effect;
+}
+
+/** A procedure's `#table` stays in PostgreSQL for its next call, but a batch must not find it. */
+function checkTemporaries(statement: ast.Statement, { env, program }: BodyState): pg.Statement[] {
+  const missing = [...env.facts.queries.missing.values()].filter(({ name }) => name.startsWith('#'));
+  return missing
+    .filter(({ name }) => program.conductOf(statement).traits.has(`borrows ${name.toLowerCase()}`))
+    .map(({ name }) =>
+      b.ifThen(b.isNull(b.shim('temporary_id', b.string(name))), [b.fail(208, `Invalid object name '${name}'.`)]),
+    );
 }
 
 function lateNumber(error: NotConverted, statement: ast.Statement, state: BodyState): number | undefined {

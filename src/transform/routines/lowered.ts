@@ -6,6 +6,8 @@ export interface Effect {
   readonly mayFail?: boolean;
   /** A call to make last, whose value is `@@error`. */
   readonly raises?: pg.Expression;
+  /** `raises` is told whether it stands in a TRY. */
+  readonly knowsTry?: boolean;
   /** The value of `@@error` afterwards, if it is wanted and need not be 0. */
   readonly error?: pg.Expression;
   /** It has filled `rowCountTarget`. */

@@ -164,7 +164,7 @@ class Lowerer implements Lowering {
       statement.kind === 'execute-string' ||
       summaries.callsFramed(conduct) ||
       conduct.traits.has('executes text');
-    const body = isTried && signals ? whileTrying(work, state) : [...work];
+    const body = isTried && signals && !effect.knowsTry ? whileTrying(work, state) : [...work];
     if (error !== undefined && !effect.raises) body.push(b.assign(error, effect.error ?? ZERO));
     if (rowCount !== undefined && !effect.countsRows) body.push(b.assign(rowCount, ZERO));
 

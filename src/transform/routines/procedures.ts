@@ -58,7 +58,7 @@ export function transformFunction(
   state.returns = returns;
   const hasTables = contains(
     definition,
-    (node) => node.kind === 'declare-table' || (node.kind === 'data-type' && !!env.catalog.tableType(node.name, env)),
+    (node) => node.kind === 'declare-table' || (node.kind === 'data-type' && !!env.catalog.tableType(node, env)),
   );
   if (hasTables || unit.conduct.traits.has('fetches'))
     state.resultVariable = state.helper('result', variableType(returns.type, state.ctx));
@@ -91,7 +91,11 @@ function usesChance(definition: ast.CreateFunction): boolean {
   return contains(definition, (node) => node.kind === 'call' && ['rand', 'rand2', 'newid'].includes(node.name));
 }
 
+const MOST_PARAMETERS = 100;
+
 export function declareParameters({ parameters, status }: Signature, state: BodyState): pg.Parameter[] {
+  const extra = parameters[state.mode === 'procedure' ? MOST_PARAMETERS - 1 : MOST_PARAMETERS];
+  if (extra) throw new NotConverted('too-many-parameters', extra.definition, `It has ${parameters.length} parameters.`);
   state.names.reserve(status);
   let needsDefault = false;
   return parameters.map((parameter) => {
@@ -99,7 +103,7 @@ export function declareParameters({ parameters, status }: Signature, state: Body
     const type = parameterType(parameter.type, state.ctx);
     state.names.reserve(target);
     state.variables.add(parameter);
-    const table = state.env.catalog.tableType(definition.type.name, state.env);
+    const table = state.env.catalog.tableType(definition.type, state.env);
     if (table) receiveTable(parameter, table, state);
     else state.prologue.push(...onEntry(parameter, state));
     // PostgreSQL wants a default for each parameter after one that has one.

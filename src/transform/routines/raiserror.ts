@@ -9,7 +9,7 @@ import type { Effect } from './lowered';
 import { messageText } from './messages';
 import { textArray } from './result-sets';
 import type { BodyState } from './state';
-import { catchesAround } from './try-catch';
+import { catchesAround, tryingArgument } from './try-catch';
 import { valueFor } from './variables';
 
 const NUMBER: Typed = { type: INT, nullable: true };
@@ -32,7 +32,11 @@ export function transformRaiseError(statement: ast.RaiseError, state: BodyState)
   // A notice is always sent at once.
   const options = statement.options.map(({ name }) => name).filter((name) => name !== 'nowait');
   if (options.length > 0) list.push(b.named('options', textArray(options)));
-  return { statements: [], raises: b.shim('raise_error', ...list, ...lineArgument(statement, state)) };
+  return {
+    statements: [],
+    raises: b.shim('raise_error', ...list, ...lineArgument(statement, state), ...tryingArgument(state)),
+    knowsTry: true,
+  };
 }
 
 /** One whose severity is known to be below 11. */
@@ -59,10 +63,15 @@ export function transformThrow(statement: ast.Throw, state: BodyState): Effect {
       messageText(error.message, ctx),
       valueFor(error.state, NUMBER, ctx),
     ];
-    return { statements: [], raises: b.shim('throw', ...args, ...lineArgument(statement, state)), aborts: true };
+    return {
+      statements: [],
+      raises: b.shim('throw', ...args, ...lineArgument(statement, state), ...tryingArgument(state)),
+      knowsTry: true,
+      aborts: true,
+    };
   }
   if (catchesAround(statement, state).length === 0) {
     throw new NotConverted('throw-outside-catch', statement, 'A throw with no arguments must stand in a catch.');
   }
-  return { statements: [], raises: b.shim('rethrow'), aborts: true };
+  return { statements: [], raises: b.shim('rethrow', ...tryingArgument(state)), knowsTry: true, aborts: true };
 }

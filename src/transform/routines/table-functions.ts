@@ -3,6 +3,7 @@ import { analyzeQuery } from '../../analyze/queries';
 import type { Program, Unit } from '../../analyze/routines';
 import { signatureOf, tableOf } from '../../analyze/routines/signatures';
 import { rootScope } from '../../analyze/scope';
+import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -35,6 +36,9 @@ export function transformTableFunction(
   }));
   for (const { name } of columns) state.names.reserve(name);
 
+  if (columns.some(({ name }) => name === '')) {
+    throw new NotConverted('invalid-statement', table, 'Each column of an inline function needs a name.');
+  }
   const names = columns.map(({ name }) => name);
   if (table.kind === 'query') analyzeQuery(table, rootScope(ctx));
   const rows =

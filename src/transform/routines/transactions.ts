@@ -9,6 +9,7 @@ import type { Effect, Opening } from './lowered';
 import { raiseCall } from './messages';
 import { TEXT } from '../expressions/value';
 import type { BodyState } from './state';
+import { tryingArgument } from './try-catch';
 import { variableAt } from './variables';
 
 export function transformTransaction(statement: ast.Transaction, state: BodyState): Effect {
@@ -22,7 +23,11 @@ export function transformTransaction(statement: ast.Transaction, state: BodyStat
   if ((action === 'commit' || action === 'rollback') && state.env.options.dialect.endsWithoutTransactionIsError) {
     state.rollbackArguments.set(state.point, names);
     const ended: pg.Call = action === 'commit' ? b.shim('committed') : { ...b.shim('rollback_tran'), args: names };
-    return { statements: [], raises: b.call('coalesce', b.shim('cannot_end', b.string(action), ...names), ended) };
+    return {
+      statements: [],
+      raises: b.call('coalesce', b.shim('cannot_end', b.string(action), ...names, ...tryingArgument(state)), ended),
+      knowsTry: true,
+    };
   }
   switch (action) {
     case 'begin':

@@ -64,6 +64,11 @@ export function jumpOutOfCatch(jump: ast.Goto | ast.Break | ast.Continue, state:
   return left ? leaveCatch(left, state) : { statements: [] };
 }
 
+/** For a shim that signals an error by itself, and so needs no `whileTrying`. */
+export function tryingArgument({ point }: BodyState): pg.Expression[] {
+  return point.kind === 'action' && point.onError ? [b.named('trying', b.TRUE)] : [];
+}
+
 /** Lets a callee, a trigger or a shim know that a CATCH waits for its errors. */
 export function whileTrying(statements: readonly pg.Statement[], state: BodyState): pg.Statement[] {
   const outer = state.helper('outer_try', TEXT);

@@ -35,7 +35,7 @@ export function transformDeclare(statement: ast.Declare, state: BodyState): Effe
     if (state.variables.has(declaration.name)) {
       throw new NotConverted('duplicate-variable', declaration, `${declaration.name} is declared twice.`);
     }
-    const table = ctx.catalog.tableType(declaration.type.name, ctx);
+    const table = ctx.catalog.tableType(declaration.type, ctx);
     if (table) {
       declareTable(declaration.name, table, declaration, state);
       continue;

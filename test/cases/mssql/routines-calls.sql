@@ -49,3 +49,34 @@ EXEC Measure 'it''s', 1;
 GO
 -- => rows [[1]]
 -- => rows [[5]]
+
+-- case: a call that an error ends gives nothing back
+CREATE PROCEDURE Fails @n int OUTPUT AS SET @n = 5; THROW 50001, 'no', 1;
+GO
+DECLARE @n int = 1, @status int = 9;
+BEGIN TRY EXEC @status = Fails @n OUTPUT; END TRY BEGIN CATCH SELECT @n, @status; END CATCH
+GO
+-- => rows [[1, 9]]
+
+-- case: a procedure's name in a variable can have brackets
+CREATE PROCEDURE Hello AS PRINT 'hello';
+GO
+DECLARE @name sysname = QUOTENAME('dbo') + '.' + QUOTENAME('Hello');
+EXEC @name;
+GO
+-- => message "hello"
+
+-- case: a procedure's #table is gone after the call
+CREATE PROCEDURE Scratch AS CREATE TABLE #work (n int); EXEC ('INSERT #work VALUES (1)');
+GO
+EXEC Scratch;
+SELECT * FROM #work;
+GO
+-- => error 208
+
+-- case: a table function's column can have any name
+CREATE FUNCTION Outcome () RETURNS @r TABLE (result int) AS BEGIN INSERT @r SELECT 1; RETURN END
+GO
+SELECT * FROM dbo.Outcome();
+GO
+-- => rows [[1]]

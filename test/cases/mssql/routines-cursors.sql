@@ -65,3 +65,12 @@ GO
 -- => error 16916
 -- => error 16950
 -- => message "goes on"
+
+-- case: a local cursor ends with its batch
+DECLARE c CURSOR LOCAL FOR SELECT 1; OPEN c;
+GO
+DECLARE @n int;
+DECLARE c CURSOR LOCAL FOR SELECT 2; OPEN c; FETCH c INTO @n;
+SELECT @n;
+GO
+-- => rows [[2]]

@@ -59,3 +59,13 @@ SELECT @@ROWCOUNT;
 GO
 -- => rows []
 -- => rows [[1]]
+
+-- case: alter trigger changes its events
+CREATE TRIGGER Tells ON Orders AFTER INSERT, UPDATE AS PRINT 'old';
+GO
+ALTER TRIGGER Tells ON Orders AFTER DELETE AS PRINT 'new';
+GO
+INSERT Orders (Note) VALUES ('a');
+DELETE Orders;
+GO
+-- => message "new"

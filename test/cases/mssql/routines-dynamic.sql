@@ -1,0 +1,83 @@
+-- Model-labelled from the rules in Microsoft's documentation.
+-- flags: --dialect mssql
+CREATE TABLE Item (Id int PRIMARY KEY, Size int, Name varchar(20));
+INSERT Item VALUES (1, 10, 'a'), (2, 20, 'b'), (3, NULL, 'it''s');
+GO
+
+-- case: a search with more sets of filters than a string can have forms
+CREATE PROCEDURE Search @a int = NULL, @b int = NULL, @c int = NULL, @d int = NULL, @e int = NULL, @name varchar(9) = NULL AS
+DECLARE @sql nvarchar(max) = N'SELECT COUNT(*) FROM Item WHERE 1 = 1';
+IF @a IS NOT NULL SET @sql += N' AND Size = @a';
+IF @b IS NOT NULL SET @sql += N' AND Size > @b';
+IF @c IS NOT NULL SET @sql = @sql + N' AND (Size < @c OR Size IS NULL)';
+IF @d IS NOT NULL SET @sql += N' AND Id <> ' + CAST(@d AS varchar(10)); ELSE SET @sql += N' AND Id < 100';
+IF @e IS NOT NULL SET @sql += N' AND Id > @e';
+IF @name IS NOT NULL SELECT @sql += N' AND Name LIKE ''' + REPLACE(@name, '''', '''''') + '%''';
+EXEC sp_executesql @sql, N'@a int, @b int, @c int, @e int', @a, @b, @c, @e;
+GO
+EXEC Search;
+EXEC Search @c = 15;
+EXEC Search @c = 15, @d = 1, @name = 'it''';
+EXEC Search @a = 10, @e = 1;
+GO
+-- => rows [[3]]
+-- => rows [[2]]
+-- => rows [[1]]
+-- => rows [[0]]
+
+-- case: an appended or keeps its precedence
+CREATE PROCEDURE Either @wide bit AS
+DECLARE @sql nvarchar(max) = N'SELECT COUNT(*) FROM Item WHERE Id = 1';
+IF @wide = 1 SET @sql += N' AND Size = 0 OR Id > 1';
+EXEC (@sql);
+GO
+EXEC Either 0;
+EXEC Either 1;
+GO
+-- => rows [[1]]
+-- => rows [[2]]
+
+-- case: a variable holds the list of an in, or a sort
+CREATE PROCEDURE Listed @ids varchar(50), @names varchar(50), @sort varchar(20) AS
+EXEC ('SELECT Id FROM Item WHERE Id IN (' + @ids + ') AND Name IN (' + @names + ') ORDER BY ' + @sort);
+GO
+EXEC Listed '1, 2,3', '''A'', N''it''''s''', 'Id DESC';
+EXEC Listed '3,1', '''a'',''it''''s''', 'Name';
+GO
+-- => rows [[3], [1]]
+-- => rows [[1], [3]]
+
+-- case: replace, isnull and iif build a string
+CREATE PROCEDURE Counted @table sysname, @size int AS
+DECLARE @sql nvarchar(max) = CAST('' AS nvarchar(max)) + N'SELECT COUNT(*) FROM {table}';
+SET @sql = REPLACE(@sql, '{table}', QUOTENAME(@table)) + ISNULL(' WHERE Size = ' + CAST(@size AS varchar(9)), '')
+  + IIF(@size > 1, ' OPTION (RECOMPILE)', '');
+EXEC (@sql);
+GO
+EXEC Counted 'Item', NULL;
+EXEC Counted 'Item', 10;
+GO
+-- => rows [[3]]
+-- => rows [[1]]
+
+-- case: a NULL string runs nothing, but exec's own + passes over a NULL
+CREATE PROCEDURE Echo @word varchar(5) AS
+DECLARE @sql nvarchar(max) = 'SELECT ''<' + @word + '''';
+EXEC (@sql);
+EXEC ('SELECT ''<' + @word + '>''');
+GO
+EXEC Echo NULL;
+GO
+-- => rows [["<>"]]
+
+-- case: a string does not look in its procedure's schema
+CREATE SCHEMA Other;
+GO
+CREATE TABLE Other.Item (Id int);
+GO
+CREATE PROCEDURE Other.Counts AS SELECT COUNT(*) FROM Item; EXEC ('SELECT COUNT(*) FROM Item');
+GO
+EXEC Other.Counts;
+GO
+-- => rows [[0]]
+-- => rows [[3]]

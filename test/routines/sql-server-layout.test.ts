@@ -1,0 +1,54 @@
+import { convert } from '../../src';
+
+const attempt = (work, handler) => `begin try ${work} end try begin catch ${handler} end catch`;
+const own = (work) => attempt(`begin tran ${work} commit`, 'if xact_state() <> 0 rollback; throw');
+
+const SAVING = `declare @outer int = @@trancount ${attempt(
+  'if @outer = 0 begin tran else save tran s insert t values (1) if @outer = 0 commit',
+  `declare @state int = xact_state()
+   if @state = -1 rollback
+   if @state = 1 and @outer = 0 rollback
+   if @state = 1 and @outer > 0 rollback tran s
+   raiserror ('failed', 16, 1)`,
+)}`;
+
+async function converted(...bodies) {
+  const procedures = bodies.map((body, at) => `create proc p${at} as ${body}\ngo\n`).join('');
+  const migration = await convert(`create table t (n int primary key)\ngo\n${procedures}`, { dialect: 'mssql' });
+  const found = migration.report.objects.flatMap(({ diagnostics }) => diagnostics);
+  return { script: migration.script(), codes: found.filter(({ level }) => level !== 'note').map(({ code }) => code) };
+}
+
+describe("SQL Server's usual ways to handle errors", () => {
+  test.each([
+    ['a transaction in a try', own('insert t values (1) insert t values (2)')],
+    ['a savepoint inside a caller’s transaction', SAVING],
+    [
+      'a test for each state',
+      attempt('begin tran delete t commit', 'if xact_state() = -1 rollback if xact_state() = 1 commit'),
+    ],
+  ])('%s, called from another, needs no review and no step loop', async (_, body) => {
+    const { script, codes } = await converted(
+      body,
+      own('exec p0 exec p0'),
+      attempt('exec p0', 'if @@trancount > 0 rollback'),
+    );
+    expect(codes).toEqual([]);
+    expect(script).not.toContain('<<steps>>');
+  });
+
+  test.each([
+    ['raiserror-undoes-writes', attempt('delete t', 'insert t values (0); throw')],
+    ['deadlock-in-catch', attempt('delete t', 'if error_number() = 1205 return 1')],
+    ['change-of-user', "execute as user = 'ada' delete t"],
+    ['statement-fails', 'declare @c cursor open @c'],
+  ])('%s is reported', async (code, body) => {
+    expect((await converted(body)).codes).toEqual([code]);
+  });
+
+  test('a routine with too many parameters needs a person', async () => {
+    const parameters = Array.from({ length: 100 }, (_, at) => `@p${at} int`).join(', ');
+    const { report } = await convert(`create proc wide ${parameters} as return`, { dialect: 'mssql' });
+    expect(report.objects[0].diagnostics.map(({ code }) => code)).toEqual(['too-many-parameters']);
+  });
+});
