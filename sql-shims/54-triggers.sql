@@ -78,21 +78,31 @@ RETURN concat(
 -- so it leaves a note for the trigger proper. Its arguments are that trigger's name and the column's.
 CREATE OR REPLACE FUNCTION tsql.note_updated() RETURNS trigger
 LANGUAGE plpgsql AS $$
+DECLARE
+    done text;
 BEGIN
-    PERFORM set_config('tsql.updated', concat_ws(E'\n', tsql.state('tsql.updated'),
-        format('%s:%s:%s', pg_trigger_depth(), TG_ARGV[0], TG_ARGV[1])), true);
+    done := set_config('tsql.updated',
+        concat_ws(E'\n', tsql.state('tsql.updated'), pg_trigger_depth()::text || ':' || TG_ARGV[0] || ':' || TG_ARGV[1]), true);
     RETURN NULL;
 END $$;
 
 CREATE OR REPLACE FUNCTION tsql.updated_columns(trigger_name text) RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE
-    notes text[] := string_to_array(tsql.state('tsql.updated'), E'\n');
-    prefix text := format('%s:%s:', pg_trigger_depth(), trigger_name);
+    prefix text := pg_trigger_depth()::text || ':' || trigger_name || ':';
+    note text;
+    others text;
+    columns text[] := '{}';
 BEGIN
-    PERFORM set_config('tsql.updated',
-        array_to_string(ARRAY(SELECT note FROM unnest(notes) AS note WHERE NOT starts_with(note, prefix)), E'\n'), true);
-    RETURN ARRAY(SELECT substr(note, length(prefix) + 1) FROM unnest(notes) AS note WHERE starts_with(note, prefix));
+    FOREACH note IN ARRAY string_to_array(coalesce(current_setting('tsql.updated', true), ''), E'\n') LOOP
+        IF starts_with(note, prefix) THEN
+            columns := columns || substr(note, length(prefix) + 1);
+        ELSE
+            others := concat_ws(E'\n', others, note);
+        END IF;
+    END LOOP;
+    others := set_config('tsql.updated', coalesce(others, ''), true);
+    RETURN columns;
 END $$;
 
 -- tsql.trigger names the running trigger. A caller who could write that would switch the trigger off,

@@ -45,12 +45,31 @@ function reads(root: ast.AnyNode | readonly ast.AnyNode[], targets: ReadonlySet<
 export function assignAtOnce(assigned: readonly Assigned[], ctx: Context): pg.Statement[] {
   const values = assigned.map(({ variable, value }) => transformAssigned(value, variable, 'variable', ctx));
   const targets = assigned.map(({ variable }) => variable.target);
-  const done = new Set<string>();
-  for (const { variable, value } of ctx.options.dialect.assignsInOrder ? [] : assigned) {
-    if (done.size > 0 && reads(value, done, ctx)) return [{ kind: 'into', query: q.select(values), targets }];
-    done.add(variable.target);
+  const isInOrder =
+    ctx.options.dialect.assignsInOrder ||
+    assigned.every(({ value }, at) => at === 0 || !reads(value, new Set(targets.slice(0, at)), ctx));
+  const order = isInOrder ? [...targets.keys()] : safeOrder(assigned, ctx);
+  if (!order) return [{ kind: 'into', query: q.select(values), targets }];
+  return order.map((at) => b.assign(targets[at] ?? '', values[at] ?? b.NULL));
+}
+
+/** An order in which each variable is read before it is assigned. Assignments are several times quicker than a query. */
+function safeOrder(assigned: readonly Assigned[], ctx: Context): number[] | undefined {
+  const waiting = [...assigned];
+  const order: number[] = [];
+  const isFree = ({ variable }: Assigned, at: number): boolean =>
+    waiting.every((other, place) =>
+      other.variable.target === variable.target
+        ? place === at || (place > at && !readsAny(other.value, [other], ctx))
+        : !reads(other.value, new Set([variable.target]), ctx),
+    );
+  while (waiting.length > 0) {
+    const next = waiting.find(isFree);
+    if (!next) return undefined;
+    waiting.splice(waiting.indexOf(next), 1);
+    order.push(assigned.indexOf(next));
   }
-  return targets.map((target, index) => b.assign(target, values[index] ?? b.NULL));
+  return order;
 }
 
 export function foundRow(ctx: RoutineContext): string {

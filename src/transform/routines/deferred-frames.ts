@@ -9,7 +9,7 @@ import type { BodyState } from './state';
 import { openingStatement } from './transactions';
 
 /**
- * While all goes well, nothing can see the frame or the transaction count of a procedure that calls no other. So it
+ * While all goes well, nothing can see the frame or the transaction count of a routine that calls no other. So it
  * enters its frame, and counts its `begin tran`, only at its first error, `raiserror` or `rollback`.
  */
 export interface Deferral {
@@ -75,7 +75,8 @@ export function planDeferral(state: BodyState, lowering: Lowering, flow: Transac
 }
 
 function endsCalm(point: Point): boolean {
-  return transactionAt(point)?.action === 'rollback' || sourceAt(point)?.kind === 'raiserror';
+  const kind = sourceAt(point)?.kind;
+  return transactionAt(point)?.action === 'rollback' || kind === 'raiserror' || kind === 'rollback-trigger';
 }
 
 function usesState(point: Point, { program, summaries }: BodyState): boolean {
@@ -88,12 +89,17 @@ function usesState(point: Point, { program, summaries }: BodyState): boolean {
   return summaries.needsFrame({ traits: others, links }) || [...traits].some((trait) => trait.startsWith('borrows '));
 }
 
-export function deferFrame(frame: string, { calm, entered }: Deferral, lowering: Lowering): void {
+/** `entry` gives the value of the variable `frame`, whether or not it has been entered before. */
+export function deferFrame(
+  frame: string,
+  entry: (began: string | undefined) => pg.Expression,
+  { calm, entered }: Deferral,
+  lowering: Lowering,
+): void {
   for (const [point, { began }] of calm) {
     const lowered = point.kind === 'action' ? lowering.actions.get(point) : undefined;
     if (point.kind !== 'action' || !lowered) continue;
-    const names = began === undefined ? [] : [b.named('began', b.string(began))];
-    const enter = b.assign(frame, b.shim('enter_deferred', b.variable(frame), ...names));
+    const enter = b.assign(frame, entry(began));
     const { statements, opening } = lowered;
     const [first, ...rest] = statements;
     if (endsCalm(point)) {

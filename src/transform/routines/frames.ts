@@ -33,9 +33,9 @@ export function frameOf(state: BodyState, lowering: Lowering, flow: TransactionF
     state.setsOptions ||
     state.unwinds ||
     isChained;
-  const declare = (start: string): string => {
+  const declare = (start?: string): string => {
     const name = state.names.claim('frame');
-    state.declarations.unshift({ name, type: FRAME, value: b.shim(start) });
+    state.declarations.unshift({ name, type: FRAME, value: start === undefined ? undefined : b.shim(start) });
     return name;
   };
   const enter = (start: string): pg.Expression => b.variable(declare(start));
@@ -53,7 +53,13 @@ export function frameOf(state: BodyState, lowering: Lowering, flow: TransactionF
       if (isFramed) {
         const deferral = flow && planDeferral(state, lowering, flow);
         const frame = declare(deferral ? 'defer_frame' : 'enter');
-        if (deferral) deferFrame(frame, deferral, lowering);
+        const entry = (began: string | undefined): pg.Expression =>
+          b.shim(
+            'enter_deferred',
+            b.variable(frame),
+            ...(began === undefined ? [] : [b.named('began', b.string(began))]),
+          );
+        if (deferral) deferFrame(frame, entry, deferral, lowering);
         const leave = b.shim(deferral ? 'leave_deferred' : 'leave', b.variable(frame), b.variable(status), ...errors);
         closing.push(b.assign(status, leave));
       }
@@ -72,13 +78,20 @@ export function frameOf(state: BodyState, lowering: Lowering, flow: TransactionF
         state.summaries.does(state.unit.conduct, 'inserts') && (tracksIdentity(state) || callsTracker(state));
       // `rollback trigger` leaves by an exception, which needs nothing put back.
       const traits = new Set([...state.unit.conduct.traits].filter((trait) => trait !== 'rolls back trigger'));
-      if (
-        state.summaries.needsFrame({ ...state.unit.conduct, traits }) ||
-        state.setsOptions ||
-        state.unwinds ||
-        changesIdentity
-      )
+      const needsFrame = state.summaries.needsFrame({ ...state.unit.conduct, traits });
+      const countsTransactions = (['begins', 'commits', 'reads @@trancount'] as const).some((trait) =>
+        state.summaries.does(state.unit.conduct, trait),
+      );
+      const deferral =
+        needsFrame && !changesIdentity && !countsTransactions && flow && planDeferral(state, lowering, flow);
+      if (deferral) {
+        const name = declare();
+        const frame = b.variable(name);
+        deferFrame(name, () => b.call('coalesce', frame, b.shim('enter_trigger')), deferral, lowering);
+        closing.push(b.ifThen(b.shim('is_entered', frame), [b.perform(b.shim('leave_trigger', frame, ...errors))]));
+      } else if (needsFrame || state.setsOptions || state.unwinds || changesIdentity) {
         closing.push(b.perform(b.shim('leave_trigger', enter('enter_trigger'), ...errors)));
+      }
       const end: pg.Statement = { kind: 'return', value: b.NULL };
       return ending([end], end);
     }
