@@ -25,7 +25,7 @@ describe('a routine pays only for what it uses', () => {
   test('a statement that cannot fail has no guard, though @@error is read after it', async () => {
     const { text } = await converted('select @n = count(*) from t  if @@error != 0 return 1');
     expect(text).toContain('count(*)');
-    expect(text).not.toContain('EXCEPTION');
+    expect(text).not.toMatch(/EXCEPTION|IF /);
   });
 
   test('statements that fail to one rollback share one guard', async () => {

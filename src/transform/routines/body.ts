@@ -6,6 +6,7 @@ import { type Opener, transactionAt, TransactionFlow } from '../../analyze/routi
 import { planUndoScopes } from '../../analyze/routines/undo-scopes';
 import type * as pg from '../../emit/tree';
 import { addChainedBegins } from './chained-mode';
+import { dropNeedlessChecks } from './checks';
 import { withoutCleanRollbacks } from './clean-rollbacks';
 import { frameOf } from './frames';
 import { reportHazards } from './hazards';
@@ -34,7 +35,8 @@ export function convertBody(state: BodyState): { readonly block: pg.Block; reado
   let flow = flowNow();
   reportHazards(state, flow);
   shareTryGuards(state, lowering, flow);
-  if (shareGuards(state, lowering, flow)) flow = flowNow();
+  // Each reads the flow as it was, which only has more paths.
+  if ([dropNeedlessChecks(state, lowering), shareGuards(state, lowering, flow)].includes(true)) flow = flowNow();
   const points = pointsIn(state.body.steps);
   const all = openersOf(state, flow);
   const openers = state.mode === 'driven' || isChained ? all : withoutCleanRollbacks(all, flow, lowering, state);

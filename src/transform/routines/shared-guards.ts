@@ -1,33 +1,21 @@
-import { decide, exactly, POSITIVE, type Ranges } from '../../analyze/routines/ranges';
-import { type Action, allLists, type Step, type Test } from '../../analyze/routines/steps';
+import { type Action, allLists, type Step } from '../../analyze/routines/steps';
 import type { TransactionFlow } from '../../analyze/routines/transactions';
-import { plainAssignments } from '../../analyze/routines/variables';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { contains } from '../../parse/walk';
 import { INTEGER } from '../expressions/value';
 import { rollsBack } from './certain-rollbacks';
+import { type Checked, checkedAt, isQuiet } from './checks';
 import { guarded } from './guards';
-import type { Check } from './lowered';
 import type { Lowering } from './lowering';
 import type { BodyState } from './state';
 
-/** A statement, perhaps a copy of `@@error`, and the test of it. */
-interface Checked {
-  /** The assignments since the test before, none of which can fail. */
+interface Member extends Checked {
+  /** The statements since the test before, none of which can fail. */
   readonly lead: readonly Action[];
-  readonly action: Action;
-  readonly check: Check;
-  /** The source's variable for `@@error`, in lower case. */
-  readonly copy: string | undefined;
-  /** The steps after the action, up to the `if`. */
-  readonly checking: readonly Step[];
-  readonly test: Test;
   /** Equal for statements that fail to the same place. */
   readonly failure: string;
 }
-
-const CHECKABLE: ReadonlySet<string> = new Set(['insert', 'update', 'delete', 'select-statement']);
 
 /**
  * Gives one guard to a run of statements whose failures all lead to a `rollback`. The guard then undoes the earlier
@@ -36,15 +24,15 @@ const CHECKABLE: ReadonlySet<string> = new Set(['insert', 'update', 'delete', 's
 export function shareGuards(state: BodyState, lowering: Lowering, flow: TransactionFlow): boolean {
   if (!state.unit.conduct.traits.has('begins') || state.errorWanted.size === 0 || state.commitsForReal) return false;
   const isInside = flow.certainlyInside();
-  const isUndone = ({ action, test }: Checked): boolean =>
+  const isUndone = ({ action, test }: Member): boolean =>
     isInside(action) && rollsBack(state.graph.after(test)[0], state, flow);
   const dropped = new Set<Step>();
   for (const list of allLists(state.body.steps)) {
     const before = dropped.size;
     for (let at = 0; at < list.length;) {
-      const run: Checked[] = [];
+      const run: Member[] = [];
       for (;;) {
-        const next = checkedAt(list, at, run.at(-1), state, lowering);
+        const next = memberAt(list, at, run.at(-1), state, lowering);
         if (!next || !isUndone(next)) break;
         run.push(next);
         at += next.lead.length + 1 + next.checking.length;
@@ -58,49 +46,34 @@ export function shareGuards(state: BodyState, lowering: Lowering, flow: Transact
 }
 
 /** The checked statement that starts here, if it can share a guard with the `previous` one. */
-function checkedAt(
+function memberAt(
   list: readonly Step[],
   start: number,
-  previous: Checked | undefined,
+  previous: Member | undefined,
   state: BodyState,
   lowering: Lowering,
-): Checked | undefined {
+): Member | undefined {
   const lead: Action[] = [];
   for (let step = list[start]; previous && step?.kind === 'action'; step = list[start + lead.length]) {
     if (!lowering.actions.get(step)?.isHarmless) break;
     lead.push(step);
   }
-  const at = start + lead.length;
-  const [action, second, third] = [list[at], list[at + 1], list[at + 2]];
-  const check = action?.kind === 'action' ? lowering.actions.get(action)?.check : undefined;
-  if (action?.kind !== 'action' || !check || !CHECKABLE.has(action.statement.kind)) return undefined;
-  const conduct = state.program.conductOf(action.statement);
-  if (state.summaries.does(conduct, 'sends rows') || state.summaries.callsFramed(conduct)) return undefined;
-
-  const isFolded = second?.kind === 'action' && lowering.actions.get(second)?.statements.length === 0;
-  const copy = isFolded ? plainAssignments(second.statement)?.[0]?.variable.name.toLowerCase() : undefined;
-  const branch = copy === undefined ? second : third;
-  if (branch?.kind !== 'branch' || branch.arms.length > 1 || branch.otherwise.length > 0) return undefined;
-  const test = branch.arms[0]?.test;
-  const given = (ranges: Ranges): boolean | undefined =>
-    test && decide(test.condition, new Map([[copy ?? '@@error', ranges]]));
-  if (!test || given(POSITIVE) !== true || given(exactly(0)) !== false) return undefined;
-
+  const checked = checkedAt(list, start + lead.length, lowering);
+  if (!checked || !isQuiet(checked.action, state)) return undefined;
   // An `if` with a comment is like no other, so that the comment stays.
-  const { leading, trailing } = branch.source.comments;
-  const text = state.env.source.slice(branch.source).split(/\s+/).join(' ');
-  const failure = leading.length + trailing.length > 0 ? String(branch.source.start) : text;
-  const checking = list.slice(at + 1, at + (copy === undefined ? 2 : 3));
-  const checked = { lead, action, check, copy, checking, test, failure };
-  return !previous || mayFollow(previous, checked, lowering) ? checked : undefined;
+  const { source } = checked.branch;
+  const hasComment = source.comments.leading.length + source.comments.trailing.length > 0;
+  const failure = hasComment ? String(source.start) : state.env.source.slice(source).split(/\s+/).join(' ');
+  const member = { ...checked, lead, failure };
+  return !previous || mayFollow(previous, member, lowering) ? member : undefined;
 }
 
 /** In a shared guard, the error's variable is set only at the end, and a failure skips all that follows. */
-function mayFollow(previous: Checked, { lead, action, check, copy }: Checked, lowering: Lowering): boolean {
-  const branch = previous.checking.at(-1);
-  const last = branch?.kind === 'branch' ? branch.arms[0]?.body.findLast(({ kind }) => kind !== 'remark') : undefined;
-  const usesCopy = ({ statement }: Action): boolean =>
-    contains(statement, (node) => node.kind === 'variable' && node.name.toLowerCase() === copy);
+function mayFollow(previous: Member, { lead, action, check, copy }: Member, lowering: Lowering): boolean {
+  const last = previous.branch.arms[0]?.body.findLast(({ kind }) => kind !== 'remark');
+  const usesCopy = (each: Action): boolean =>
+    lowering.actions.get(each)?.statements.length !== 0 &&
+    contains(each.statement, (node) => node.kind === 'variable' && node.name.toLowerCase() === copy);
   return (
     last?.kind === 'jump' &&
     previous.check.error === check.error &&
@@ -111,20 +84,20 @@ function mayFollow(previous: Checked, { lead, action, check, copy }: Checked, lo
 }
 
 /** Neighbours that fail to one place are a group. Groups are joined only where that saves a subtransaction. */
-function worthSharing(run: readonly Checked[]): Checked[][][] {
-  const groups: Checked[][] = [];
+function worthSharing(run: readonly Member[]): Member[][][] {
+  const groups: Member[][] = [];
   for (const checked of run) {
     const last = groups.at(-1);
     if (last?.[0]?.failure === checked.failure) last.push(checked);
     else groups.push([checked]);
   }
-  const needsGuard = (group: readonly Checked[]): boolean => group.some(({ check }) => check.isGuarded);
+  const needsGuard = (group: readonly Member[]): boolean => group.some(({ check }) => check.isGuarded);
   const [first, last] = [groups.findIndex(needsGuard), groups.findLastIndex(needsGuard)];
   const joined = first < last ? [groups.splice(first, last + 1 - first)] : [];
   return [...joined, ...groups.filter((group) => group.length > 1).map((group) => [group])];
 }
 
-function merge(groups: readonly Checked[][], dropped: Set<Step>, state: BodyState, lowering: Lowering): void {
+function merge(groups: readonly Member[][], dropped: Set<Step>, state: BodyState, lowering: Lowering): void {
   const run = groups.flat();
   const [first] = run;
   if (!first) return;
