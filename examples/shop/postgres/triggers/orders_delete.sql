@@ -7,13 +7,16 @@ LANGUAGE plpgsql SECURITY DEFINER
 SET search_path = public, pg_temp
 AS $$
 DECLARE
-    frame tsql.frame := tsql.enter_trigger();
+    frame tsql.frame;
 BEGIN
     IF EXISTS (SELECT 1 FROM deleted WHERE shipped = 1) THEN
+        frame := coalesce(frame, tsql.enter_trigger());
         PERFORM tsql.rollback_tran();
         PERFORM tsql.raiserror(20010, 'A shipped order cannot be deleted.');
     END IF;
-    PERFORM tsql.leave_trigger(frame);
+    IF tsql.is_entered(frame) THEN
+        PERFORM tsql.leave_trigger(frame);
+    END IF;
     RETURN NULL;
 END;
 $$;
