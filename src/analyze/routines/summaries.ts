@@ -24,6 +24,10 @@ const NEEDS_FRAME: readonly Trait[] = [
   'reads @@transtate',
 ];
 
+/** A natively compiled procedure is all or nothing, as a call is that an exception ends. */
+export const isAtomic = ({ definition }: Unit): boolean =>
+  definition?.options.some(({ name }) => name === 'native_compilation') === true;
+
 const isProcedure = (link: string): boolean => link.startsWith('procedure ');
 const isTrigger = (vertex: Vertex): boolean => vertex.isTrigger;
 
@@ -85,7 +89,7 @@ export class Summaries {
   continuesAfterErrors(unit: Unit): boolean {
     const { definition } = unit;
     const { errors, routines } = this.program.options;
-    if (definition?.kind === 'create-function') return false;
+    if (definition?.kind === 'create-function' || isAtomic(unit)) return false;
     // A CATCH finds the work that came before the error, in a callee too.
     if (definition && this.isCalledUnder(unit, 'tries')) return true;
     const name = definition?.name.name.toLowerCase() ?? '';

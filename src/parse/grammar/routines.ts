@@ -43,7 +43,7 @@ function parseParameter(p: Parser): Bare<ast.Parameter> {
 
 function parseCursorType(p: Parser): ast.DataType {
   const { start, end } = p.take();
-  p.expect('varying');
+  p.accept('varying');
   return { kind: 'data-type', name: 'cursor', start, end };
 }
 

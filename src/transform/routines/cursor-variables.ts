@@ -18,7 +18,7 @@ import type { Effect } from './lowered';
 import type { BodyState } from './state';
 import { trialOf } from './trial';
 
-const isCursorType = ({ type }: ast.Parameter): boolean => type.name === 'cursor';
+export const isCursorType = ({ type }: ast.Parameter): boolean => type.name === 'cursor';
 
 function cursorParameters({ unit: { definition } }: BodyState): readonly ast.Parameter[] {
   return definition?.kind === 'create-procedure' ? definition.parameters.filter(isCursorType) : [];
@@ -58,7 +58,7 @@ export function aliasCursor(statement: ast.SetVariables, state: BodyState): Effe
 
 /** Declares the text that each cursor argument comes back in. The result makes cursors of them, after the call. */
 export function receiveCursors(exec: ast.Execute, state: BodyState): pg.Statement[] {
-  if (exec.procedure.kind === 'variable' || !exec.args.some(({ output }) => output)) return [];
+  if (exec.procedure.kind === 'variable' || state.options.trial || !exec.args.some(({ output }) => output)) return [];
   const callee = state.program.routine(exec.procedure, state.ctx, exec.group ?? 1, state.mode !== 'driven');
   if (!callee?.parameters.some(({ definition }) => isCursorType(definition))) return [];
   const { cursors } = trialOf(callee.unit, state.program, silently(callee.unit.env));

@@ -19,8 +19,13 @@ import { defineRoutine, isRoutineDefinition } from './routine';
 import { BodyState } from './state';
 import { valueFor } from './variables';
 
-/** Gives the text's body its parameters. The result is for the outer body to run around it. */
-export type Binder = (inner: BodyState) => { readonly before: pg.Statement[]; readonly after: pg.Statement[] };
+/** What `sp_executesql` adds to a string. */
+export interface Binder {
+  /** Gives the text's body its parameters. The result is for the outer body to run around it. */
+  declare(inner: BodyState): { readonly before: pg.Statement[]; readonly after: pg.Statement[] };
+  /** The text's last `@@error` is the call's status. */
+  readonly readsError: boolean;
+}
 
 const STRING: Typed = { type: { base: 'varchar' }, nullable: true };
 
@@ -155,7 +160,10 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
     reportOnce: (code, _, message) => parent.env.reportOnce(code, at, message),
   };
   const unit: Unit = { statements, env, conduct, vertex: parent.unit.vertex };
-  const exitReads = { error: parent.errorWanted.has(parent.point), rowCount: parent.rowCountWanted.has(parent.point) };
+  const exitReads = {
+    error: parent.errorWanted.has(parent.point) || bind?.readsError === true,
+    rowCount: parent.rowCountWanted.has(parent.point),
+  };
   const state = new BodyState(unit, 'dynamic', program, env, {
     parent,
     exitReads,
@@ -163,7 +171,7 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
     trial: parent.options.trial,
   });
   for (const filling of form.fillings) declareHole(filling, hasNames, state, parent);
-  const { before = [], after = [] } = bind?.(state) ?? {};
+  const { before = [], after = [] } = bind?.declare(state) ?? {};
   const checkpoint = env.catalog.checkpoint();
   const { block, aborts } = convertBody(state);
   if (hasNames || problem !== undefined) env.catalog.restore(checkpoint);

@@ -8,6 +8,8 @@ import { parseScript } from '../../parse';
 import type * as ast from '../../parse/tree';
 import { SourceFile } from '../../source';
 import { coerce, variableType } from '../expressions';
+import { isCursorType } from './cursor-variables';
+import { scopeOf } from './cursors';
 import { type Binder, transformExecuteString } from './dynamic-sql';
 import { TEXT } from '../expressions/value';
 import type { Effect } from './lowered';
@@ -24,11 +26,14 @@ export function transformExecuteSql(exec: ast.Execute, state: BodyState): Effect
   const keep = (key: pg.Expression, value: pg.Expression): pg.Statement =>
     b.perform(b.shim('keep', { kind: 'array', elements: [key, b.cast(value, TEXT)] }));
 
-  const bind: Binder = (inner) => {
+  const byName = args.flatMap((arg) => (arg.name === undefined ? [] : [{ ...arg, name: arg.name }]));
+  const argumentFor = (parameter: ast.Parameter, at: number): ast.Argument | undefined =>
+    findNamed(byName, parameter.name) ?? (args[at]?.name === undefined ? args[at] : undefined);
+  const declare: Binder['declare'] = (inner) => {
     const [before, after]: [pg.Statement[], pg.Statement[]] = [[], []];
-    const byName = args.flatMap((arg) => (arg.name === undefined ? [] : [{ ...arg, name: arg.name }]));
     parameters.forEach((parameter, at) => {
-      const arg = findNamed(byName, parameter.name) ?? (args[at]?.name === undefined ? args[at] : undefined);
+      if (isCursorType(parameter)) return;
+      const arg = argumentFor(parameter, at);
       const given = arg && arg.value.kind !== 'default' ? arg.value : parameter.default;
       const variable = declareVariable(parameter, 'p', inner.names, inner.ctx);
       const [key, type] = [b.string(`argument ${at + 1}`), variableType(variable.type, ctx)];
@@ -50,7 +55,16 @@ export function transformExecuteSql(exec: ast.Execute, state: BodyState): Effect
     });
     return { before, after };
   };
-  const effect = transformExecuteString({ ...exec, kind: 'execute-string', text: text.value }, state, bind);
+  const effect = transformExecuteString({ ...exec, kind: 'execute-string', text: text.value }, state, {
+    declare,
+    readsError: exec.status !== undefined,
+  });
+  // A string's cursors outlive it, so the caller's variable is only another name for one.
+  parameters.forEach((parameter, at) => {
+    const [cursor, value] = [scopeOf(state).get(parameter.name.toLowerCase()), argumentFor(parameter, at)?.value];
+    if (cursor && isCursorType(parameter) && value?.kind === 'variable')
+      scopeOf(state).set(value.name.toLowerCase(), cursor);
+  });
   const status = exec.status ? [b.assign(variableAt(exec.status, ctx).target, b.shim('last_error'))] : [];
   return {
     ...effect,

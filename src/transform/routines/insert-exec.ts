@@ -1,18 +1,51 @@
 import { filledColumns, plainChange } from '../../analyze/queries/changes';
+import { silently } from '../../analyze/routines/signatures';
+import type { SqlType } from '../../analyze/types';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { coerce, variableType } from '../expressions';
+import { TEXT } from '../expressions/value';
+import { checkIdentityInsert, identityKeeper } from '../queries/identity';
+import { regclass } from '../queries/locking';
 import { referTo } from '../schema';
 import { unpack } from './cursor-rows';
+import { withIdentity } from './identity';
 import type { Effect } from './lowered';
-import type { BodyState } from './state';
+import type { BodyState, ResultSet } from './state';
+import { trialOf } from './trial';
+
+/** The result sets that a call can give, where the code shows them all. */
+function resultsOf(exec: ast.Execute, { program, ctx, mode }: BodyState): readonly ResultSet[] {
+  const callee =
+    exec.procedure.kind === 'variable'
+      ? undefined
+      : program.routine(exec.procedure, ctx, exec.group ?? 1, mode !== 'driven');
+  const trial = callee && trialOf(callee.unit, program, silently(callee.unit.env));
+  return trial && !trial.hasOtherResultSets ? trial.resultSets : [];
+}
+
+/** A value arrives as text, but 1.7 converts to an int as a number does. */
+function givenType(results: readonly ResultSet[], at: number): SqlType | undefined {
+  const [first, ...others] = results.map(({ columns }) => columns[at]?.type.base);
+  return first && first !== 'null' && first !== 'unknown' && others.every((base) => base === first)
+    ? { base: first }
+    : undefined;
+}
 
 /** `insert t exec p`: the call's result sets become the rows of the insert. */
-export function transformInsertExec(insert: ast.Insert, call: Effect, state: BodyState): Effect {
+export function transformInsertExec(
+  insert: ast.Insert,
+  exec: ast.Execute,
+  convertCall: () => Effect,
+  state: BodyState,
+): Effect {
   const { ctx } = state;
+  const sent = state.resultSets.length;
+  const call = convertCall();
+  const results = [...state.resultSets.splice(sent), ...(state.options.trial ? [] : resultsOf(exec, state))];
   const { target, relation } = plainChange(insert.target, 'insert', ctx);
   const columns = filledColumns(target, insert.columns, [], insert, ctx);
   if (columns.length === 0 || insert.output) {
@@ -23,7 +56,7 @@ export function transformInsertExec(insert: ast.Insert, call: Effect, state: Bod
     state.helper('captured', { name: 'json', array: true }),
   ];
   const values = columns.map((column, at) => {
-    const loose = { type: { base: column.type.base }, nullable: true };
+    const loose = { type: givenType(results, at) ?? { base: column.type.base }, nullable: true };
     return coerce(
       unpack(b.column('fields', 'given'), at, variableType(loose.type, ctx)),
       loose,
@@ -38,11 +71,23 @@ export function transformInsertExec(insert: ast.Insert, call: Effect, state: Bod
   });
   const rowCount = state.rowCountTarget();
   const statements: pg.Statement[] = [
+    ...checkIdentityInsert(relation, columns, insert.target.name, ctx),
     b.assign(before, b.shim('capture')),
     ...call.statements,
     b.assign(rows, b.shim('captured', b.variable(before), b.number(columns.length))),
     { kind: 'insert', table: referTo(relation.target, ctx), columns: columns.map((column) => column.target), source },
     ...(rowCount === undefined ? [] : [{ kind: 'getRowCount', target: rowCount } as const]),
   ];
-  return { statements, mayFail: true, countsRows: true, aborts: call.aborts };
+  const keeper = identityKeeper(relation, columns, ctx);
+  if (keeper) {
+    const highest = q.select([b.call('max', b.column(keeper.column))], {
+      from: [q.table(referTo(relation.target, ctx))],
+    });
+    const sequence = b.call('pg_get_serial_sequence', b.cast(regclass(relation, ctx), TEXT), b.string(keeper.column));
+    const last = columns.some((column) => column.identity) ? q.subquery(highest) : b.call('currval', sequence);
+    statements.push(
+      b.ifThen(b.binary(b.call('cardinality', b.variable(rows)), '>', b.number(0)), [b.perform(keeper.keep(last))]),
+    );
+  }
+  return { statements: withIdentity(insert, statements, state), mayFail: true, countsRows: true, aborts: call.aborts };
 }

@@ -1,3 +1,4 @@
+import { isAtomic } from '../../analyze/routines/summaries';
 import { familyOf, INT, type Typed } from '../../analyze/types';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
@@ -57,6 +58,11 @@ export function printRaiseError(print: ast.Print, state: BodyState): Effect {
 export function transformThrow(statement: ast.Throw, state: BodyState): Effect {
   const { ctx } = state;
   const { error } = statement;
+  if (error && isAtomic(state.unit) && tryingArgument(state).length === 0) {
+    return {
+      statements: [b.perform(b.shim('fail', valueFor(error.number, NUMBER, ctx), messageText(error.message, ctx)))],
+    };
+  }
   if (error) {
     const args = [
       valueFor(error.number, NUMBER, ctx),

@@ -159,10 +159,8 @@ function transformCall(exec: ast.Execute, state: BodyState): Effect {
 function transformData(statement: ast.DataStatement, state: BodyState): Effect {
   const { ctx, summaries, program } = state;
   if (statement.kind === 'insert' && statement.source.kind === 'execute') {
-    const sent = state.resultSets.length;
-    const call = transformCall(statement.source, state);
-    state.resultSets.length = sent;
-    return transformInsertExec(statement, call, state);
+    const { source } = statement;
+    return transformInsertExec(statement, source, () => transformCall(source, state), state);
   }
   const alias = statement.kind === 'set-variables' ? aliasCursor(statement, state) : undefined;
   if (alias) return alias;
@@ -179,7 +177,7 @@ function transformData(statement: ast.DataStatement, state: BodyState): Effect {
 function transformDefinition(statement: ast.Statement, state: BodyState): Effect {
   const { timing } = state;
   if (statement.kind === 'create-table' && isTemporary(statement.name)) return createTemporaryTable(statement, state);
-  if (statement.kind === 'drop' && statement.names.some(isTemporary)) {
+  if (statement.kind === 'drop' && statement.object === 'table' && statement.names.some(isTemporary)) {
     const names = statement.names.filter((name) => !isTemporary(name));
     const statements = statement.names
       .filter(isTemporary)

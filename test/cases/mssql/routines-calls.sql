@@ -80,3 +80,50 @@ GO
 SELECT * FROM dbo.Outcome();
 GO
 -- => rows [[1]]
+
+-- case: insert-exec converts from the types of the result, and sets scope_identity
+CREATE PROCEDURE Source AS SELECT 1.7, CAST('2020-01-02' AS datetime);
+GO
+DECLARE @t TABLE (id int IDENTITY(5, 1), whole int, day varchar(30));
+INSERT @t EXEC Source;
+SELECT SCOPE_IDENTITY(), whole, day FROM @t;
+GO
+-- => rows [[5, 1, "Jan  2 2020 12:00AM"]]
+
+-- case: sp_executesql gives back its last error, and a cursor
+CREATE PROCEDURE Dynamic AS
+DECLARE @status int, @mine CURSOR, @n int;
+EXEC sp_executesql N'SET @c = CURSOR STATIC FOR SELECT 8; OPEN @c', N'@c CURSOR OUTPUT', @mine OUTPUT;
+FETCH @mine INTO @n;
+EXEC @status = sp_executesql N'RAISERROR (''no'', 16, 1)';
+SELECT @n, @status;
+GO
+EXEC Dynamic;
+GO
+-- => error 50000
+-- => rows [[8, 50000]]
+
+-- case: an atomic block is all or nothing
+CREATE TABLE Entry (N int PRIMARY KEY);
+GO
+CREATE PROCEDURE Native @n int WITH NATIVE_COMPILATION, SCHEMABINDING AS
+BEGIN ATOMIC WITH (TRANSACTION ISOLATION LEVEL = SNAPSHOT, LANGUAGE = N'English')
+  INSERT dbo.Entry VALUES (1);
+  INSERT dbo.Entry VALUES (@n);
+  THROW 50001, 'no', 1;
+END
+GO
+BEGIN TRY EXEC Native 1; END TRY BEGIN CATCH SELECT ERROR_NUMBER(), COUNT(*) FROM Entry; END CATCH
+BEGIN TRY EXEC Native 2; END TRY BEGIN CATCH SELECT ERROR_NUMBER(), COUNT(*) FROM Entry; END CATCH
+GO
+-- => rows [[2627, 0]]
+-- => rows [[50001, 0]]
+
+-- case: a temporary procedure can be dropped
+CREATE PROCEDURE #Brief AS SELECT 1;
+GO
+DROP PROCEDURE #Brief;
+GO
+EXEC #Brief;
+GO
+-- => error 2812

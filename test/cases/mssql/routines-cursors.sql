@@ -74,3 +74,19 @@ DECLARE c CURSOR LOCAL FOR SELECT 2; OPEN c; FETCH c INTO @n;
 SELECT @n;
 GO
 -- => rows [[2]]
+
+-- case: cursor_status and @@cursor_rows follow a cursor's life
+IF CURSOR_STATUS('global', 'c') >= -1 DEALLOCATE c;
+SELECT CURSOR_STATUS('global', 'c');
+DECLARE c CURSOR STATIC FOR SELECT N FROM Entry;
+SELECT CURSOR_STATUS('global', 'c'), CURSOR_STATUS('local', 'c');
+OPEN c;
+SELECT CURSOR_STATUS('global', 'c'), @@CURSOR_ROWS;
+GO
+IF CURSOR_STATUS('global', 'c') >= 0 CLOSE c;
+SELECT CURSOR_STATUS('global', 'c'), @@CURSOR_ROWS;
+GO
+-- => rows [[-3]]
+-- => rows [[-1, -3]]
+-- => rows [[1, 3]]
+-- => rows [[-1, 0]]

@@ -69,3 +69,20 @@ INSERT Orders (Note) VALUES ('a');
 DELETE Orders;
 GO
 -- => message "new"
+
+-- case: a trigger knows its columns and its depth
+CREATE TRIGGER Tells ON Orders AFTER UPDATE AS
+SELECT CAST(COLUMNS_UPDATED() AS int), TRIGGER_NESTLEVEL(), TRIGGER_NESTLEVEL(OBJECT_ID('Tells'));
+GO
+UPDATE Orders SET Note = 'a';
+SELECT TRIGGER_NESTLEVEL();
+GO
+-- => rows [[2, 1, 1]]
+-- => rows [[0]]
+
+-- case: a stored message has its own severity
+EXEC sp_addmessage 50010, 14, 'No %s';
+BEGIN TRY RAISERROR (50010, -1, -1, 'stock'); END TRY
+BEGIN CATCH SELECT ERROR_NUMBER(), ERROR_SEVERITY(), ERROR_STATE(), ERROR_MESSAGE(); END CATCH
+GO
+-- => rows [[50010, 14, 1, "No stock"]]
