@@ -159,7 +159,8 @@ export class Catalog {
     for (const database of [name.database ?? env.database, ...searches]) {
       const slot = this.slot(database, name.name, namespace);
       const all = this.inSlot(slot);
-      const owned = owners.flatMap((owner) => all.filter((o) => sameUser(o.owner, owner)));
+      const owned: SchemaObject[] = [];
+      for (const owner of owners) for (const each of all) if (sameUser(each.owner, owner)) owned.push(each);
       // Sybase's types belong to the whole database.
       const visible = namespace === 'type' && owned.length === 0 ? all : owned;
       const object =
@@ -290,7 +291,12 @@ export class Catalog {
   }
 
   private inSlot(slot: string): SchemaObject[] {
-    return (this.byName.get(slot) ?? []).flatMap((key) => this.byKey.get(key) ?? []);
+    const objects: SchemaObject[] = [];
+    for (const key of this.byName.get(slot) ?? []) {
+      const object = this.byKey.get(key);
+      if (object) objects.push(object);
+    }
+    return objects;
   }
 
   private slot(database: string | undefined, name: string, namespace: Namespace): string {

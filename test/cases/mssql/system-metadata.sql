@@ -68,6 +68,9 @@ exec sp_addextendedproperty 'MS_Description', 'For sale', 'SCHEMA', 'Shop', 'TAB
 exec sys.sp_addextendedproperty 'MS_Description', 'By name', 'SCHEMA', 'Shop', 'TABLE', 'Item', 'INDEX', 'Named'
 declare @text varchar(20) = 'As printed'
 exec sp_addextendedproperty 'MS_Description', @text, 'user', 'Shop', 'table', 'Item', 'column', 'Name'
+exec sp_addextendedproperty 'MS_Description', @text, 'schema', 'Shop', 'table', 'Item', 'constraint', 'CK_Name'
+select value from fn_listextendedproperty(null, 'schema', 'shop', 'table', 'item', 'constraint', 'ck_name')
+exec sp_dropextendedproperty 'MS_Description', 'schema', 'Shop', 'table', 'Item', 'constraint', 'CK_Name'
 exec sp_addextendedproperty @name = 'Release', @value = 1
 exec sp_updateextendedproperty @name = 'Release', @value = 2
 select class, name, value from sys.extended_properties order by class, minor_id
@@ -77,6 +80,7 @@ exec sp_addextendedproperty 'Release', 3
 exec sp_dropextendedproperty 'Release'
 select count(*) from sys.fn_listextendedproperty(default, default, default, default, default, default, default)
 go
+-- => rows [["As printed"]]
 -- => rows [[0, "Release", "2"], [1, "MS_Description", "For sale"], [1, "MS_Description", "As printed"], [7, "MS_Description", "By name"]]
 -- => rows [["COLUMN", "Name", "As printed"]]
 -- => rows [["2"]]

@@ -224,7 +224,7 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
     '`MS_Description` becomes a comment. The designers’ other `MS_` properties are left out.',
   ),
   sp_dropextendedproperty: change(`name! ${PROPERTY_PATH}`),
-  sp_set_session_context: change('key! value read_only:int', 'A rollback takes it back.'),
+  sp_set_session_context: change('key! value read_only:int'),
   sp_sequence_get_range: administration('Call `nextval` for each value.'),
   sp_settriggerorder: administration('PostgreSQL fires triggers in the order of their names.'),
   sp_changedbowner: noEffect('The role that installs the code owns all of it.'),

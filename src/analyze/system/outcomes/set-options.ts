@@ -15,7 +15,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   role: works('Decides what `proc_role` and `show_role` report. What was granted to the role stays granted.'),
   'clientname, clienthostname, clientapplname': works('Shown in the session’s own row of `sysprocesses`.'),
   'lock_timeout, xact_abort': works('SQL Server’s.'),
-  context_info: works('SQL Server’s. A rollback takes it back.'),
+  context_info: works('SQL Server’s.'),
 
   'nocount, procid, offsets, flushmessage': noEffect('Concerns only the source’s wire protocol.'),
   cursor_rows: noEffect('`set cursor rows`. A fetch into variables reads one row either way.'),
