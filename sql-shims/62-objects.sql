@@ -85,7 +85,7 @@ SELECT o.db, c.oid AS id, o.id AS table_id, o.owner, o.created, c.contype::text 
     coalesce(listed.entry ->> 'text', pg_get_constraintdef(c.oid)) AS source,
     coalesce((listed.entry -> 'message')::integer, 0) AS message,
     c.conkey AS keys, c.confrelid AS referenced_id, c.confkey AS referenced_keys, c.conindid AS index_id,
-    c.confupdtype::text AS on_update, c.confdeltype::text AS on_delete
+    c.confupdtype::text AS on_update, c.confdeltype::text AS on_delete, c.convalidated AS validated, listed.entry
 FROM pg_catalog.pg_constraint AS c
 JOIN tsql.main_objects AS o ON o.id = c.conrelid
 CROSS JOIN LATERAL (SELECT o.detail -> 'constraints' -> c.conname::text) AS listed (entry)
@@ -196,7 +196,7 @@ CREATE OR REPLACE FUNCTION tsql.is_clustered(p_table jsonb, p_index name, p_nati
 
 CREATE OR REPLACE VIEW tsql.indexes AS
 SELECT o.db, o.id AS table_id, x.id, x.name, x.keys, x.descending, x.is_unique, x.is_primary, x.is_constraint,
-    x.clustered, x.duplicates, x.valid, x.indid
+    x.clustered, x.duplicates, x.valid, x.indid, o.owner, o.created, x.entry
 FROM tsql.main_objects AS o
 CROSS JOIN LATERAL (
     SELECT i.*, CASE WHEN i.clustered THEN 1 ELSE 1 + count(*) FILTER (WHERE NOT i.clustered) OVER (ORDER BY i.place, i.id)::integer END AS indid
@@ -208,7 +208,7 @@ CROSS JOIN LATERAL (
             i.indisunique AND listed.entry -> 'keys' IS NULL AS is_unique, i.indisprimary AS is_primary,
             i.indisprimary OR listed.entry -> 'constraint' IS NOT NULL AS is_constraint,
             tsql.is_clustered(o.detail, c.relname, i.indisclustered) AS clustered,
-            listed.entry ->> 'duplicates' AS duplicates, i.indisvalid AS valid, (listed.entry -> 'place')::integer AS place
+            listed.entry ->> 'duplicates' AS duplicates, i.indisvalid AS valid, (listed.entry -> 'place')::integer AS place, listed.entry
         FROM pg_catalog.pg_index AS i
         JOIN pg_catalog.pg_class AS c ON c.oid = i.indexrelid
         CROSS JOIN LATERAL (SELECT o.detail -> 'indexes' -> c.relname::text) AS listed (entry)

@@ -25,10 +25,7 @@ FROM tsql.main_objects
 UNION ALL
 SELECT db, id, upper(kind), name, owner, created, NULL, table_id FROM tsql.constraints
 UNION ALL
-SELECT i.db, i.id, CASE WHEN i.is_primary THEN 'PK' ELSE 'UQ' END, i.name, o.owner, o.created, NULL, o.id
-FROM tsql.indexes AS i
-JOIN tsql.main_objects AS o ON o.id = i.table_id
-WHERE i.is_constraint
+SELECT db, id, CASE WHEN is_primary THEN 'PK' ELSE 'UQ' END, name, owner, created, NULL, table_id FROM tsql.indexes WHERE is_constraint
 UNION ALL
 SELECT o.db, o.id, o.type, o.name, o.owner, o.created, o.source, coalesce(a.adrelid, 0)
 FROM tsql.objects AS o

@@ -1,21 +1,12 @@
 -- SQL Server's catalog views of indexes and constraints, and its INFORMATION_SCHEMA.
 
--- What a table's description says of one of its 'indexes' or 'constraints'.
-CREATE OR REPLACE FUNCTION tsql.part_detail(p_table oid, p_list text, p_id oid) RETURNS jsonb
-    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    RETURN (
-        SELECT detail -> p_list -> coalesce((SELECT relname FROM pg_class WHERE oid = p_id), (SELECT conname FROM pg_constraint WHERE oid = p_id))::text
-        FROM tsql.main_objects WHERE id = p_table);
-END $$;
-
 CREATE OR REPLACE VIEW tsql.sys_indexes AS
 SELECT db, table_id::integer AS object_id, name::varchar(128) AS name, indid AS index_id, least(indid, 2)::smallint AS type,
     CASE WHEN clustered THEN 'CLUSTERED' ELSE 'NONCLUSTERED' END::varchar(60) COLLATE "C" AS type_desc, is_unique::integer::smallint AS is_unique,
     is_primary::integer::smallint AS is_primary_key, (is_constraint AND NOT is_primary)::integer::smallint AS is_unique_constraint,
     (SELECT indpred IS NOT NULL FROM pg_catalog.pg_index WHERE indexrelid = id)::integer::smallint AS has_filter,
     (NOT valid)::integer::smallint AS is_disabled, 0::smallint AS is_hypothetical,
-    ('(' || (tsql.part_detail(table_id, 'indexes', id) ->> 'filter') || ')') COLLATE "C" AS filter_definition,
+    ('(' || (entry ->> 'filter') || ')') COLLATE "C" AS filter_definition,
     num_nonnulls(duplicates)::smallint AS ignore_dup_key, 1 AS data_space_id, 0::smallint AS fill_factor
 FROM tsql.indexes
 UNION ALL
@@ -48,16 +39,16 @@ CREATE OR REPLACE VIEW tsql.sys_fulltext_indexes AS
 SELECT 0 AS object_id, ''::varchar(128) COLLATE "C" AS name, 0 AS fulltext_catalog_id WHERE false;
 
 CREATE OR REPLACE VIEW tsql.sys_key_constraints AS
-SELECT o.*, i.indid AS unique_index_id, num_nonnulls(tsql.part_detail(i.table_id, 'indexes', i.id) -> 'anonymous')::smallint AS is_system_named
+WITH keys AS MATERIALIZED (SELECT id, indid, entry FROM tsql.indexes WHERE is_constraint)
+SELECT o.*, i.indid AS unique_index_id, num_nonnulls(i.entry -> 'anonymous')::smallint AS is_system_named
 FROM tsql.sys_objects AS o
-JOIN tsql.indexes AS i ON i.id = o.object_id::oid;
+JOIN keys AS i ON i.id = o.object_id::oid;
 
 CREATE OR REPLACE VIEW tsql.microsoft_constraints AS
 SELECT c.id, c.referenced_id, c.on_delete, c.on_update, c.source, CASE WHEN cardinality(c.keys) = 1 THEN tsql.colid(c.table_id, c.keys[1]) ELSE 0 END AS colid,
-    0::smallint AS is_disabled, (NOT k.convalidated)::integer::smallint AS is_not_trusted,
-    num_nonnulls(tsql.part_detail(c.table_id, 'constraints', c.id) -> 'anonymous')::smallint AS is_system_named
+    0::smallint AS is_disabled, (NOT c.validated)::integer::smallint AS is_not_trusted,
+    num_nonnulls(c.entry -> 'anonymous')::smallint AS is_system_named
 FROM tsql.constraints AS c
-JOIN pg_catalog.pg_constraint AS k ON k.oid = c.id
 UNION ALL
 SELECT id, coalesce(to_regclass(quote_ident(db) || '.' || quote_ident(nullif(entry ->> 'off', '')))::oid, 0), 'a', 'a', entry ->> 'text', 0,
     1::smallint, 1::smallint, num_nonnulls(entry -> 'anonymous')::smallint

@@ -10,22 +10,34 @@ CREATE OR REPLACE FUNCTION tsql.schema_name(p_db text, p_id integer DEFAULT 1) R
 
 CREATE OR REPLACE FUNCTION tsql.microsoft_object(p_db text, p_id integer) RETURNS tsql.microsoft_objects
     LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off AS $$
+DECLARE
+    v_object tsql.microsoft_objects;
 BEGIN
+    -- Queries ask once a row, and mostly about tables and procedures, which an index finds.
+    SELECT db, id, type, name, owner, created, source, 0 INTO v_object FROM tsql.main_objects WHERE db = p_db AND id = p_id::oid AND type IN ('U', 'V', 'P');
+    IF FOUND THEN
+        RETURN v_object;
+    END IF;
     RETURN (SELECT o FROM tsql.microsoft_objects AS o WHERE db = p_db AND id = p_id::oid LIMIT 1);
 END $$;
 
--- Keys, constraints and sequences are objects too, and no index finds them by name.
+-- Keys, constraints and sequences are objects too, and no index finds them by name. So the search waits for a sign of one.
 CREATE OR REPLACE FUNCTION tsql.object_id_of(p_db text, p_name text, p_type text DEFAULT NULL) RETURNS integer
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan SET jit = off AS $$
 DECLARE
     parts text[] := tsql.name_parts(lower(p_name));
     v_db text := CASE WHEN parts[cardinality(parts) - 2] <> '' THEN tsql.db_of(parts[cardinality(parts) - 2]) ELSE p_db END;
+    v_name text := parts[cardinality(parts)];
     v_id integer := tsql.object_id(p_db, p_name);
 BEGIN
-    IF v_id IS NULL AND p_name NOT LIKE '%#%' AND (upper(rtrim(p_type)) IN ('U', 'V', 'P', 'TR', 'FN', 'IF', 'TF')) IS NOT TRUE THEN
+    IF v_id IS NULL AND p_name NOT LIKE '%#%' AND (upper(rtrim(p_type)) IN ('U', 'V', 'P', 'TR', 'FN', 'IF', 'TF')) IS NOT TRUE AND (
+        v_name ~ '_\d+$' OR EXISTS (SELECT FROM pg_constraint WHERE conname = v_name::name) OR EXISTS (SELECT FROM pg_class WHERE relname = v_name::name)
+        OR EXISTS (SELECT FROM tsql.descriptions WHERE db = v_db
+            AND (lower(name) = v_name OR class = 'relation' AND strpos(lower(detail::text), to_jsonb(v_name)::text) > 0))
+    ) THEN
         SELECT id INTO v_id
         FROM tsql.microsoft_objects
-        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO', 'SN') AND lower(name) = parts[cardinality(parts)]
+        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO', 'SN') AND lower(name) = v_name
             AND lower(owner) = coalesce(nullif(parts[cardinality(parts) - 1], ''), 'dbo');
     END IF;
     RETURN CASE
