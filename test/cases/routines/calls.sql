@@ -180,3 +180,14 @@ waitfor delay '000:00:00.010'
 print 'woke'
 go
 -- => message "woke"
+
+-- case: every right side of one select sees the values from before it
+declare @a int, @b int, @c int
+select @a = 1, @b = 2, @c = 3
+select @a = @a + 10, @b = @a, @c = @a + @b
+select @a, @b, @c
+select @a = @b, @b = @c, @c = @a
+select @a, @b, @c
+go
+-- => rows [[11, 1, 3]]
+-- => rows [[1, 3, 11]]
