@@ -31,6 +31,11 @@ RETURN decode(
         2 * width),
     'hex');
 
+-- Without its zero bytes. convert_from would do, but the embedded engine cannot load its conversions.
+CREATE OR REPLACE FUNCTION tsql.latin1_text(value bytea) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN unistr(replace(regexp_replace(encode(value, 'hex'), '..', E'\\\\00\\&', 'g'), E'\\0000', ''));
+
 -- Bytes that are not UTF-8 are read as ISO 8859-1. A string cannot hold a zero byte.
 CREATE OR REPLACE FUNCTION tsql.bytes_text(value bytea) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT AS $$
@@ -39,7 +44,7 @@ BEGIN
     BEGIN
         RETURN coalesce(nullif(convert_from(value, 'UTF8'), ''), ' ');
     EXCEPTION WHEN character_not_in_repertoire THEN
-        RETURN convert_from(value, 'LATIN1');
+        RETURN tsql.latin1_text(value);
     END;
 END $$;
 

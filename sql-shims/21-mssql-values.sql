@@ -237,7 +237,11 @@ RETURN translate('abcdefghijklmnopqrstuvwxyz012345', 'uvwxyz01-2345-qrst-opmn-kl
 
 -- Each is greater than the last, in SQL Server's order.
 CREATE OR REPLACE FUNCTION tsql.mssql_newsequentialid() RETURNS uuid
-LANGUAGE sql
-RETURN tsql.mssql_key_guid(encode(
-    int8send((extract(epoch FROM clock_timestamp()) * 1000000)::bigint) || substr(uuid_send(gen_random_uuid()), 9),
-    'hex')::uuid::text);
+LANGUAGE plpgsql AS $$
+DECLARE
+    tick bigint := greatest(
+        extract(epoch FROM clock_timestamp()) * 1000000, nullif(current_setting('tsql.guid_tick', true), '')::bigint + 1);
+BEGIN
+    PERFORM set_config('tsql.guid_tick', tick::text, false);
+    RETURN tsql.mssql_key_guid(encode(int8send(tick) || substr(uuid_send(gen_random_uuid()), 9), 'hex')::uuid::text);
+END $$;

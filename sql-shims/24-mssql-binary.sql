@@ -1,16 +1,31 @@
 -- SQL Server's values to and from bytes. A varchar is taken to be in code page 1252.
 
-CREATE OR REPLACE FUNCTION tsql.mssql_text_bytes(value text) RETURNS bytea
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN convert_to(regexp_replace(value, E'[^\\x01-\\x7f\\xa0-\\xff€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]', '?', 'g'), 'WIN1252');
+-- Between ISO 8859-1 and the code page, which differ in these letters. convert_to would do, but the embedded engine
+-- cannot load its conversions.
+CREATE OR REPLACE FUNCTION tsql.mssql_code_page(value text, to_letters boolean) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    codes constant text := tsql.latin1_text(decode('8082838485868788898a8b8c8e9192939495969798999a9b9c9e9f', 'hex'));
+    letters constant text := '€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ';
+BEGIN
+    RETURN CASE WHEN to_letters THEN translate(value, codes, letters) ELSE translate(value, letters, codes) END;
+END $$;
 
--- A string cannot hold a zero byte, and the code page has five gaps.
+-- A character that the code page lacks is a question mark.
+CREATE OR REPLACE FUNCTION tsql.mssql_text_bytes(value text) RETURNS bytea
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    IF octet_length(value) = length(value) THEN
+        RETURN convert_to(value, 'UTF8');
+    END IF;
+    RETURN (
+        SELECT string_agg(set_byte('?', 0, CASE WHEN ascii(letter) < 256 THEN ascii(letter) ELSE 63 END), '' ORDER BY place)
+        FROM string_to_table(tsql.mssql_code_page(value, false) COLLATE "C", NULL) WITH ORDINALITY AS letters (letter, place));
+END $$;
+
 CREATE OR REPLACE FUNCTION tsql.mssql_bytes_text(value bytea) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN translate(
-    convert_from(decode(regexp_replace(encode(value, 'hex'), '00|(..)', E'\\1', 'g'), 'hex'), 'LATIN1'),
-    convert_from(decode('8082838485868788898a8b8c8e9192939495969798999a9b9c9e9f', 'hex'), 'LATIN1'),
-    '€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ');
+RETURN tsql.mssql_code_page(tsql.latin1_text(value), true);
 
 CREATE OR REPLACE FUNCTION tsql.mssql_char(code integer) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

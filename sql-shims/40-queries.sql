@@ -16,7 +16,8 @@ BEGIN ATOMIC
     SELECT setval(seqrelid, value::bigint)
     FROM pg_sequence
     WHERE seqrelid = pg_get_serial_sequence(relation::text, identity_column)::regclass
-        AND value BETWEEN coalesce(pg_sequence_last_value(seqrelid), seqstart) AND seqmax;
+        AND value BETWEEN seqmin AND seqmax
+        AND (value - coalesce(pg_sequence_last_value(seqrelid), seqstart)) * seqincrement >= 0;
     SELECT tsql.set_identity(value);
 END;
 
@@ -27,6 +28,11 @@ RETURN (
     FROM pg_sequence
     WHERE seqrelid = pg_get_serial_sequence(relation::text, identity_column)::regclass
 );
+
+-- Whether another table has a foreign key to this one.
+CREATE OR REPLACE FUNCTION tsql.is_referenced(relation regclass) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN EXISTS (SELECT FROM pg_constraint WHERE confrelid = relation AND conrelid <> relation);
 
 -- TRUNCATE, or DELETE where PostgreSQL refuses that: a result set is open on the table, or a foreign key refers to it.
 -- `truncate table` fires no trigger, so a table that has a delete trigger is left to the refusal.

@@ -2,7 +2,7 @@ import { NotConverted } from '../diagnostics';
 import type * as ast from '../parse/tree';
 import type { Environment } from './environment';
 import { targetName } from './names';
-import type { Column, Relation } from './symbols';
+import type { Column, Relation, TargetName } from './symbols';
 import { type Typed, UNKNOWN } from './types';
 
 /** One appearance of a table, view or derived table in a statement. */
@@ -20,6 +20,8 @@ export interface Table {
   readonly node?: ast.TableReference | ast.DerivedTable | ast.ValuesTable | ast.FunctionTable;
   /** It stands after `apply`, and may read the tables before it. */
   readonly lateral?: boolean;
+  /** For `for system_time`: the table and its history, whose rows no key tells apart. */
+  readonly versions?: { readonly tables: readonly TargetName[]; readonly start: Column; readonly end: Column };
 }
 
 /** A name that a `with` clause gives to a query. */

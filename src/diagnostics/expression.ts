@@ -144,6 +144,12 @@ export const EXPRESSION_DIAGNOSTICS = {
     advice:
       'Apply `at time zone` or `switchoffset` where the value is read, and keep the offset in a column of its own where it matters.',
   },
+  'seventh-digit': {
+    level: 'note',
+    title: 'The seventh digit of a second is dropped',
+    why: 'SQL Server’s `datetime2`, `time` and `datetimeoffset` count in 100 ns, and PostgreSQL in microseconds.',
+    advice: 'Check that no key relies on that digit to tell two rows apart.',
+  },
   'stored-blanks': {
     level: 'note',
     title: 'Blanks at the end of a stored varchar count in a key',

@@ -92,10 +92,9 @@ export const QUERY_DIAGNOSTICS = {
   },
   'temporal-query': {
     level: 'manual',
-    title: 'A query reads a table as it was',
-    why: 'PostgreSQL keeps no history of a table’s rows.',
-    advice:
-      'Fill the history table from a trigger, and read it in a union all with the table, testing the period’s columns.',
+    title: 'for system_time reads something that has no history',
+    why: 'It is converted only for a system-versioned table that the input defines, and not for a view of one.',
+    advice: 'Add the table to the input, or put the clause on the tables under the view.',
   },
   'invalid-recursion': refused(
     252,

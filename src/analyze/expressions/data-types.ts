@@ -87,12 +87,15 @@ export function resolveType(dataType: ast.DataType, env: Environment, use: 'colu
   }
   if (system?.base === 'datetimeoffset' && use !== 'convert')
     env.report('offset-dropped', dataType, 'The value is kept in UTC');
+  if (system?.scale === 7 && (dataType.length ?? 7) === 7) {
+    env.reportOnce('seventh-digit', dataType, `A ${name} keeps six digits of a second`);
+  }
   if (system?.base === 'float' && typeof dataType.length === 'number') {
     return dataType.length < DOUBLE_PRECISION[library] ? { base: 'real' } : system;
   }
   if (system) return withModifiers(system, dataType, use === 'convert' ? 30 : 1);
 
-  const defined = env.catalog.userType(dataType.name, env);
+  const defined = env.catalog.userType(dataType, env);
   if (defined) return { ...unstored(defined.type), declaredAs: defined.name };
   env.report('unknown-type', dataType, `Type ${dataType.name} is not defined`);
   return { base: 'unknown', declaredAs: dataType.name };

@@ -28,6 +28,7 @@ export function stringType(value: string): SqlType {
 }
 
 export function numberType({ form, text }: Pick<ast.NumberLiteral, 'form' | 'text'>): SqlType {
+  if (form === 'integer' && text.length < 10) return INT;
   if (form === 'float') return FLOAT;
   if (form === 'money') return MONEY;
   const [whole = '', fraction = ''] = text.split('.');

@@ -8,6 +8,7 @@ import { expandPivot } from './pivots';
 import { conjuncts } from './references';
 import { derivedTable, functionTable, valuesTable } from './row-sources';
 import { namedTable } from './tables';
+import { withVersions } from './temporal';
 import { checkOuterJoinViews } from './views';
 
 /** A `from` list whose tables are known, but whose conditions are not analysed yet. */
@@ -26,8 +27,10 @@ export function bindFrom(from: readonly ast.TableSource[], outer: Scope): FromLi
   const bindSource = (source: ast.TableSource, scope: Scope): Joined => {
     const lateral = scope !== outer;
     switch (source.kind) {
-      case 'table':
-        return add(namedTable(source, tables, outer));
+      case 'table': {
+        const table = namedTable(source, tables, outer);
+        return add(source.period ? withVersions(table, source, outer) : table);
+      }
       case 'derived-table':
         return add({ ...derivedTable(source, tables, scope), lateral });
       case 'values-table':

@@ -1,7 +1,7 @@
 import { NONE } from '../comments';
 import { words } from '../keywords';
 import { refuseMethodCall } from '../methods';
-import { ParseError, type Parser } from '../parser';
+import type { Parser } from '../parser';
 import type * as ast from '../tree';
 import { parseCall } from './calls';
 import { parseCondition } from './conditions';
@@ -21,7 +21,7 @@ import { option, parseOptionValue } from './options';
 import { atSubquery, parseSubquery } from './queries';
 import { optionalAlias } from './select-items';
 import { parseDataType } from './types';
-import { parseValueOrDefault } from './values';
+import { parsePrimary, parseValueOrDefault } from './values';
 
 const LOCK_WORDS = ['holdlock', 'noholdlock', 'readpast', 'shared'] as const;
 
@@ -135,14 +135,24 @@ export function parseValues(p: Parser): ast.Values {
 }
 
 export function parseAliasAndHints(p: Parser, name: ast.ObjectName): ast.TableReference {
-  if (p.at('for', 'system_time')) throw new ParseError('temporal-query', p.token, '`for system_time` is not converted');
+  const period = p.accept('for', 'system_time') ? parsePeriod(p) : undefined;
   const before = parseHints(p);
   const alias = optionalAlias(p);
   const sample = p.accept('tablesample') ? parseSample(p) : undefined;
   const after = parseHints(p);
   const hints = before.length === 0 ? after : [...before, ...after];
   const table: ast.TableReference = { kind: 'table', name, alias, hints, start: name.start, end: p.previousEnd };
-  return sample ? { ...table, sample } : table;
+  return sample || period ? { ...table, sample, period } : table;
+}
+
+function parsePeriod(p: Parser): ast.TableReference['period'] {
+  if (p.accept('all')) return { form: 'all', moments: NONE };
+  if (p.accept('as', 'of')) return { form: 'as of', moments: [parsePrimary(p)] };
+  if (p.accept('contained', 'in')) return { form: 'contained', moments: p.parenthesizedList(parsePrimary) };
+  const form = p.expectOneOf(['from', 'between']);
+  const first = parsePrimary(p);
+  p.expect(form === 'from' ? 'to' : 'and');
+  return { form, moments: [first, parsePrimary(p)] };
 }
 
 function parseSample(p: Parser): ast.TableReference['sample'] {

@@ -57,4 +57,4 @@ export interface Finding {
 }
 
 /** What stock PostgreSQL does in another way, for which the manual has advice. */
-type ForeignFeature = 'xml-feature' | 'type-method' | 'full-text-search' | 'remote-rows' | 'temporal-query';
+type ForeignFeature = 'xml-feature' | 'type-method' | 'full-text-search' | 'remote-rows';

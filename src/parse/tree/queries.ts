@@ -117,6 +117,11 @@ export interface TableReference extends Node<'table'> {
   readonly alias?: string;
   /** `holdlock`, `noholdlock`, `shared`, `readpast`, `index`, `prefetch`, `nolock`… */
   readonly hints: readonly Option[];
+  /** `for system_time`, with the one or two moments that it names. */
+  readonly period?: {
+    readonly form: 'as of' | 'from' | 'between' | 'contained' | 'all';
+    readonly moments: readonly Expression[];
+  };
   /** `tablesample (10 percent) repeatable (1)`. */
   readonly sample?: { readonly size: string; readonly unit: 'percent' | 'rows'; readonly seed?: string };
 }

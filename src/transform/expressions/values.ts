@@ -30,6 +30,7 @@ export function valueOf(node: ast.Expression, ctx: Context): Value {
     type: typed.type,
     nullable: typed.nullable,
     loose,
+    indexed: undefined,
   });
   const substitute = ctx.substitute?.(node);
   if (node.kind === 'column') return columnValue(node, result(substitute ?? transformColumn(node, ctx)), ctx);
@@ -109,6 +110,7 @@ export function operandAs(node: ast.Expression, type: SqlType, ctx: Context): Va
 
 /** A literal has a point in PostgreSQL wherever it is not an integer in the source. */
 function numberLiteral({ form, text }: ast.NumberLiteral, type: SqlType): pg.Expression {
+  if (form === 'integer' && text.length < 10) return b.number(Number(text));
   if (form === 'float') return b.cast(b.number(text.replace(/e[-+]?$/i, '')), DOUBLE);
   const [whole = '', fraction = ''] = text.split('.');
   if (form === 'money') {

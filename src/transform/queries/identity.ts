@@ -29,6 +29,8 @@ export function checkIdentityInsert(
 
 export interface IdentityKeeper {
   readonly column: string;
+  /** The aggregate that finds the last of several values. */
+  readonly last: 'max' | 'min';
   keep(value: pg.Expression): pg.Expression;
 }
 
@@ -41,8 +43,13 @@ export function identityKeeper(
   const identity = relation.columns.find((column) => column.identity);
   if (!identity) return undefined;
   const column = identity.target;
+  const last = 'increment' in identity && Number(identity.increment) < 0 ? 'min' : 'max';
   if (filled.includes(identity)) {
-    return { column, keep: (value) => b.shim('given_identity', regclass(relation, ctx), b.string(column), value) };
+    return {
+      column,
+      last,
+      keep: (value) => b.shim('given_identity', regclass(relation, ctx), b.string(column), value),
+    };
   }
-  return ctx.routine.tracksIdentity() ? { column, keep: (value) => b.shim('set_identity', value) } : undefined;
+  return ctx.routine.tracksIdentity() ? { column, last, keep: (value) => b.shim('set_identity', value) } : undefined;
 }

@@ -207,7 +207,7 @@ function insertMany(
   if (identity) {
     const arm = {
       when: b.binary(count, '>', b.number(0)),
-      then: identity.keep(b.call('max', b.column(identity.column))),
+      then: identity.keep(b.call(identity.last, b.column(identity.column))),
     };
     items.push(q.item({ kind: 'case', arms: [arm] }, 'last_identity'));
   }

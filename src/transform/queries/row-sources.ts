@@ -11,6 +11,7 @@ import { isLiteral } from './columns';
 import { listedColumns } from './common-tables';
 import { transformQuery } from './query';
 import { transformItem } from './select';
+import { versionsOf } from './temporal';
 
 export function tableSource(table: Table, ctx: Context, alias = table.alias): pg.Source {
   const { node, relation, common, columns, lateral } = table;
@@ -36,6 +37,7 @@ export function tableSource(table: Table, ctx: Context, alias = table.alias): pg
     case 'function-table':
       return functionSource(node, table, alias, ctx);
     default: {
+      if (table.versions && node?.period) return q.derived(versionsOf(table, table.versions, node.period, ctx), alias);
       if (!relation) return q.table({ name: common?.target ?? alias }, alias);
       if (!relation.arguments) {
         const source = q.table(referTo(relation.target, ctx), alias);

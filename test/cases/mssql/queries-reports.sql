@@ -165,3 +165,42 @@ create table i (n int identity (5, 1), v int)
 insert i values (0)
 select $identity, i.identitycol from i
 -- => rows [[5, 5]]
+
+-- case: for system_time
+create table rate_log (id int not null, n int, since datetime2 not null, till datetime2 not null)
+insert rate_log values (1, 1, '2001', '2002'), (1, 2, '2002', '2003'), (1, 9, '2003', '2003')
+create table rate (
+    id int primary key, n int, since datetime2 generated always as row start, till datetime2 generated always as row end,
+    period for system_time (since, till)
+) with (system_versioning = on (history_table = dbo.rate_log))
+go
+insert rate (id, n) values (1, 3)
+declare @then date = '2002'
+select r.n from rate for system_time as of @then as r
+select n from rate for system_time all where id = 1 order by since
+select sum(n) from rate for system_time from '2000' to @then
+select sum(n) from rate for system_time between '2000' and @then
+select sum(n) from rate for system_time contained in ('2002', '2004')
+-- => rows [[2]]
+-- => rows [[1], [2], [3]]
+-- => rows [[1]]
+-- => rows [[3]]
+-- => rows [[2]]
+
+-- case: a table that a foreign key refers to cannot be truncated
+create table child (id int references s (id))
+go
+truncate table s
+go
+select count(*) from s
+-- => error 4712
+-- => rows [[4]]
+
+-- case: an identity that counts down goes on from a given value
+create table down (id int identity (-1, -1), n int)
+set identity_insert down on
+insert down (id, n) values (-10, 1), (5, 2)
+set identity_insert down off
+insert down values (3)
+select id from down where n = 3
+-- => rows [[-11]]
