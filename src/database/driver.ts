@@ -4,11 +4,14 @@ import { type Connection, isDatabaseError } from './connection';
 
 const EXPLAINS = { sybase: 'source_error', mssql: 'microsoft_error' } as const;
 
+/** An error that is on its way to a CATCH has not ended the batch. */
+const HAS_ENDED = `(tsql.aborted() AND tsql.state('tsql.thrown') IS NULL)`;
+
 const AFTER_ENTRY = `
-  SELECT tsql.kept('step'), tsql.state('tsql.undo'), cardinality(tsql.savepoints()), tsql.aborted(), tsql.snapshot()`;
+  SELECT tsql.kept('step'), tsql.state('tsql.undo'), cardinality(tsql.savepoints()), ${HAS_ENDED}, tsql.snapshot()`;
 
 const END_BATCH = 'SELECT tsql.end_microsoft_batch()';
-const END_UNLESS_PAUSED = `${END_BATCH} WHERE tsql.kept('step') IS NULL OR tsql.aborted()`;
+const END_UNLESS_PAUSED = `${END_BATCH} WHERE tsql.kept('step') IS NULL OR ${HAS_ENDED}`;
 
 /**
  * Executes batches, and gives the script's transactions the real commands. Every batch runs in a transaction of
