@@ -34,7 +34,10 @@ const simple = weighted(
   [2, of('begin')],
   [2, of('commit')],
   [2, of('rollback', { name: fc.constantFrom('', '', 'a') })],
-  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'return', 'break', 'continue'].map((kind) => [1, of(kind)]),
+  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'return', 'break', 'continue'].map((kind) => [
+    1,
+    of(kind),
+  ]),
 );
 
 const when = (test, ...then) => ({ kind: 'if', test, then });
@@ -52,7 +55,9 @@ function statements(depth) {
         [when('xact_state() <> 0', ROLLBACK)],
         [when('xact_state() = -1', ROLLBACK), when('xact_state() = 1', { kind: 'commit' })],
       ),
-      fc.array(weighted([1, insert], [1, of('show')], [2, of('rethrow')], [1, of('raiserror')], [1, call]), { maxLength: 2 }),
+      fc.array(weighted([1, insert], [1, of('show')], [2, of('rethrow')], [1, of('raiserror')], [1, call]), {
+        maxLength: 2,
+      }),
     )
     .map(([work, undo, rest]) => ({
       kind: 'try',
@@ -74,7 +79,11 @@ function statements(depth) {
 /** Drops what would not compile. */
 function tidy(list, index, inLoop = false, inCatch = false) {
   const fits = ({ kind, offset }) =>
-    kind === 'call' ? index + offset <= PROCEDURES : kind === 'rethrow' ? inCatch : inLoop || !['break', 'continue'].includes(kind);
+    kind === 'call'
+      ? index + offset <= PROCEDURES
+      : kind === 'rethrow'
+        ? inCatch
+        : inLoop || !['break', 'continue'].includes(kind);
   return list.filter(fits).map(({ then, body, handler, ...rest }) => ({
     ...rest,
     then: then && tidy(then, index, inLoop, inCatch),
@@ -85,7 +94,11 @@ function tidy(list, index, inLoop = false, inCatch = false) {
 
 const FIRST = { kind: 'call', offset: 1 };
 const callsOnly = fc.array(
-  fc.constantFrom(FIRST, { kind: 'try', body: [FIRST], handler: [{ kind: 'show' }, when('@@trancount > 0', ROLLBACK)] }),
+  fc.constantFrom(FIRST, {
+    kind: 'try',
+    body: [FIRST],
+    handler: [{ kind: 'show' }, when('@@trancount > 0', ROLLBACK)],
+  }),
   { minLength: 1, maxLength: 2 },
 );
 
@@ -143,7 +156,10 @@ export class Server {
   /** The depth of the routine whose mark a callee has rolled back to, until that callee returns to it. */
   private owed = Infinity;
 
-  constructor(private readonly bodies, private readonly hasTrigger) {
+  constructor(
+    private readonly bodies,
+    private readonly hasTrigger,
+  ) {
     try {
       this.call(0, 0);
     } catch (thrown) {
@@ -233,7 +249,8 @@ export class Server {
       case 'save':
         return void (this.state === 1 && this.marks.push({ rows: new Set(this.rows), depth }));
       case 'commit':
-        if (this.state !== 1) return this.isDoomed ? this.fail(3930, 'transaction', depth) : this.fail(3902, 'statement', depth);
+        if (this.state !== 1)
+          return this.isDoomed ? this.fail(3930, 'transaction', depth) : this.fail(3902, 'statement', depth);
         return void (--this.trancount === 0 && (this.marks = []));
       case 'rollback':
         return this.rollBack(name, depth);
