@@ -174,6 +174,21 @@ CREATE OR REPLACE FUNCTION tsql.is_rolemember(p_db text, p_role text, p_member t
         ELSE pg_has_role(to_regrole(quote_ident(lower(p_member))), to_regrole(quote_ident(lower(p_role))), 'MEMBER')::integer
     END;
 
+CREATE OR REPLACE FUNCTION tsql.has_perms_by_name(p_db text, p_name text, p_class text, p_permission text) RETURNS integer
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_object tsql.microsoft_objects := tsql.microsoft_object(p_db, CASE lower(p_class) WHEN 'object' THEN tsql.object_id(p_db, p_name) END);
+BEGIN
+    RETURN CASE
+        WHEN lower(p_class) = 'object' AND v_object.id IS NULL THEN false
+        WHEN v_object.type IN ('U', 'V') AND lower(p_permission) IN ('select', 'insert', 'update', 'delete', 'references')
+            THEN has_table_privilege(tsql.caller(), v_object.id, p_permission)
+        WHEN lower(p_permission) = '{"P": "execute", "FN": "execute", "IF": "select", "TF": "select"}'::jsonb ->> v_object.type
+            THEN has_function_privilege(tsql.caller(), v_object.id, 'EXECUTE')
+        ELSE tsql.user_name(p_db) = 'dbo'
+    END::integer;
+END $$;
+
 CREATE OR REPLACE FUNCTION tsql.databasepropertyex(p_database text, p_property text) RETURNS text
     LANGUAGE sql STABLE
     RETURN CASE WHEN tsql.db_of(p_database) IS NOT NULL THEN coalesce(

@@ -1,4 +1,4 @@
--- What SQL Server does to tables at run time: reseeding, dropping a part by its name, and system versioning.
+-- What SQL Server does to tables at run time: reseeding, dropping or disabling a part by its name, and system versioning.
 
 -- `dbcc checkident`. A table that has never had a row starts at the new value, and any other just after it.
 CREATE OR REPLACE FUNCTION tsql.check_identity(p_db text, p_table text, p_value numeric, p_reseeds boolean, p_tells boolean) RETURNS void
@@ -125,4 +125,19 @@ BEGIN
             v_end, p_history::regclass, array_to_string(v_names, ', '), array_to_string(v_names, ', old.')));
     EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', v_function);
     EXECUTE format('CREATE TRIGGER system_versioning AFTER UPDATE OR DELETE ON %s FOR EACH ROW EXECUTE FUNCTION %s(%L)', p_table, v_function, p_history::regclass);
+END $$;
+
+-- Turns on or off all of PostgreSQL's triggers that stand for the source's trigger whose function has this name.
+CREATE OR REPLACE PROCEDURE tsql.toggle_trigger(p_table regclass, p_function text, p_enabled boolean)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_name name;
+BEGIN
+    FOREACH v_name IN ARRAY ARRAY(
+        SELECT t.tgname FROM pg_trigger AS t JOIN pg_proc AS f ON f.oid = t.tgfoid
+        WHERE t.tgrelid = p_table AND (f.proname IN (p_function, p_function || '_gather')
+            OR f.proname = 'note_updated' AND split_part(encode(t.tgargs, 'escape'), '\000', 1) = p_function))
+    LOOP
+        EXECUTE format('ALTER TABLE %s %s TRIGGER %I', p_table, CASE WHEN p_enabled THEN 'ENABLE' ELSE 'DISABLE' END, v_name);
+    END LOOP;
 END $$;

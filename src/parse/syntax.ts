@@ -10,6 +10,8 @@ export interface Syntax {
   readonly looseSigns: boolean;
   /** In `alter table t drop x`, `x` is a constraint rather than a column. */
   readonly dropsConstraintsByDefault: boolean;
+  /** `create trigger tr on s.t` makes `s.tr`. */
+  readonly triggersJoinTheirTable: boolean;
   /** Functions that are written without parentheses. */
   readonly bareFunctions: ReadonlySet<string>;
   /** The client that runs the scripts. isql ends a batch at `go` even inside a string. */
@@ -22,6 +24,7 @@ export const SYBASE_SYNTAX: Syntax = {
   numberedIndexHints: true,
   looseSigns: false,
   dropsConstraintsByDefault: false,
+  triggersJoinTheirTable: false,
   bareFunctions: new Set(['user']),
   client: 'isql',
 };
@@ -32,6 +35,7 @@ export const MICROSOFT_SYNTAX: Syntax = {
   numberedIndexHints: false,
   looseSigns: true,
   dropsConstraintsByDefault: true,
+  triggersJoinTheirTable: true,
   bareFunctions: new Set(['user', 'current_user', 'session_user', 'system_user', 'current_timestamp']),
   client: 'sqlcmd',
 };

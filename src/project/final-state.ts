@@ -1,5 +1,6 @@
 import { schemaCall } from '../analyze/schema/procedures';
 import type * as ast from '../parse/tree';
+import { contains } from '../parse/walk';
 import type { SourceFile } from '../source';
 import type { Effect } from './effects';
 import { type Lifetime, Lifetimes } from './lifetimes';
@@ -110,6 +111,7 @@ function supersede(old: Lifetime, successor: Lifetime, workspace: Workspace): vo
   if (at.kind === 'item' && !successor.successor) at.env.report('redefined', at.statement, message);
   else workspace.report('redefined', sourceOf(at), at.statement, message);
 
+  skipCopies(old, successor, workspace);
   const writers = old.users
     .filter(({ piece, writes }) => writes && piece.file === creation.file)
     .map(({ piece }) => piece);
@@ -121,6 +123,24 @@ function supersede(old: Lifetime, successor: Lifetime, workspace: Workspace): vo
   if (writers[0]) {
     const text = `From here on, the file changes the ${old.name.name} that is defined at ${where}.`;
     workspace.report('rows-discarded', creation.file, writers[0].statement, text);
+  }
+}
+
+/**
+ * A designer changes a table by making `Tmp_t`, copying the rows, dropping `t` and renaming. In the final state both
+ * names find one table, which the copy would fill twice.
+ */
+function skipCopies(old: Lifetime, { creation, formerNames: [former] }: Lifetime, workspace: Workspace): void {
+  if (former === undefined || !old.drop) return;
+  const namesFormer = (node: ast.AnyNode): boolean =>
+    (node.kind === 'insert' && node.target.name.name === former) ||
+    (node.kind === 'string' && node.value.includes(former));
+  for (const { piece } of old.users) {
+    if (piece.fate === 'none' || piece.order < creation.order || !contains(piece.statement, namesFormer)) continue;
+    piece.fate = 'none';
+    if (!old.users.some(({ writes }) => writes)) continue;
+    const text = `This copy into ${former} is left out. Other files' rows go straight into the new ${old.name.name}.`;
+    workspace.report('rows-discarded', piece.file, piece.statement, text);
   }
 }
 

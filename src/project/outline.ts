@@ -99,6 +99,10 @@ export class Outliner {
       }
       return true;
     }
+    // Whether a trigger is on matters to the rows around the statement. SSMS enables each one that it creates.
+    const togglesTriggers =
+      statement.kind === 'alter-table' && statement.actions.every(({ kind }) => kind === 'toggle-triggers');
+    if (togglesTriggers && source === this.file && this.workspace.catalog.survey.disablesTriggers) return false;
     const isSchema = (name: string): boolean => this.workspace.catalog.survey.isSchema(name);
     const parts = oneByOne(statement).map((part) => ({ part, effect: effectOf(part, isSchema) }));
     if (!parts.some(({ effect }) => effect)) return false;

@@ -50,13 +50,24 @@ export class Replay {
       if (error instanceof Refusal) {
         diagnostics.length = reported;
         this.refused.set(item, error);
-        if (error.awaits) addTo(this.waiting, error.awaits.name.toLowerCase(), item);
+        // `if exists (…) alter table t drop column c` must not find the `c` that comes after it.
+        const isMoot = item.guarded && dropsColumn(item);
+        if (error.awaits && !(isMoot && error.number === 4924))
+          addTo(this.waiting, error.awaits.name.toLowerCase(), item);
       } else {
         reportFailure(error, env, statement);
       }
       return [];
     }
   }
+}
+
+function dropsColumn({ statement, env }: Item): boolean {
+  return (
+    env.options.dialect.hasSchemas &&
+    statement.kind === 'alter-table' &&
+    statement.actions.some(({ kind }) => kind === 'drop-column')
+  );
 }
 
 function subjectOf(change: Change): SchemaObject | undefined {

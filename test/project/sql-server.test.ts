@@ -109,3 +109,39 @@ test('a grant on a schema reaches its objects and no others', async () => {
   );
   expect(await db.rows(`SELECT ${[...tables, ...routines].join(', ')}`)).toEqual([['t', 'f', 't', 't', 't', 'f']]);
 });
+
+test('a table that a designer builds again gets other files’ rows once', async () => {
+  const copy = `IF EXISTS (SELECT * FROM t) EXEC ('INSERT INTO Tmp_t (n) SELECT n FROM t')`;
+  const scripts = {
+    a: 'CREATE TABLE t (n int)',
+    b: 'INSERT t (n) VALUES (1)',
+    c: `CREATE TABLE Tmp_t (m int, n int) / ${copy} / DROP TABLE t / EXEC sp_rename 'dbo.Tmp_t', 't', 'OBJECT'`,
+  };
+  await installTsql(db, files(scripts), { dialect: 'mssql' });
+  expect(await db.rows('SELECT m, n FROM t')).toEqual([[null, '1']]);
+});
+
+test('a guarded drop spares the column that is added after it', async () => {
+  await install(
+    `CREATE TABLE t (a int) / IF COL_LENGTH('t', 'b') IS NOT NULL ALTER TABLE t DROP COLUMN b / ALTER TABLE t ADD b int`,
+  );
+  expect(await db.rows('SELECT a, b FROM t')).toEqual([]);
+});
+
+test('a method costs only its column, and padding matters only to the columns under it', async () => {
+  const { project } = await install(
+    `CREATE TABLE a (n int, node varbinary(9), depth AS node.GetLevel(), up AS node.GetAncestor(1).ToString(), m int) / SET ANSI_PADDING OFF / CREATE TABLE b (s varchar(9)) CREATE TABLE c (s nvarchar(9)) / INSERT a VALUES (1, NULL, 2)`,
+  );
+  const tables = project.objects.filter(({ kind }) => kind === 'table');
+  expect(tables.map(({ status }) => status)).toEqual(['manual', 'review', 'converted']);
+  expect(await db.rows('SELECT n, m FROM a')).toEqual([['1', '2']]);
+});
+
+test('a trigger belongs to its table’s schema, and stays disabled', async () => {
+  const trigger = (name: string, n: number) => `CREATE TRIGGER ${name} ON s.t AFTER INSERT AS INSERT log VALUES (${n})`;
+  await install(
+    `CREATE SCHEMA s / CREATE TABLE s.t (n int) CREATE TABLE s.log (n int) / ${trigger('one', 1)} / ${trigger('two', 2)} / ALTER TABLE s.t ENABLE TRIGGER one / IF OBJECT_ID('s.two') IS NOT NULL DISABLE TRIGGER two ON s.t / CREATE PROC quiet AS ALTER TABLE s.t DISABLE TRIGGER ALL`,
+  );
+  await db.rows('INSERT INTO t VALUES (0); CALL quiet(); INSERT INTO t VALUES (0)');
+  expect(await db.rows('SELECT n FROM log')).toEqual([['1']]);
+});

@@ -174,7 +174,7 @@ function toggleConstraints({ name: command, value: name }: ast.Option, start: Ta
 function triggersOf(action: ast.ToggleTriggers, table: Table, env: Environment): string[] {
   if (action.triggers.length === 0) return triggersOn(table, env).map(({ key }) => key);
   return action.triggers.map((name) => {
-    const trigger = env.catalog.resolve(name, env);
+    const trigger = env.catalog.resolve(name, env.options.dialect.hasSchemas ? { ...env, owner: table.owner } : env);
     if (trigger?.kind !== 'trigger') throw missing(4920, 'trigger', name);
     return trigger.key;
   });

@@ -1,10 +1,11 @@
+import { CATALOGUE, NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Environment } from '../environment';
 import { analyzeExpression, asColumn, resolveCollation, resolveType } from '../expressions';
 import { findNamed, freeName } from '../names';
 import { tableScope } from '../scope';
-import type { SqlType, Typed } from '../types';
+import { familyOf, type SqlType, type Typed, varchar } from '../types';
 import { Refusal } from './changes';
 import type { Binding, Table, TableColumn } from './objects';
 import { storedEnvironment } from './sites';
@@ -25,12 +26,7 @@ export function describeColumn(
   inKey = false,
 ): TableColumn {
   reportLostOptions(definition, env);
-  if (definition.computed) {
-    const typed = analyzeExpression(definition.computed.value, tableScope(table, storedEnvironment(env)));
-    const nullable = definition.nullable ?? !inKey;
-    const column = placeColumn({ name: definition.name, type: typed.type, nullable }, table, env, definition);
-    return { ...column, definition, computed: true };
-  }
+  if (definition.computed ?? definition.failure) return describeComputed(definition, table, env, inKey);
   const userType =
     definition.type && env.catalog.userType(definition.type, { database: table.database, owner: env.owner });
   const declared: SqlType = definition.type
@@ -38,6 +34,18 @@ export function describeColumn(
     : { base: 'timestamp' };
   const collation = definition.collation && resolveCollation(definition.collation, definition, env);
   const type = collation ? { ...declared, collation } : declared;
+  if (
+    env.catalog.survey.isUnpadded(definition) &&
+    ['string', 'binary'].includes(familyOf(type)) &&
+    type.length &&
+    !type.wide
+  ) {
+    env.report(
+      'storage-not-kept',
+      definition,
+      `Column ${definition.name} keeps trailing blanks or zeros, despite ansi_padding off.`,
+    );
+  }
   const identity = definition.identity !== undefined || userType?.identity === true;
   const byDefault = isNullableByDefault(type, table.database, env);
   const nullable = !identity && (definition.nullable ?? (!inKey && (userType?.nullable ?? byDefault)));
@@ -51,6 +59,28 @@ export function describeColumn(
   };
   const own = definition.default && ownDefault(definition.default, env, definition.defaultName);
   return withDefault(column, own ?? inherit(userType?.default));
+}
+
+/** An expression that has no conversion, such as `node.GetLevel()`, costs its column's values and not the whole table. */
+function describeComputed(
+  definition: ast.ColumnDefinition,
+  table: Table,
+  env: Environment,
+  inKey: boolean,
+): TableColumn {
+  const { name, computed } = definition;
+  let failure: Pick<NotConverted, 'code' | 'at' | 'message'> | undefined = definition.failure;
+  let type = varchar();
+  try {
+    if (computed) type = analyzeExpression(computed.value, tableScope(table, storedEnvironment(env))).type;
+  } catch (error) {
+    if (!(error instanceof NotConverted) || CATALOGUE[error.code].sourceError !== undefined) throw error;
+    failure = error;
+  }
+  if (failure) env.report(failure.code, failure.at, `Nothing fills ${name}. ${failure.message}`);
+  const nullable = failure !== undefined || (definition.nullable ?? !inKey);
+  const column = placeColumn({ name, type, nullable }, table, env, definition);
+  return { ...column, definition: failure ? { ...definition, computed: undefined } : definition, computed: true };
 }
 
 export function isNullableByDefault({ base }: SqlType, database: string | undefined, env: Environment): boolean {

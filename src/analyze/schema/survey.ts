@@ -6,18 +6,24 @@ import { contains, walk } from '../../parse/walk';
  * `update t set k = k + 1` needs a key that is checked at the statement's end, and a foreign key forbids one.
  */
 export class Survey {
+  disablesTriggers = false;
   private readonly databases = new Set<string>();
   private readonly schemas = new Set<string>();
   private readonly nameUsers = new Map<string, Set<string>>();
   private readonly forward = new Set<ast.ForeignKey>();
+  private readonly unpadded = new WeakSet<ast.ColumnDefinition>();
   private readonly shifted = new Set<string>();
   private readonly referenced = new Set<string>();
   private readonly viewSources = new Map<string, string[]>();
   private readonly shiftedThroughViews: [string, string][] = [];
 
   add(root: ast.Script | readonly ast.Statement[]): void {
+    let pads = true;
     walk(root, (node) => {
       this.addNames(node);
+      if (node.kind === 'set-option' && node.name === 'ansi_padding') pads = node.value !== 'off';
+      else if (node.kind === 'toggle-triggers' && !node.enable) this.disablesTriggers = true;
+      else if (!pads && node.kind === 'column-definition') this.unpadded.add(node);
       if (node.kind === 'batch') this.addSchemaGroup(node.statements);
       if (node.kind === 'update') this.addAssignments(targetTable(node), node.assignments);
       else if (node.kind === 'merge') this.addMerge(node);
@@ -42,6 +48,11 @@ export class Survey {
   /** An index's name belongs to its table on the source server, and to the whole schema in PostgreSQL. */
   isSharedName(index: string): boolean {
     return (this.nameUsers.get(fold(index))?.size ?? 0) > 1;
+  }
+
+  /** It is written after SQL Server's `set ansi_padding off`. */
+  isUnpadded(column: ast.ColumnDefinition): boolean {
+    return this.unpadded.has(column);
   }
 
   entersDatabase(database: string): boolean {

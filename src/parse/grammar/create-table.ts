@@ -1,6 +1,6 @@
 import { type Bare, commentedItem, NO_COMMENTS, NONE } from '../comments';
 import { words } from '../keywords';
-import type { Parser } from '../parser';
+import { ParseError, type Parser } from '../parser';
 import type * as ast from '../tree';
 import { acceptNotForReplication, atConstraint, parseConstraint } from './constraints';
 import { parseInlineIndex } from './indexes';
@@ -73,7 +73,7 @@ export function parseColumnDefinition(p: Parser, indexes?: ast.InlineIndex[]): B
     constraints,
     options,
   };
-  if (p.accept('as') || p.accept('compute')) column.computed = parseComputed(p);
+  if (p.accept('as') || p.accept('compute')) Object.assign(column, parseComputedOrSkip(p));
   else if (isName(p.token) && !p.at('identity') && !p.at('encrypt') && !p.at('decrypt')) column.type = parseDataType(p);
   else if (identifier.name.toLowerCase() !== 'timestamp' && (p.at(',') || p.at(')'))) p.expected('a type');
 
@@ -91,6 +91,23 @@ export function parseColumnDefinition(p: Parser, indexes?: ast.InlineIndex[]): B
     const storage = optionalColumnStorage(p);
     if (storage === undefined) return column;
     options.push(option(p, start, storage));
+  }
+}
+
+/** `node.GetLevel()` costs its column, and not the whole table. */
+function parseComputedOrSkip(p: Parser): Pick<ast.ColumnDefinition, 'computed' | 'failure'> {
+  const mark = p.mark();
+  try {
+    return { computed: parseComputed(p) };
+  } catch (error) {
+    if (!(error instanceof ParseError) || !['type-method', 'xml-feature'].includes(error.code)) throw error;
+    p.rewind(mark);
+    while (!p.at(',') && !p.at(')') && !p.atStatementBoundary()) {
+      if (p.at('(')) skipParenthesized(p);
+      else if (p.accept('case')) while (!p.accept('end') && !p.atType('end')) p.take();
+      else p.take();
+    }
+    return { failure: { code: error.code, message: error.message, at: { start: error.at.start, end: error.at.end } } };
   }
 }
 

@@ -60,7 +60,7 @@ export function parseAlter(p: Parser): Created {
 function optionalReplaceable(p: Parser, orReplace: boolean): Created | undefined {
   if (p.accept('procedure') || p.accept('proc')) return parseCreateProcedure(p, orReplace);
   if (p.accept('function')) return parseCreateFunction(p, orReplace);
-  if (p.accept('trigger')) return parseCreateTrigger(p, orReplace);
+  if (p.accept('trigger')) return besideItsTable(p, parseCreateTrigger(p, orReplace));
   if (p.accept('view')) return parseCreateView(p, orReplace, false);
   if (acceptMaterializedView(p)) return parseCreateView(p, orReplace, true);
   if (p.accept('default')) {
@@ -73,6 +73,13 @@ function optionalReplaceable(p: Parser, orReplace: boolean): Created | undefined
   const name = parseDefinedName(p, 'rule');
   p.expect('as');
   return { kind: 'create-rule', name, orReplace, access, condition: parseCondition(p) };
+}
+
+function besideItsTable(p: Parser, trigger: Bare<ast.CreateTrigger>): Bare<ast.CreateTrigger> {
+  const { name, table } = trigger;
+  return p.syntax.triggersJoinTheirTable
+    ? { ...trigger, name: { ...name, owner: name.owner ?? table.owner } }
+    : trigger;
 }
 
 function acceptMaterializedView(p: Parser): boolean {

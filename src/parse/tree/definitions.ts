@@ -1,6 +1,6 @@
 import type { Comment, Commented, DataType, Identifier, Node, ObjectName, Option } from './common';
 import type { Expression } from './expressions';
-import type { Statement } from './index';
+import type { Invalid, Statement } from './index';
 import type { Query } from './queries';
 
 /** All that changes the catalog, but for the routines. */
@@ -47,6 +47,8 @@ export interface ColumnDefinition extends Commented<'column-definition'> {
   /** SQL Server's `constraint name default …`. */
   readonly defaultName?: string;
   readonly computed?: { readonly value: Expression; readonly materialized: boolean };
+  /** In place of `computed`, where its expression has a form that is not converted. */
+  readonly failure?: Pick<Invalid, 'code' | 'message' | 'at'>;
   readonly collation?: string;
   /** Their `columns` name this column. */
   readonly constraints: readonly Constraint[];

@@ -2,9 +2,11 @@ import type { TableChange } from '../../analyze/schema/changes';
 import { fillsStoredRows } from '../../analyze/schema/columns';
 import { isRoutine, type Table, type TableColumn } from '../../analyze/schema/objects';
 import * as b from '../../emit/builders';
+import { printName } from '../../emit/quoting';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
 import { coerce, collationOf, columnType } from '../expressions';
+import { callShim } from '../system/common';
 import { columnDefinition, defaultOf, rangeOf, ruleOf, sequenceStatements } from './columns';
 import { columnTriggers, dropColumnTriggers } from './computed-columns';
 import { alterTable, checkConstraint, createIndex, dropIndex, foreignKeyConstraint } from './constraints';
@@ -66,7 +68,10 @@ export function transformTableChange(change: TableChange, ctx: Context): pg.Scri
       return [{ kind: 'rename', object, to: change.target }];
     }
     case 'toggle-triggers':
-      return alter(...toggleTriggers(change.triggers, change.enable, ctx));
+      return [
+        ...alter(...toggleTriggers(change.triggers, change.enable, ctx)),
+        ...change.triggers.flatMap((key) => toggleUnconverted(key, table, change.enable, ctx)),
+      ];
   }
 }
 
@@ -78,6 +83,14 @@ export function toggleTriggers(keys: readonly string[], enabled: boolean, ctx: C
   return parts.flatMap((part) =>
     part.kind === 'TRIGGER' ? [{ kind: 'enableTrigger', name: part.name, enabled }] : [],
   );
+}
+
+/** Code may be converted before a trigger is, and so before its PostgreSQL triggers have names. */
+function toggleUnconverted(key: string, table: Table, enabled: boolean, ctx: Context): pg.ScriptStatement[] {
+  const trigger = ctx.catalog.get(key);
+  if (!isRoutine(trigger) || trigger.parts.length > 0) return [];
+  const names = [printName(table.target), trigger.target.name].map(b.string);
+  return [callShim('toggle_trigger', ...names, enabled ? b.TRUE : b.FALSE)];
 }
 
 const dropIfExists = (name: string): pg.TableAction => ({ kind: 'dropConstraint', name, ifExists: true });

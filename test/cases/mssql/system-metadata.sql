@@ -92,12 +92,12 @@ go
 select @@microsoftversion / 16777216, databasepropertyex(db_name(), 'Status'), serverproperty('IsFullTextInstalled')
 select is_rolemember('public'), (select count(*) from sys.fulltext_indexes), (select count(*) from sys.fulltext_catalogs)
 select count(*) from sys.all_views v join sys.all_sql_modules m on m.object_id = v.object_id where v.name = 'none'
-select name from sys.data_spaces
+select name, has_perms_by_name('Shop.Item', 'OBJECT', 'SELECT'), has_perms_by_name('None', 'OBJECT', 'ALTER') from sys.data_spaces
 go
 -- => rows [[15, "ONLINE", "0"]]
 -- => rows [[1, 0, 0]]
 -- => rows [[0]]
--- => rows [["PRIMARY"]]
+-- => rows [["PRIMARY", 1, 0]]
 
 -- case: a connection's own values
 select context_info(), session_context(N'tenant')

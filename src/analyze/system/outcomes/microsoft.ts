@@ -198,6 +198,7 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
   ),
   session_context: global(varchar(4000), ['text'], 1, 'As a string.'),
   context_info: global({ base: 'varbinary', length: 128 }, [], 0),
+  has_perms_by_name: local(INT, ['text', 'text', 'text'], 3, 'What is no privilege in PostgreSQL, only dbo has.'),
   is_rolemember: local(INT, ['text', 'text'], 1),
 });
 
@@ -227,6 +228,7 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   sp_set_session_context: change('key! value read_only:int'),
   sp_sequence_get_range: administration('Call `nextval` for each value.'),
   sp_settriggerorder: administration('PostgreSQL fires triggers in the order of their names.'),
+  'sp_dbcmptlevel, sp_delete_database_backuphistory': noEffect('Concerns only the source server.'),
   sp_changedbowner: noEffect('The role that installs the code owns all of it.'),
   sp_fulltext_database: noEffect('PostgreSQL’s text search needs no switch.'),
   sp_fulltext_table: administration('Use `tsvector` and a GIN index.'),

@@ -18,6 +18,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   context_info: works('SQL Server’s.'),
 
   'nocount, procid, offsets, flushmessage': noEffect('Concerns only the source’s wire protocol.'),
+  ansi_padding: noEffect('SQL Server’s. A column that is created while it is off is marked for review.'),
   cursor_rows: noEffect('`set cursor rows`. A fetch into variables reads one row either way.'),
   char_convert: noEffect('The client’s encoding is `client_encoding`.'),
   fipsflagger: noEffect('It only warns of extensions to the standard.'),
@@ -36,7 +37,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   ),
   'fmtonly, nodata': administration('Check code without running it with `tsql2pg verify`.'),
   dup_in_subquery: administration('Write the subquery as a join, if the duplicates are wanted.'),
-  'ansi_padding, ansi_null_dflt_on, concat_null_yields_null': {
+  'ansi_null_dflt_on, concat_null_yields_null': {
     ...administration('SQL Server’s, and always on. Write the code for that setting.'),
     fixed: 'on',
   },
