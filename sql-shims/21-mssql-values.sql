@@ -157,6 +157,12 @@ CREATE OR REPLACE FUNCTION tsql.mssql_replicate(value text, count integer, room 
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE WHEN count >= 0 THEN repeat(value, least(count, room / greatest(length(value), 1))) END;
 
+CREATE OR REPLACE FUNCTION tsql.mssql_formatmessage(message text, args text[]) RETURNS text
+LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    RETURN tsql.printf(message COLLATE "C", args);
+END $$;
+
 -- `set c.write(…)`. No start appends, and no count, or no value to put in, drops the rest.
 CREATE OR REPLACE FUNCTION tsql.mssql_write(value anycompatible, put anycompatible, start integer, count integer)
 RETURNS anycompatible

@@ -11,7 +11,8 @@ CREATE OR REPLACE AGGREGATE tsql.first_not_null(anyelement) (SFUNC = tsql.earlie
 CREATE OR REPLACE AGGREGATE tsql.last_not_null(anyelement) (SFUNC = tsql.later, STYPE = anyelement);
 
 CREATE OR REPLACE FUNCTION tsql.sorted(items anycompatiblearray) RETURNS anycompatiblearray
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE AS 'SELECT array_agg(item ORDER BY item) FROM unnest(items) AS item';
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+AS 'SELECT array_agg(item ORDER BY item) FROM unnest(items) AS item WHERE item IS NOT NULL';
 
 -- Over a whole partition, PostgreSQL sorts only once.
 CREATE OR REPLACE AGGREGATE tsql.sorted_values(anycompatible) (

@@ -45,7 +45,12 @@ function isComputable(type: SqlType): boolean {
 function concatenationType(node: ast.Binary, left: Typed, right: Typed, env: Environment): Typed {
   const types = [left.type, right.type].filter(({ base }) => base !== 'null');
   const lengths = types.map(({ length }) => length ?? Infinity);
-  const length = lengths.reduce((sum, each) => sum + each, 0);
+  const sum = lengths.reduce((total, each) => total + each, 0);
+  // In SQL Server only a `max` value, or a literal as long as one, grows beyond 8,000 bytes.
+  const room = env.options.dialect.library === 'mssql' ? (types.some(({ wide }) => wide) ? 4000 : 8000) : Infinity;
+  const length = types.some((type) => (type.length ?? Infinity) > (type.wide ? 4000 : 8000))
+    ? sum
+    : Math.min(sum, room);
   const joinsBytes =
     types.some((type) => familyOf(type) === 'binary') && !types.some((type) => familyOf(type) === 'string');
   return {

@@ -7,6 +7,7 @@ import type { Context } from '../context';
 import { transformQuery } from '../queries';
 import { comparable, compareValues, mayMatchNull, type Test } from './comparisons';
 import { likeCondition } from './like';
+import { collationOf } from './type-mapping';
 import { valueOf } from './values';
 
 export function transformCondition(node: ast.Expression, ctx: Context): pg.Expression {
@@ -94,7 +95,11 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
 
   const isOrdered = node.kind === 'quantified' && node.operator !== '=' && node.operator !== '<>';
   const column = { sql: b.column('selected'), type: type ?? selected, nullable: true };
-  const [operand = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
+  let [operand = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
+  // In PostgreSQL, a `collate` inside the subquery would not outrank the collation of the operand's column.
+  const collation = collationOf(given, ctx);
+  const isOutranked = given.collated && subject.type.collated && given.collation !== subject.type.collation;
+  if (collation && isOutranked && subject.sql.kind !== 'collate') operand = { kind: 'collate', operand, collation };
   if (node.kind === 'in-query') return { kind: 'inQuery', operand, query, negated: node.negated };
   return {
     kind: 'quantified',

@@ -40,6 +40,8 @@ export function transformResult(node: ast.Expression, ctx: Context): pg.Expressi
 export function transformAs(node: ast.Expression, type: SqlType, ctx: Context): pg.Expression {
   const value = operandAs(node, type, ctx);
   if (type.base === 'char' && type.length === undefined) return castTo(value.sql, type);
+  // In `select 1 union all select 2.5`, the 1 is 1.0.
+  if (type.base === 'numeric' && type.scale && ctx.options.dialect.arithmetic === 'mssql') return exact(value);
   return type.trimmed && familyOf(type) === 'string' ? trimmedText(value, ctx) : value.sql;
 }
 

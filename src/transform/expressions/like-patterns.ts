@@ -57,7 +57,7 @@ export function withLettersBetween(piece: Piece, heedsCase: boolean): Piece {
   if (spans.length === 0) return piece;
   const { compare } = new Intl.Collator('en', { sensitivity: heedsCase ? 'variant' : 'accent' });
   const added: [string, string][] = [];
-  for (let code = heedsCase ? 0x41 : 0xc0; code <= LAST_LETTER; code++) {
+  for (let code = heedsCase ? 0x41 : 0xdf; code <= LAST_LETTER; code++) {
     const letter = String.fromCharCode(code);
     if (!isLetter(letter) || !spans.some(([low, high]) => compare(low, letter) <= 0 && compare(letter, high) <= 0))
       continue;

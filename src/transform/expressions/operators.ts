@@ -47,7 +47,8 @@ export function chainValue(last: ast.Binary, ctx: Context): Value {
     const next = typeOf(link, ctx);
     const right = valueOf(link.right, ctx);
     if (!isSequence(next.type)) parts = [arithmetic(link, joined(parts, typed, link, ctx), right, next, ctx)];
-    else if (familyOf(next.type) === familyOf(typed.type)) parts.push(right);
+    else if (familyOf(next.type) === familyOf(typed.type) && !(isLonger(next, typed) && overflows(parts, typed)))
+      parts.push(right);
     else parts = [joined(parts, typed, link, ctx), right];
     typed = next;
   }
@@ -66,7 +67,21 @@ function joined(parts: readonly Value[], { type, nullable }: Typed, at: Span, ct
     spreads || operands.every((part) => !part.nullable)
       ? chained(operands.map(textOf))
       : skippingNulls(operands, type, nullable);
-  return { sql, type, nullable };
+  if (!overflows(parts, { type, nullable })) return { sql, type, nullable };
+  return {
+    sql: b.call('substr', sql, b.number(1), b.number(type.length ?? 0)),
+    type: { ...type, trimmed: false },
+    nullable,
+  };
+}
+
+const isLonger = (next: Typed, typed: Typed): boolean =>
+  (next.type.length ?? Infinity) > (typed.type.length ?? Infinity);
+
+/** Whether the parts can be too long for the type of their concatenation. */
+function overflows(parts: readonly Value[], { type: { length } }: Typed): boolean {
+  if (length !== 4000 && length !== 8000) return false;
+  return parts.reduce((sum, part) => sum + (part.type.length ?? 0), 0) > length;
 }
 
 function chained([first = b.NULL, ...rest]: readonly pg.Expression[]): pg.Expression {

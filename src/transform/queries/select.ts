@@ -72,7 +72,9 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
 
   // `select distinct a … order by b` tells rows apart by `b` too, and so may repeat an `a`. So does `group by b`.
   const groups = block.grouping?.extended.length ? block.grouping.keys : [];
-  const hides = select.distinct && (groups.length > 0 || sorted.some((key) => key.position === undefined));
+  const hides =
+    select.distinct &&
+    (groups.length > 0 || sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
   const rest = hides ? [...items.map((item) => item.value), ...groups.map((key) => transformKey(key, ctx))] : [];
   const distinctOn = hides ? [...orderBy.map((key) => key.value), ...rest.filter((key) => !isLiteral(key))] : undefined;
   const built = q.select(items, { ...clauses, distinct: select.distinct, distinctOn, orderBy });
@@ -88,6 +90,9 @@ function subtotalsLast({ groupBy, grouping = [] }: ast.Select, ctx: Context): pg
     return [{ value: b.call('grouping', key.kind === 'collate' ? key.operand : key) }, sortKey(key, true)];
   });
 }
+
+/** A GUID is not sorted by its own value. */
+const isGuid = (value: ast.Expression, ctx: Context): boolean => typeOf(value, ctx).type.base === 'uniqueidentifier';
 
 function scanOrder(table: Table, block: Block, items: readonly pg.SelectItem[], ctx: Context): pg.SortKey[] {
   if (block.grouping) return clusteredOrder(table, undefined, ctx, table.alias);
@@ -156,7 +161,7 @@ function transformOrdering(
   if (open && value.kind === 'number') return [sortKey(b.number(value.text), true, descending)];
   const nullable = typeOf(value, ctx).nullable || select.grouping !== undefined;
   const item = position === undefined ? undefined : items[position];
-  const key = select.distinct && item ? item.value : keyFor(value, ctx);
+  const key = select.distinct && item && !isGuid(value, ctx) ? item.value : keyFor(value, ctx);
 
   const repeats = key.kind !== 'column' && !isLiteral(key) && isDeepStrictEqual(key, item?.value);
   if (repeats && position !== undefined && !open) {

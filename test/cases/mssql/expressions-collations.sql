@@ -13,6 +13,14 @@ select x from (values ('b'), ('A'), ('B'), ('a')) v (x) order by x collate Latin
 -- => rows [[2]]
 -- => rows [["a"], ["A"], ["b"], ["B"]]
 
+-- case: a collate in a subquery outranks a column's
+create table cs (v varchar(5) collate Latin1_General_CS_AS)
+insert cs values ('abc'), ('ABC')
+select count(*) from cs where v in (select g collate database_default from w)
+select count(*) from w where g in (select upper(g) collate Latin1_General_BIN from w)
+-- => rows [[2]]
+-- => rows [[1]]
+
 -- case: a collation that ignores accents
 select id from w where n collate Latin1_General_CI_AI = 'EL'
 select id from w where n like N'É%' collate SQL_Latin1_General_CP1_CI_AI
@@ -53,7 +61,9 @@ select n from u order by id
 select n from u where id > '000000FF-0000-0000-0000-000000000000'
 select cast(min(id) as char(36)), cast(max(id) as char(36)) from u
 select n from u order by later
+select distinct n, id from u order by id desc
 -- => rows [[1], [2], [3]]
 -- => rows [[3]]
 -- => rows [["FF000000-0000-0000-0000-000000000000", "00000000-0000-0000-0000-000000000001"]]
 -- => rows [[3], [1], [2]]
+-- => rows [[3, "00000000-0000-0000-0000-000000000001"], [2, "000000FF-0000-0000-0000-000000000000"], [1, "FF000000-0000-0000-0000-000000000000"]]

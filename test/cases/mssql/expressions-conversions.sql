@@ -197,3 +197,14 @@ select convert(varchar, date_bucket(week, 1, @d), 120), convert(varchar, date_bu
 declare @f float = 2.675
 select round(@f, 2), cast(@f as decimal(5,2)), str(@f, 4, 2), cast(0.1e0 as decimal(21,20)), cast(1234567890123456.5e0 as decimal(17,1)), round(2.5e0, 0), cast(0.125e0 as money)
 -- => rows [[2.67, 2.67, "2.67", "0.10000000000000000555", "1234567890123456.5", 3, 0.125]]
+
+-- case: only a max value grows beyond 8,000 bytes
+declare @a varchar(8000) = replicate('a', 8000), @max varchar(max) = 'b'
+select len(@a + @a + 'c'), len(@max + @a + @a), len(@a + @a + @max), len(@a + N'c')
+-- => rows [[8000, 16001, 8001, 4000]]
+
+-- case: the arms of a union have one scale
+select cast(n as varchar) from (select 1 as n union all select 2.25) u
+select cast(n as varchar) from (values (1), (2.5)) v (n)
+-- => rows [["1.00"], ["2.25"]]
+-- => rows [["1.0"], ["2.5"]]

@@ -44,7 +44,7 @@ declare @t table (v nvarchar(max))
 insert @t values ('abcdef')
 update @t set v.write('XY', 1, 3)
 update @t set v .write('!', null, null)
-select v from @t
+select formatmessage('%s', v) from @t
 -- => rows [["a.", " a", "€", 128, 8000, 10000, "Al has 007"]]
 -- => rows [["A", null, "February", 10]]
 -- => rows [["aXYef!"]]

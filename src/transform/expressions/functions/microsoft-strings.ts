@@ -83,7 +83,7 @@ const ascii: Translation = (call) => b.shim('mssql_ascii', call.text(0));
 const formatmessage: Translation = (call) => {
   const [message = b.NULL, ...args] = texts(call);
   const text = isNumber(call.value(0).type) ? b.shim('message_text', call.integer(0).sql) : message;
-  return b.shim('printf', text, b.cast({ kind: 'array', elements: args }, { name: 'text', array: true }));
+  return b.shim('mssql_formatmessage', text, b.cast({ kind: 'array', elements: args }, { name: 'text', array: true }));
 };
 
 const write: Translation = (call) => {

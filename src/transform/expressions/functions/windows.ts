@@ -56,7 +56,7 @@ const percentile: Translation = (call) => {
   const value = valueOf(key.value, call.ctx);
   const sql =
     name === 'percentile_cont' ? castTo(value.sql, FLOAT) : sortKey({ ...value, sql: exact(value) }, call.ctx);
-  const sorted = { ...b.shim('sorted_values', sql), filter: b.isNotNull(value.sql), over: over(call).over };
+  const sorted = { ...b.shim('sorted_values', sql), over: over(call).over };
   return call.loosely(
     b.shim(name, sorted, b.cast(call.value(0).sql, NUMERIC), key.descending ? b.TRUE : b.FALSE),
     false,
