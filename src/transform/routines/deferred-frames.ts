@@ -1,3 +1,4 @@
+import type { Program, Unit } from '../../analyze/routines';
 import { common, exactly, type Knowledge, POSITIVE } from '../../analyze/routines/ranges';
 import { type Action, type Point, sourceAt } from '../../analyze/routines/steps';
 import { literalName, type Trait } from '../../analyze/routines/traits';
@@ -35,7 +36,8 @@ export function planDeferral(state: BodyState, lowering: Lowering, flow: Transac
     state.setsOptions ||
     state.commitsForReal ||
     state.temporaries.size + state.cursors.size > 0 ||
-    state.program.graph.having('reads @@transtate', 'sets chained').length > 0;
+    state.program.graph.having('reads @@transtate', 'sets chained').length > 0 ||
+    someFunctionReadsState(state.program);
   if (isSeenAnyway) return undefined;
 
   let isPossible = true;
@@ -72,6 +74,16 @@ export function planDeferral(state: BodyState, lowering: Lowering, flow: Transac
   }
   const reached = [flow.carry(failures, FAILED, () => true), flow.carry(raises, new Map(), () => true)];
   return { calm, entered: new Set(reached.flatMap((points) => [...points.keys()])) };
+}
+
+/** The call graph does not show who uses a function. */
+function someFunctionReadsState(program: Program): boolean {
+  const isFunction = ({ definition }: Unit): boolean => definition?.kind === 'create-function';
+  return program.graph.remember('a function reads state', false, () =>
+    program.graph
+      .having('reads @@trancount', 'reads @@nestlevel')
+      .some((vertex) => program.unitsOf(vertex).some(isFunction)),
+  );
 }
 
 function endsCalm(point: Point): boolean {

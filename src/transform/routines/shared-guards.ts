@@ -7,6 +7,7 @@ import { INTEGER } from '../expressions/value';
 import { rollsBack } from './certain-rollbacks';
 import { type Checked, checkedAt, isQuiet } from './checks';
 import { guarded } from './guards';
+import { tracksIdentity } from './identity';
 import type { Lowering } from './lowering';
 import type { BodyState } from './state';
 
@@ -65,7 +66,16 @@ function memberAt(
   const hasComment = source.comments.leading.length + source.comments.trailing.length > 0;
   const failure = hasComment ? String(source.start) : state.env.source.slice(source).split(/\s+/).join(' ');
   const member = { ...checked, lead, failure };
-  return !previous || mayFollow(previous, member, lowering) ? member : undefined;
+  return !previous ||
+    (mayFollow(previous, member, lowering) && [previous.action, ...lead].every((each) => mayBeUndone(each, state)))
+    ? member
+    : undefined;
+}
+
+/** A rollback leaves `@@identity` and table variables as they are, which the guard would not. */
+function mayBeUndone({ statement }: Action, state: BodyState): boolean {
+  const { traits, links } = state.program.conductOf(statement);
+  return !(traits.has('inserts') && tracksIdentity(state)) && ![...links].some((link) => link.includes(' @'));
 }
 
 /** In a shared guard, the error's variable is set only at the end, and a failure skips all that follows. */

@@ -333,3 +333,34 @@ go
 -- => error 2601
 -- => rows [["c", 1, 2]]
 -- => rows [[3, 0]]
+
+-- case: a rollback after a later failure leaves @@identity as the earlier insert set it
+create table head (id int identity, n int)
+create table tail (n int check (n > 0))
+go
+create proc book as
+begin tran
+insert head values (1)
+if @@error != 0 begin rollback tran return 1 end
+update tail set n = 0
+if @@error != 0 begin rollback tran return 2 end
+commit tran
+go
+insert tail values (1)
+exec book
+select @@identity, count(*) from head
+go
+-- => error 548
+-- => rows [[1, 0]]
+
+-- case: a function sees the transaction of the procedure that uses it
+create function depth() returns int as begin return @@trancount end
+go
+create proc work as
+begin tran
+select dbo.depth()
+commit tran
+go
+exec work
+go
+-- => rows [[1]]
