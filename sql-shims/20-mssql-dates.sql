@@ -51,7 +51,7 @@ RETURN CASE WHEN tsql.date_fits(moment, type) THEN moment END;
 
 CREATE OR REPLACE FUNCTION tsql.mssql_days(moment timestamp) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN extract(epoch FROM moment - timestamp '1900-01-01') / 86400;
+RETURN round(extract(epoch FROM moment - timestamp '1900-01-01') * 300) / 25920000.00000000000000000000;
 
 -- Every unit counts the boundaries that were crossed.
 CREATE OR REPLACE FUNCTION tsql.mssql_datediff_big(unit text, start timestamp, finish timestamp) RETURNS bigint
@@ -102,13 +102,14 @@ END $$;
 
 -- The start of the run of `width` units that holds a moment.
 CREATE OR REPLACE FUNCTION tsql.mssql_date_bucket(
-    unit text, width integer, moment timestamp, origin timestamp DEFAULT '1900-01-01')
+    unit text, width integer, moment timestamp, origin timestamp DEFAULT NULL)
 RETURNS timestamp
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 DECLARE
     months integer := width * CASE unit WHEN 'year' THEN 12 WHEN 'quarter' THEN 3 WHEN 'month' THEN 1 END;
     passed integer;
 BEGIN
+    origin := coalesce(origin, '1900-01-01');
     IF width < 1 THEN
         PERFORM tsql.reject(width, 9834, 'Invalid bucket width value %s passed to date_bucket function.');
     ELSIF months IS NULL THEN

@@ -91,6 +91,11 @@ CREATE OR REPLACE FUNCTION tsql.mssql_money_text(value numeric, style integer) R
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN tsql.money_text(value, CASE WHEN style IN (0, 2) THEN style WHEN style = 126 THEN 2 ELSE 1 END);
 
+-- PostgreSQL raises an error for a result that is too small.
+CREATE OR REPLACE FUNCTION tsql.mssql_exp(power double precision) RETURNS double precision
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN CASE WHEN power < -708 THEN 0 ELSE exp(power) END;
+
 -- The value of a float, to more digits than any numeric of the source has.
 CREATE OR REPLACE FUNCTION tsql.mssql_float_digits(value double precision) RETURNS numeric
 LANGUAGE sql STABLE PARALLEL SAFE

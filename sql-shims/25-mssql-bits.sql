@@ -21,7 +21,7 @@ LANGUAGE sql STABLE PARALLEL SAFE
 RETURN substr(varbit_send(('x' || encode(value, 'hex'))::varbit << places * leftwards), 5);
 
 -- Each value is added to the sum so far, turned four bits to the left.
-CREATE OR REPLACE FUNCTION tsql.mssql_checksum(VARIADIC parts integer[]) RETURNS integer
+CREATE OR REPLACE FUNCTION tsql.mssql_checksum(parts integer[]) RETURNS integer
 LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
 DECLARE
     part integer;

@@ -1,13 +1,15 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { analyzeQuery } from '../queries';
+import { analyzeItem } from '../queries/select';
+import { isLarge } from '../queries/tables';
 import { resolveColumn, type Scope } from '../scope';
 import { globalType } from '../system';
 import { BIT, familyOf, type Typed } from '../types';
 import { callType, sequenceType } from './calls';
 import { resolveCollation, sortOrderOf } from './collations';
 import { asColumn, resolveType } from './data-types';
-import { commonType } from './hierarchy';
+import { commonType, withinPrecision } from './hierarchy';
 import { literalType } from './literals';
 import { binaryType, chainOf, unaryType } from './operators';
 import { analyzeArgument } from './user-arguments';
@@ -95,6 +97,9 @@ function analyzeCall(node: ast.Call, scope: Scope): Typed {
   if (scope.tables.some((table) => table.node)) scope.env.facts.expressions.overRows.add(node);
   if (node.over) analyzeWindow(node.over, scope);
   // What `within group` sorts follows the arguments.
+  if (node.star && node.name.endsWith('checksum')) {
+    scope.env.facts.expressions.summed.set(node, analyzeRowSum(node, scope));
+  }
   const values = node.withinGroup ? [...node.args, ...node.withinGroup.map(({ value }) => value)] : node.args;
   const analyze = node.function.owner === undefined ? analyzeExpression : analyzeArgument;
   return callType(
@@ -102,6 +107,15 @@ function analyzeCall(node: ast.Call, scope: Scope): Typed {
     values.map((value) => analyze(value, scope)),
     scope,
   );
+}
+
+/** `checksum(*)` sums every column that can be compared. */
+function analyzeRowSum({ start, end }: ast.Call, scope: Scope): ast.Expression[] {
+  const items = analyzeItem({ kind: 'star', start, end }, scope);
+  if (items.some(({ value }) => !value)) {
+    throw new NotConverted('unknown-shape', { start, end }, 'checksum needs to know the columns that * stands for');
+  }
+  return items.flatMap(({ value, type }) => (value && !isLarge(type) ? [value] : []));
 }
 
 function analyzeWindow(window: ast.Window, scope: Scope): void {
@@ -146,7 +160,7 @@ function caseType(node: ast.Case, scope: Scope): Typed {
   });
   if (node.else) results.push(analyzeExpression(node.else, scope));
   return {
-    type: commonType(results.map(({ type }) => type)),
+    type: withinPrecision(commonType(results.map(({ type }) => type)), scope.env.options.dialect),
     nullable: !node.else || results.some(({ nullable }) => nullable),
   };
 }

@@ -6,17 +6,23 @@ import { systemFunctionType } from '../system';
 import { BIGINT, describeType, INT, isNumber, type SqlType, type Typed, UNKNOWN } from '../types';
 import { aggregateType, isAggregateName } from './aggregates';
 import { argumentsOf, type Signature } from './arguments';
+import { withinPrecision } from './hierarchy';
 import { refuseMethod } from './methods';
 import { signatureOf } from './signatures';
 import { adviceFor } from './unconverted-functions';
 import { withDefaults } from './user-arguments';
+
+const CHOICES: ReadonlySet<string> = new Set(['choose', 'coalesce', 'iif']);
 
 export function callType(call: ast.Call, args: readonly Typed[], scope: Scope): Typed {
   const { env } = scope;
   if (call.function.owner === undefined) {
     if (isAggregateName(call.name)) return aggregateCallType(call, args, env);
     const signature = signatureOf(call.name, env.options.dialect);
-    if (signature) return builtinType(signature, call, args);
+    if (signature) {
+      const typed = builtinType(signature, call, args);
+      return CHOICES.has(call.name) ? { ...typed, type: withinPrecision(typed.type, env.options.dialect) } : typed;
+    }
     const system = systemFunctionType(call, env);
     if (system) return system;
   }

@@ -13,6 +13,8 @@ export interface CalledFunction {
 export class ExpressionFacts {
   readonly types = new Map<ast.Expression, Typed>();
   readonly userFunctions = new Map<ast.Call, CalledFunction>();
+  /** The columns of a `checksum(*)`. */
+  readonly summed = new Map<ast.Call, readonly ast.Expression[]>();
   /** The calls that stand in a query over rows. */
   readonly overRows = new Set<ast.Call>();
   /** The column that the subquery of an `in`, `any` or `all` selects. */

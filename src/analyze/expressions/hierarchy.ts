@@ -1,3 +1,4 @@
+import type { Dialect } from '../../dialects';
 import { type BaseType, familyOf, isTimeOfDay, numeric, rangeOf, type SqlType, UNKNOWN } from '../types';
 import { sortOrderOf } from './collations';
 
@@ -75,6 +76,12 @@ export function commonType(types: readonly SqlType[]): SqlType {
   if (!hasUnknown) return common;
   // `coalesce(price, 0)` need not be an int, and `coalesce(name, '?')` is not one character long.
   return familyOf(common) === 'string' ? { base: 'varchar' } : UNKNOWN;
+}
+
+/** SQL Server keeps the whole digits of a `case` or a `union`, and gives up decimals beyond 38 digits in all. */
+export function withinPrecision(type: SqlType, { arithmetic }: Dialect): SqlType {
+  if (arithmetic !== 'mssql' || (type.precision ?? 0) <= MAX_SCALE) return type;
+  return numeric(MAX_SCALE, Math.max(MAX_SCALE - digitsOf(type).whole, 0));
 }
 
 function meet(a: SqlType, b: SqlType): SqlType {

@@ -161,6 +161,7 @@ export const MICROSOFT_SIGNATURES = {
   newid: clock(GUID),
   newsequentialid: clock(GUID),
   degrees: { arity: [1, 1], returns: angleType, fails: true },
+  exp: { arity: [1, 1], returns: FLOAT, fails: true },
   radians: { arity: [1, 1], returns: angleType },
   rand: { arity: [0, 1], returns: FLOAT },
   round: { arity: [2, 3], returns: roundType, fails: true },

@@ -208,3 +208,9 @@ select cast(n as varchar) from (select 1 as n union all select 2.25) u
 select cast(n as varchar) from (values (1), (2.5)) v (n)
 -- => rows [["1.00"], ["2.25"]]
 -- => rows [["1.0"], ["2.5"]]
+
+-- case: a case keeps its whole digits, and gives up decimals beyond 38
+select cast(case when 1 = 0 then sum(n) else 0.126 end as varchar), cast(coalesce(0.126, sum(n)) as varchar) from (values (1.25)) v (n)
+select exp(-4321), len(0x000100), cast(cast(cast('1900-01-01 00:00:00.003' as datetime) as float) * 25920000 as decimal(5,3))
+-- => rows [["0.13", "0.13"]]
+-- => rows [[0, 3, 1]]

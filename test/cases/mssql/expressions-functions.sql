@@ -29,11 +29,13 @@ select bit_count(-1), bit_count(0xABCDEF), get_bit(0xABCDEF, 4), get_bit(5, 2), 
 select convert(varchar(40), hashbytes('SHA1', 'abc'), 2), convert(varchar(40), hashbytes('sha1', 'abcdbcdecdefdefgefghfghighijhijkijkljklmklmnlmnomnopnopq'), 2)
 select checksum(1, 2), iif(checksum('a') = checksum('A '), 1, 0), iif(binary_checksum('a') = binary_checksum('A'), 1, 0), sign(abs(checksum(newid())) % 5 + 1), datalength(crypt_gen_random(40))
 select checksum_agg(n), approx_count_distinct(n) from (values (1), (3), (3), (6)) v (n)
+select binary_checksum(*) from (values (1, 2)) v (a, b)
 select rand(100)
 select rand()
 -- => rows [["A9993E364706816ABA3E25717850C26C9CD0D89D", "84983E441C3BD26EBAAE4AA1F95129E5E54670F1"]]
 -- => rows [[18, 1, 0, 1, 40]]
 -- => rows [[7, 3]]
+-- => rows [[18]]
 -- => rows [[0.715436657367485]]
 -- => rows [[0.28463380767982]]
 

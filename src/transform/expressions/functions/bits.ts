@@ -6,6 +6,7 @@ import type * as pg from '../../../emit/tree';
 import { byteWidth } from '../conversions/to-number';
 import { searchable } from '../like';
 import { castTo, exact, stringOf, TEXT } from '../value';
+import { valueOf } from '../values';
 import type { Invocation, Translation } from './invocation';
 
 /** The first argument as bytes, most significant first. */
@@ -46,10 +47,9 @@ const hashbytes: Translation = (call) => {
 
 /** Equal values give equal sums. Only those of integers are SQL Server's own. */
 const checksum: Translation = (call) => {
-  const { name, args, star } = call.call;
-  if (star) throw new NotConverted('unsupported-syntax', call.call, `${name}(*) is not converted; list the columns`);
-  const parts = args.map((node, index) => {
-    const value = call.value(index);
+  const { name, args } = call.call;
+  const parts = (call.ctx.facts.expressions.summed.get(call.call) ?? args).map((node) => {
+    const value = valueOf(node, call.ctx);
     if (holds(INT, value.type)) return exact({ ...value, type: INT, loose: value.type.base !== 'int' || value.loose });
     if (node.kind !== 'call' || node.name !== 'newid')
       call.ctx.report('checksum-differs', node, `${name} gives another number here`);
@@ -58,7 +58,7 @@ const checksum: Translation = (call) => {
     const text = isText ? b.call('rtrim', key.sql) : b.cast(exact(key), TEXT);
     return b.shim('mssql_text_sum', text);
   });
-  return b.shim('mssql_checksum', ...parts);
+  return b.shim('mssql_checksum', { kind: 'array', elements: parts });
 };
 
 export const BIT_FUNCTIONS = {

@@ -106,6 +106,7 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   error_procedure: ofRoutine,
   error_severity: ofRoutine,
   error_state: ofRoutine,
+  exp: (call) => b.shim('mssql_exp', call.float(0)),
   greatest: extreme('greatest'),
   grouping,
   grouping_id: grouping,

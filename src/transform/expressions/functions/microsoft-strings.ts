@@ -1,8 +1,8 @@
-import { type Collation, isNumber } from '../../../analyze/types';
+import { type Collation, familyOf, isNumber } from '../../../analyze/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { collationAmong, ignoresCase } from '../like';
-import { textOf } from '../padding';
+import { bytesConstant, textOf } from '../padding';
 import { integerOf, stringOf } from '../value';
 import type { Invocation, Translation } from './invocation';
 import { formatted } from './microsoft-formats';
@@ -37,6 +37,15 @@ const replicate: Translation = (call) => {
   if (length === undefined || length * (integerOf(call.integer(1)) ?? Infinity) <= room)
     return repeated(call.text(0), call, 1);
   return b.shim('mssql_replicate', call.text(0), call.integer(1).sql, b.number(room));
+};
+
+/** Of a binary value, it counts zero bytes too, which a string cannot hold. */
+const len: Translation = (call) => {
+  const isBinary = familyOf(call.value(0).type) === 'binary';
+  return b.call(
+    'length',
+    isBinary ? b.call('rtrim', call.value(0).sql, bytesConstant('20')) : b.call('rtrim', call.string(0).sql),
+  );
 };
 
 const charindex: Translation = (call) => {
@@ -109,7 +118,7 @@ export const MICROSOFT_STRING_FUNCTIONS = {
   format: formatted,
   formatmessage,
   left,
-  len: (call) => b.call('length', b.call('rtrim', call.string(0).sql)),
+  len,
   ltrim: trim('ltrim'),
   nchar: character(0xffff),
   parsename: (call) => b.shim('mssql_parsename', call.text(0), call.integer(1).sql),
