@@ -101,7 +101,7 @@ FROM tsql.sys_objects AS o
 WHERE o.type = 'TR';
 
 CREATE OR REPLACE VIEW tsql.sys_sql_modules AS
-SELECT db, id::integer AS object_id, source COLLATE "C" AS definition
+SELECT db, id::integer AS object_id, source COLLATE "C" AS definition, 1::smallint AS uses_ansi_nulls, 1::smallint AS uses_quoted_identifier
 FROM tsql.microsoft_objects
 WHERE type IN ('V', 'P', 'TR', 'FN', 'IF', 'TF') OR type IN ('D', 'R') AND parent = 0;
 

@@ -150,7 +150,9 @@ class Reader {
   /** A file that lists no script says nothing about its folder. */
   private readProject(path: string, entry: Entry): SqlProject[] {
     const report = reportTo(entry.diagnostics, path);
-    const file = this.readFile(path, entry);
+    const read = this.readFile(path, entry);
+    const isCut = typeof read !== 'string' && !/<\/Project\s*>|<Project\b[^<]*\/>/.test(read.text);
+    const file = isCut ? 'it is no whole project file' : read;
     if (typeof file === 'string') report('file-not-read', 1, `The file is not read: ${file}`);
     return typeof file === 'string' || !/<(?:Build|Sdk)\s|\sSdk\s*=/.test(file.text)
       ? []

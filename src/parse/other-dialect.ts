@@ -13,6 +13,9 @@ const NODES_EXAMINED = 5000;
 const MICROSOFT_SETTINGS = words('ansi_nulls ansi_padding ansi_warnings xact_abort concat_null_yields_null');
 const SYBASE_SETTINGS = words('chained ansinull self_recursion string_rtruncation close_on_endtran');
 const SYBASE_GLOBALS = words('sqlstatus transtate tranchained');
+const SYBASE_TYPES = words('bigdatetime bigtime unichar univarchar unitext');
+const SYBASE_OBJECTS = words('sp_procxmode sp_bindmsg syb_quit');
+const MICROSOFT_OBJECTS = words('objects tables columns indexes schemas types sp_executesql sp_addextendedproperty');
 
 /** Both dialects' forms parse, so the wrong `--dialect` would give wrong answers and no error. */
 export function findOtherDialect(batches: readonly ast.Batch[], dialect: Dialect): ast.Finding | undefined {
@@ -39,9 +42,16 @@ function signIn(node: ast.AnyNode): Sign | undefined {
   switch (node.kind) {
     case 'try-catch':
       return ['mssql', '`begin try`'];
+    case 'throw':
+      return ['mssql', '`throw`'];
+    case 'table-type':
+      return ['mssql', 'table variables and table types'];
+    case 'create-synonym':
+      return ['mssql', 'synonyms'];
     case 'raiserror':
       return node.severity && ['mssql', '`raiserror` with a severity'];
     case 'data-type':
+      if (SYBASE_TYPES.has(node.name)) return ['sybase', `\`${node.name}\``];
       return node.length === 'max' ? ['mssql', `\`${node.name}(max)\``] : undefined;
     case 'column-definition':
       return node.identity?.increment === undefined ? undefined : ['mssql', '`identity(seed, increment)`'];
@@ -51,6 +61,7 @@ function signIn(node: ast.AnyNode): Sign | undefined {
       return SYBASE_SETTINGS.has(name) ? ['sybase', `\`set ${name}\``] : undefined;
     }
     case 'option':
+      if (node.name === 'on' && node.value === 'PRIMARY') return ['mssql', 'the filegroup `PRIMARY`'];
       if (node.name === 'nolock') return ['mssql', 'the hint `nolock`'];
       return node.name === 'lock' ? ['sybase', `\`lock ${node.value}\``] : undefined;
     case 'global':
@@ -58,7 +69,8 @@ function signIn(node: ast.AnyNode): Sign | undefined {
     case 'rollback-trigger':
       return ['sybase', '`rollback trigger`'];
     case 'object-name':
-      return node.name === 'sp_procxmode' ? ['sybase', '`sp_procxmode`'] : undefined;
+      if (node.owner === 'sys' && MICROSOFT_OBJECTS.has(node.name)) return ['mssql', `\`sys.${node.name}\``];
+      return SYBASE_OBJECTS.has(node.name) ? ['sybase', `\`${node.name}\``] : undefined;
     default:
       return undefined;
   }

@@ -84,3 +84,8 @@ test('missing scripts, links out of the input, and settings that change answers 
     'Db.sqlproj:3 file-not-read',
   ]);
 });
+
+test('a project file that is cut short hides no script', async () => {
+  const files = { 'Db.sqlproj': '<Project><Build Include="a.sql" /><Bui', 'a.sql': 'print 1', 'b.sql': 'print 2' };
+  expect(await read(files)).toMatchObject({ paths: ['a.sql', 'b.sql'], findings: ['Db.sqlproj:1 file-not-read'] });
+});

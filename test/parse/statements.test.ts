@@ -129,6 +129,9 @@ test('walk visits parents first, and can skip a subtree', () => {
 test('a file in the other dialect is pointed out once', () => {
   expect(parse('set ansi_nulls on\ndeclare @a varchar(max)').findings).toMatchObject([{ code: 'other-dialect' }]);
   expect(parse('create table t (a int) lock datarows', MSSQL).findings).toMatchObject([{ code: 'other-dialect' }]);
+  for (const text of ['select name from sys.tables', 'create table t (a int) ON [PRIMARY]', 'declare @t table (a int)'])
+    expect(parse(text).findings).toMatchObject([{ code: 'other-dialect' }]);
+  expect(parse('declare @a univarchar(5)', MSSQL).findings).toMatchObject([{ code: 'other-dialect' }]);
   expect(parse('set ansi_nulls on', MSSQL).findings).toEqual([]);
   expect(parse('create table t (a int) lock datarows').findings).toEqual([]);
 });

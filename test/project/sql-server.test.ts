@@ -1,6 +1,6 @@
 import { useDatabase } from '../support/database';
 import { installTsql } from '../support/tsql';
-import { files } from './support';
+import { converted, files } from './support';
 
 const db = useDatabase();
 const install = (script: string) => installTsql(db, files({ script }), { dialect: 'mssql' });
@@ -144,4 +144,18 @@ test('a trigger belongs to its table’s schema, and stays disabled', async () =
   );
   await db.rows('INSERT INTO t VALUES (0); CALL quiet(); INSERT INTO t VALUES (0)');
   expect(await db.rows('SELECT n FROM log')).toEqual([['1']]);
+});
+
+test('SQL Server’s secrets stay out of the output', async () => {
+  const script = [
+    `CREATE MASTER KEY ENCRYPTION BY PASSWORD = 'tulip'`,
+    `CREATE DATABASE SCOPED CREDENTIAL c WITH IDENTITY = 'a', SECRET = 'tulip'`,
+    `ALTER LOGIN a WITH PASSWORD = 'tulip' OLD_PASSWORD = 'tulip'`,
+    `EXEC sp_addlinkedsrvlogin 's', 'false', NULL, 'u', 'tulip'`,
+    `EXEC sp_addlinkedsrvlogin @rmtsrvname = N's', @rmtpassword = N'tulip'`,
+    `CREATE LOGIN b WITH PASSWORD = 0x0200AB HASHED`,
+  ].join(' / ');
+  const written = JSON.stringify([...(await converted({ script }, { dialect: 'mssql' })).files]);
+  expect(written).toContain('MASTER KEY');
+  expect(written).not.toMatch(/tulip|SCRAM-SHA-256\$4096/);
 });

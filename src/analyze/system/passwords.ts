@@ -9,6 +9,7 @@ const PLACES: Readonly<Record<string, readonly number[]>> = {
   sp_addlogin: [1],
   sp_password: [0, 1],
   sp_addexternlogin: [3],
+  sp_addlinkedsrvlogin: [4],
 };
 
 /** A comma, or the place before a string where one was forgotten. */
@@ -23,6 +24,7 @@ const CALL = new RegExp(
 const CLAUSES = [
   String.raw`\bwith\s+password\s+(?:${VALUE})\s+modify\s+password\s+(?:immediately\s+)?`,
   String.raw`\b(?:with\s+(?:encrypted\s+)?password|(?:with|add)\s+passwd)\b\s*=?\s*`,
+  String.raw`\b(?:(?:(?:en|de)cryption\s+by\s+|old_)password|identity\s*=\s*(?:${VALUE})\s*,\s*secret)\s*=\s*`,
   String.raw`\b(?:isql|sqsh|sqlcmd|bcp|defncopy|ddlgen)\b[^\n]{0,200}?\s-P[ \t]*`,
 ].map((lead) => new RegExp(`(${lead})(${VALUE})`, 'gi'));
 
@@ -64,7 +66,8 @@ export function loginDetails(text: string): LoginDetails {
     return quote === "'" || quote === '"' ? value?.slice(1, -1).replaceAll(quote + quote, quote) : value;
   };
   return {
-    password: after(String.raw`with\s+password`),
+    // SQL Server's hash is no password, and PostgreSQL cannot check one against it.
+    password: /=\s*0x[\da-f]+\s+hashed\b/i.test(text) ? undefined : after(String.raw`with\s+password`),
     database: after(String.raw`default\s+database`),
     language: after(String.raw`default\s+language`),
     fullName: after('fullname'),

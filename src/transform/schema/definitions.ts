@@ -1,11 +1,19 @@
 import { describeName } from '../../analyze/names';
 import { applyDefinition } from '../../analyze/schema';
-import { type Change, inDialect, Refusal } from '../../analyze/schema/changes';
+import { type Change, inDialect, Refusal, type TableChange } from '../../analyze/schema/changes';
 import type { NewColumn } from '../../analyze/schema/columns';
-import { isRoutine, isTable, type RoutinePart, type Table, type Timing } from '../../analyze/schema/objects';
+import {
+  isRoutine,
+  isTable,
+  type RoutinePart,
+  type Table,
+  type TableColumn,
+  type Timing,
+} from '../../analyze/schema/objects';
 import { schemaCall } from '../../analyze/schema/procedures';
 import { createTable, describeColumns } from '../../analyze/schema/tables';
 import * as b from '../../emit/builders';
+import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
@@ -14,6 +22,7 @@ import { databaseArgument } from '../system/common';
 import { transformTableChange } from './alterations';
 import { commentOn, describe, describeDatabase, describeSchema } from './descriptions';
 import { dropNamedPart, dropObject, dropUnknown, rename } from './drops';
+import { referTo } from './names';
 import { createSequence } from './sequences';
 import { createTableStatements } from './tables';
 import { createView } from './views';
@@ -108,6 +117,8 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
       return dropUnknown(change);
     case 'drop-named-part':
       return [dropNamedPart(change, ctx)];
+    case 'modify-column':
+      return [...refuseStoredNulls(change, ctx), ...transformTableChange(change, ctx)];
     case 'rename':
       return rename(change.before, change.object, ctx);
     case 'describe':
@@ -115,6 +126,17 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     default:
       return transformTableChange(change, ctx);
   }
+}
+
+/** PostgreSQL has one error for this and for adding a `not null` column. SQL Server has two. */
+function refuseStoredNulls(
+  { table, before, column }: TableChange & { before: TableColumn; column: TableColumn },
+  ctx: Context,
+): pg.Statement[] {
+  if (ctx.options.dialect.errorNumbers !== 'mssql' || !before.nullable || column.nullable) return [];
+  const where = b.isNull(b.column(column.target, 'stored'));
+  const nulls = q.select([], { from: [q.table(referTo(table.target, ctx), 'stored')], where });
+  return [b.ifThen(q.exists(nulls), [b.fail(515, `Column ${column.name} of ${table.name} holds NULL.`)])];
 }
 
 /** Notes what a routine became, so that it can later be dropped, renamed, granted or disabled as a whole. */

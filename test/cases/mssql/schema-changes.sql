@@ -243,3 +243,26 @@ select collation_name from sys.columns where object_id = object_id('t') and name
 go
 -- => rows [[1, 2]]
 -- => rows [["Latin1_General_CS_AS"]]
+
+-- case: a column that holds NULL cannot be made to refuse it
+create table t (a int)
+insert t values (null)
+go
+alter table t alter column a int not null
+go
+-- => error 515
+
+-- case: each schema has types of its own
+create schema A
+go
+create schema B
+go
+create type A.List as table (n int)
+create type B.List as table (s varchar(5) default 'b')
+go
+declare @a A.List, @b B.List
+insert @a values (1)
+insert @b default values
+select n, s from @a, @b
+go
+-- => rows [[1, "b"]]

@@ -37,7 +37,10 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
   ),
   'sys.synonyms': inEach(`${OBJECT} base_object_name:varchar1035`),
   'sys.triggers': inEach(`${OBJECT} parent_id parent_class:tinyint is_disabled:bit is_instead_of_trigger:bit`),
-  'sys.sql_modules, sys.all_sql_modules': inEach('object_id definition:varchar?'),
+  'sys.sql_modules, sys.all_sql_modules': inEach(
+    'object_id definition:varchar? uses_ansi_nulls:bit uses_quoted_identifier:bit',
+    'The two settings are always 1.',
+  ),
   'sys.sql_expression_dependencies': inEach(
     'referencing_id referenced_id referenced_schema_name:varchar128 referenced_entity_name:varchar128',
     'Within one database.',
