@@ -104,7 +104,9 @@ DECLARE
     v_column record;
     v_names text[];
 BEGIN
-    EXECUTE format('DROP FUNCTION IF EXISTS %s CASCADE', v_function);
+    -- The table may have had another name when its function was made.
+    EXECUTE format('DROP FUNCTION IF EXISTS %s CASCADE',
+        coalesce((SELECT tgfoid::regprocedure::text FROM pg_trigger WHERE tgrelid = p_table AND tgname = 'system_versioning'), v_function));
     IF p_history IS NULL THEN
         RETURN;
     ELSIF v_end IS NULL THEN

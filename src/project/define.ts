@@ -110,9 +110,10 @@ export class Definer {
     }
   }
 
-  private defineView({ formerNames }: Lifetime, item: Item): void {
+  private defineView({ formerNames, changes }: Lifetime, item: Item): void {
     const { catalog, program } = this.workspace;
-    asWritten([item.statement], item.env, () => this.replay.apply(item));
+    if (changes.some(refreshesView)) this.replay.apply(item);
+    else asWritten([item.statement], item.env, () => this.replay.apply(item));
     const view = catalog.get(this.replay.applied.get(item));
     if (view?.kind !== 'view') return;
     program.addView(view.definition);
@@ -141,6 +142,10 @@ export class Definer {
     this.selectedInto.set(made.key, piece);
     this.replay.announce(made.name);
   }
+}
+
+function refreshesView({ statement }: Item): boolean {
+  return statement.kind === 'execute' && statement.procedure.name.toLowerCase() === 'sp_refreshview';
 }
 
 function placeInside(place: Place, { owner }: ast.ObjectName, { options }: Workspace): Place {

@@ -118,6 +118,8 @@ function effectOfCall(statement: ast.Execute, isSchema: SchemaTest): Effect | un
         const name = describedBy(args);
         return name ? { kind: 'attach', name: there(name) } : { kind: 'other' };
       }
+      case 'sp_refreshview':
+        return { kind: 'attach', name: there(args.name('viewname')) };
       case 'sp_rename': {
         const table = args.member('objname')?.table;
         const type = args.optional('objtype')?.toLowerCase();

@@ -159,3 +159,10 @@ test('SQL Server’s secrets stay out of the output', async () => {
   expect(written).toContain('MASTER KEY');
   expect(written).not.toMatch(/tulip|SCRAM-SHA-256\$4096/);
 });
+
+test('a refreshed view has the columns that came after it', async () => {
+  await install(
+    `CREATE TABLE t (a int) / CREATE VIEW v AS SELECT * FROM t / CREATE VIEW w AS SELECT * FROM t / ALTER TABLE t ADD b int / EXEC sp_refreshview 'v' / INSERT t (a, b) VALUES (1, 2)`,
+  );
+  expect(await db.rows('SELECT * FROM v, w')).toEqual([['1', '2', '1']]);
+});

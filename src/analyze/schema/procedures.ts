@@ -9,6 +9,7 @@ import type { Timing } from './objects';
 import { isDesignersProperty, setDescription } from './properties';
 import { rename } from './renames';
 import { addType } from './user-types';
+import { refreshView } from './views';
 
 interface SchemaProcedure {
   readonly parameters: readonly string[];
@@ -44,6 +45,7 @@ const PROCEDURES = {
     parameters: ['name', ...PROPERTY_PATH.split(' ')],
     apply: (args, env) => setDescription(args, env, () => null),
   },
+  sp_refreshview: { parameters: ['viewname'], apply: (args, env) => refreshView(args.name('viewname'), env) },
   sp_renamedb: { parameters: ['dbname', 'newname'], apply: renameDatabase },
   sp_dboption: { parameters: ['dbname', 'optname', 'optvalue'], apply: setNullsByDefault },
 } as const satisfies Readonly<Record<string, SchemaProcedure>>;
@@ -63,6 +65,7 @@ export function schemaCall(call: ast.Execute): SchemaCall | undefined {
   if (call.procedure.kind !== 'object-name' || call.procedure.server !== undefined) return undefined;
   const procedure = call.procedure.name.toLowerCase();
   if (!isProcedureName(procedure) || (procedure === 'sp_dboption' && !namesNullsOption(call))) return undefined;
+  if (procedure === 'sp_refreshview' && call.args[0]?.value.kind !== 'string') return undefined;
   const args = new Arguments(call, PROCEDURES[procedure].parameters);
   return procedure.endsWith('extendedproperty') && !isDesignersProperty(args) ? undefined : { procedure, args };
 }

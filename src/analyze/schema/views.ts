@@ -5,7 +5,7 @@ import type { Environment } from '../environment';
 import { analyzeQuery } from '../queries';
 import { rootScope } from '../scope';
 import type { Column } from '../symbols';
-import { type Change, Refusal } from './changes';
+import { type Change, missing, Refusal } from './changes';
 import { columnTarget } from './columns';
 import { doubtOf, type SchemaObject, type Timing, type View } from './objects';
 import { storedEnvironment } from './sites';
@@ -23,6 +23,15 @@ export function createView(definition: ast.CreateView, env: Environment, timing:
     : [];
   if (!before || before.doubt || replaces) storeView({ ...view, doubt: doubtOf(timing) }, env);
   return [...makeRoom, { kind: 'create-view', view, orReplace: definition.orReplace }, ...reviveViews(view, env)];
+}
+
+/** `sp_refreshview` expands `*` again. */
+export function refreshView(name: ast.ObjectName, env: Environment): Change[] {
+  const view = env.catalog.resolve(name, env);
+  if (!view) throw missing(15165, 'view', name);
+  if (view.kind !== 'view') return [];
+  const ownName = { ...view.definition.name, name: view.name, owner: view.owner };
+  return createView({ ...view.definition, name: ownName, orReplace: true }, view.site.env, 'always');
 }
 
 function describeView(definition: ast.CreateView, outer: Environment, before?: View): View {

@@ -266,3 +266,20 @@ insert @b default values
 select n, s from @a, @b
 go
 -- => rows [[1, "b"]]
+
+-- case: a view's star takes in a new column when the view is refreshed
+create table t (a int)
+go
+create view v as select * from t
+go
+alter table t add b int
+go
+insert t values (1, 2)
+select * from v
+go
+exec sp_refreshview N'[dbo].[v]'
+go
+select * from v
+go
+-- => rows [[1]]
+-- => rows [[1, 2]]

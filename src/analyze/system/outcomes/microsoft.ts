@@ -217,7 +217,8 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   'sp_tableoption, sp_indexoption, sp_autostats, sp_updatestats, sp_db_vardecimal_storage_format': noEffect(
     'Concerns only the source’s storage.',
   ),
-  'sp_refreshview, sp_refreshsqlmodule': noEffect('PostgreSQL keeps no stale metadata.'),
+  sp_refreshview: noEffect('Given a constant name, it expands the view’s `*` again.'),
+  sp_refreshsqlmodule: noEffect('A routine is converted against the present tables.'),
   sp_getapplock: change(
     'resource! lockmode! lockowner locktimeout:int dbprincipal:unused',
     'An advisory lock. One that a transaction owns lasts until the call, or the client’s transaction, ends.',
