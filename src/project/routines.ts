@@ -1,3 +1,4 @@
+import { Facts } from '../analyze/facts';
 import { isDefinition } from '../analyze/schema';
 import { isTable } from '../analyze/schema/objects';
 import type * as ast from '../parse/tree';
@@ -37,7 +38,8 @@ export function convertRoutines(
 
 function convertRoutine(job: Job, drafts: Drafts, { program }: Workspace): void {
   const { draft, definition, references } = job;
-  const { env } = draft;
+  // The draft lasts as long as the project, and the facts about its body need not.
+  const env = { ...draft.env, facts: new Facts() };
   draft.refersTo(references);
   const routine = attempt(env, definition.name, () =>
     withoutItsChanges(job, () => asWritten([definition], env, () => transformRoutine(definition, program, env))),

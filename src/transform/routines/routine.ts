@@ -1,5 +1,4 @@
 import type { Environment } from '../../analyze/environment';
-import { Facts } from '../../analyze/facts';
 import { describeName } from '../../analyze/names';
 import type { Parameter, Program, Unit } from '../../analyze/routines';
 import type { Timing } from '../../analyze/schema/objects';
@@ -51,8 +50,7 @@ export function transformRoutine(
     throw new NotConverted('not-converted', definition.name, 'The routine is written in another language.');
   }
   const followsCaller = servesAllDatabases(definition.name.name, definition.name.database ?? outer.database);
-  // The outer environment lasts as long as the project, and these facts need not.
-  const env: Environment = { ...outer, owner: definition.name.owner ?? outer.owner, followsCaller, facts: new Facts() };
+  const env: Environment = { ...outer, owner: definition.name.owner ?? outer.owner, followsCaller };
   const unit = program.foresee(definition, outer);
   const { statements, parameters, returns, state, target } = partsOf(definition, unit, program, env);
 
