@@ -4,7 +4,7 @@
 CREATE OR REPLACE FUNCTION tsql.refuse(p_number integer, p_text text DEFAULT NULL) RETURNS integer
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    PERFORM tsql.set_last_error(tsql.report(p_number, 16, coalesce(p_text, tsql.message_text(p_number)), false));
+    PERFORM tsql.set_last_error(tsql.signal(p_number, 16, 1, coalesce(p_text, tsql.message_text(p_number)), urgent => false));
     RETURN 1;
 END $$;
 

@@ -45,6 +45,10 @@ export function bindArguments(exec: ast.Execute, call: SystemCall, dialect: Dial
     dialect.errorNumbers === 'mssql'
       ? new Refusal(number, at, message)
       : new NotConverted('system-call-arguments', at, message);
+  const repeated = exec.args.find(
+    (each, at) => each.name && exec.args.findIndex((other) => nameOf(other) === nameOf(each)) < at,
+  );
+  if (repeated && dialect.errorNumbers === 'mssql') throw refusal(8143, repeated, `${repeated.name} is given twice.`);
   const bound = parameters.map(({ name, required }, at) => {
     const argument = exec.args.find((each, place) => (each.name ? nameOf(each) === name : place === at));
     if (argument && argument.value.kind !== 'default') return argument;

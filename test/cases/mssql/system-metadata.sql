@@ -119,3 +119,8 @@ exec @gave = sp_releaseapplock 'deploy', 'Session'
 select @got, @gave, @@lock_timeout, @@cursor_rows
 go
 -- => rows [[0, 0, 500, 0]]
+
+-- case: a system procedure refuses a parameter that is given twice
+exec sp_addextendedproperty @name = 'a', @name = 'b'
+go
+-- => error 8143
