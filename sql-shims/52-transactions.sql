@@ -22,9 +22,10 @@ CREATE OR REPLACE FUNCTION tsql.transtate() RETURNS integer
 LANGUAGE sql STABLE
 RETURN coalesce(tsql.state('tsql.transtate')::integer, CASE WHEN tsql.trancount() > 0 THEN 0 ELSE 1 END);
 
+-- SQL Server's doomed transaction, -1, stays so until its rollback.
 CREATE OR REPLACE FUNCTION tsql.clear_transtate() RETURNS text
 LANGUAGE sql
-RETURN CASE WHEN tsql.state('tsql.transtate') IS NOT NULL THEN set_config('tsql.transtate', '', true) END;
+RETURN CASE WHEN tsql.state('tsql.transtate') <> '-1' THEN set_config('tsql.transtate', '', true) END;
 
 -- True if this starts the transaction, and false if it only counts one more level.
 CREATE OR REPLACE FUNCTION tsql.begin_tran(name text DEFAULT '') RETURNS boolean

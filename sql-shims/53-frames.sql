@@ -133,17 +133,25 @@ CREATE OR REPLACE FUNCTION tsql.defer_frame() RETURNS tsql.frame
 LANGUAGE sql STABLE
 RETURN CASE WHEN pg_current_xact_id_if_assigned() IS NOT NULL THEN ROW(NULL, 1, NULL, NULL, NULL, NULL)::tsql.frame END;
 
+-- For one with a TRY, which must not take an earlier error for its own.
+CREATE OR REPLACE FUNCTION tsql.defer_trying_frame() RETURNS tsql.frame
+LANGUAGE sql
+RETURN CASE WHEN NOT tsql.aborted() THEN tsql.defer_frame() WHEN set_config('tsql.abort', '', true) = '' THEN tsql.defer_frame() END;
+
 CREATE OR REPLACE FUNCTION tsql.is_entered(frame tsql.frame) RETURNS boolean
 LANGUAGE sql IMMUTABLE
 RETURN (frame).nestlevel IS NOT NULL;
 
--- `began` names the procedure's own `begin tran`, if one stands: it has not been counted yet.
-CREATE OR REPLACE FUNCTION tsql.enter_deferred(frame tsql.frame, began text DEFAULT NULL) RETURNS tsql.frame
+-- `began` names the procedure's own `begin tran`, if one stands: it has not been counted yet. Nor has its
+-- `set xact_abort on` been carried out.
+CREATE OR REPLACE FUNCTION tsql.enter_deferred(frame tsql.frame, began text DEFAULT NULL, xact_abort boolean DEFAULT false)
+RETURNS tsql.frame
 LANGUAGE plpgsql AS $$
 BEGIN
     IF NOT tsql.is_entered(frame) THEN
         frame := tsql.enter(frame.trancount IS NOT NULL);
         PERFORM tsql.begin_tran(began) WHERE began IS NOT NULL;
+        PERFORM tsql.set_option('xact_abort', 'on') WHERE xact_abort;
     END IF;
     RETURN frame;
 END $$;

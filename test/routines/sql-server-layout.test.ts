@@ -52,3 +52,18 @@ describe("SQL Server's usual ways to handle errors", () => {
     expect(report.objects[0].diagnostics.map(({ code }) => code)).toEqual(['too-many-parameters']);
   });
 });
+
+test('a transaction in a try keeps no state, and has one subtransaction, while all goes well', async () => {
+  const { script } = await converted(`set xact_abort on; ${own('insert t values (1) insert t values (2)')}`);
+  const [procedure] = /PROCEDURE public\.p0\([^]*?REVOKE/.exec(script);
+  expect(procedure.match(/EXCEPTION/g)).toHaveLength(1);
+  expect(procedure).not.toMatch(/begin_tran|commit_tran|set_option\('xact_abort/);
+});
+
+test('a fetch loop in a try is still a FOR loop', async () => {
+  const loop = 'open c fetch c into @n while @@fetch_status = 0 begin delete t where n = @n fetch c into @n end';
+  const { script } = await converted(
+    attempt(`declare @n int declare c cursor local for select n from t ${loop}`, 'throw'),
+  );
+  expect(script).toMatch(/FOR \w+ IN\s+SELECT n/);
+});

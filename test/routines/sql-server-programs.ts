@@ -43,13 +43,11 @@ const simple = weighted(
 const when = (test, ...then) => ({ kind: 'if', test, then });
 const ROLLBACK = { kind: 'rollback', name: '' };
 
-function statements(depth) {
-  if (depth === 0) return fc.array(simple, { minLength: 1, maxLength: 3 });
-  const body = statements(depth - 1);
-  // The shape of real code, which takes other paths through the converter than chance would.
-  const usual = fc
+/** The shape of real code, which takes other paths through the converter than chance would. */
+const usual = (step) =>
+  fc
     .tuple(
-      fc.array(weighted([4, insert], [3, call], [1, simple]), { minLength: 1, maxLength: 3 }),
+      fc.array(step, { minLength: 1, maxLength: 3 }),
       fc.constantFrom(
         [when('@@trancount > 0', ROLLBACK)],
         [when('xact_state() <> 0', ROLLBACK)],
@@ -64,13 +62,17 @@ function statements(depth) {
       body: [{ kind: 'begin' }, ...work, { kind: 'commit' }],
       handler: [...undo, ...rest],
     }));
+
+function statements(depth) {
+  if (depth === 0) return fc.array(simple, { minLength: 1, maxLength: 3 });
+  const body = statements(depth - 1);
   return fc.array(
     weighted(
       [6, simple],
       [2, of('if', { test: fc.constantFrom(...Object.keys(CONDITIONS)), then: body })],
       [1, of('while', { body })],
       [3, of('try', { body, handler: body })],
-      [4, usual],
+      [4, usual(weighted([4, insert], [3, call], [1, simple]))],
     ),
     { minLength: 1, maxLength: 3 },
   );
@@ -102,9 +104,31 @@ const callsOnly = fc.array(
   { minLength: 1, maxLength: 2 },
 );
 
+/** With no TRY above it, a procedure that calls no other keeps no state until something fails. */
+const leafOnly = fc
+  .tuple(
+    fc.array(weighted([2, of('abort')], [1, insert]), { maxLength: 1 }),
+    usual(weighted([6, insert], [1, simple])),
+    statements(1),
+    fc.boolean(),
+  )
+  .chain(([first, unit, rest, goesOn]) =>
+    fc
+      .array(
+        weighted(
+          [3, fc.constant({ kind: 'call', offset: PROCEDURES })],
+          [2, insert],
+          [1, of('begin')],
+          [1, of('show')],
+        ),
+        { minLength: 2, maxLength: 4 },
+      )
+      .map((batch) => [batch, [], [], [...first, unit, ...(goesOn ? rest : [])]]),
+  );
+
 /** Element 0 is the batch. */
 export const program = fc
-  .tuple(fc.oneof(statements(2), callsOnly), statements(2), statements(1), statements(1))
+  .oneof(fc.tuple(fc.oneof(statements(2), callsOnly), statements(2), statements(1), statements(1)), leafOnly)
   .map((bodies) => bodies.map((body, index) => tidy(body, index)));
 
 const SHOW = 'xact_state(), @@trancount, isnull(error_number(), 0), isnull(sum(power(2, n)), 0) from t';

@@ -24,13 +24,15 @@ const status = (sqlStatus: number, fetchStatus: number): Knowledge =>
 const FETCHED = status(0, 0);
 const EXHAUSTED = status(2, -1);
 
+const isWritten = (step: Step): boolean => step.kind !== 'remark' && !(step.kind === 'jump' && step.isEscape);
+
 /** `observed` says whether something reads the `@@error` or `@@rowcount` that a point leaves. */
 export function findFetchLoops(graph: Graph, observed: (point: Point) => boolean): FetchLoop[] {
   const points = pointsIn(graph.body.steps);
   const statusWanted = fetchStatusWantedAfter(graph);
   const loops: FetchLoop[] = [];
   for (const list of allLists(graph.body.steps)) {
-    const steps = list.filter((step) => step.kind !== 'remark' && !(step.kind === 'jump' && step.isEscape));
+    const steps = list.filter(isWritten);
     steps.forEach((loop, at) => {
       if (loop.kind !== 'loop') return;
       const found = primedLoop(loop, steps[at - 2], steps[at - 1]) ?? endlessLoop(loop, steps[at - 1]);
@@ -58,7 +60,7 @@ type Shape = Omit<FetchLoop, 'ownsVariables'>;
 
 /** `open c  fetch c into @a  while @@sqlstatus = 0 begin … fetch c into @a end` */
 function primedLoop(loop: Loop, open: Step | undefined, first: Step | undefined): Shape | undefined {
-  const last = loop.body.findLast((step) => step.kind !== 'remark');
+  const last = loop.body.findLast(isWritten);
   const [fetch, again] = [fetchAfter(open, first), fetchAfter(open, last)];
   if (open?.kind !== 'action' || !first || !last || !fetch || !again || targets(fetch) !== targets(again))
     return undefined;
@@ -70,7 +72,7 @@ function primedLoop(loop: Loop, open: Step | undefined, first: Step | undefined)
 
 /** `open c  while 1 = 1 begin fetch c into @a  if @@sqlstatus != 0 break … end` */
 function endlessLoop(loop: Loop, open: Step | undefined): Shape | undefined {
-  const [first, check] = loop.body.filter((step) => step.kind !== 'remark');
+  const [first, check] = loop.body.filter(isWritten);
   const fetch = fetchAfter(open, first);
   if (open?.kind !== 'action' || !first || !fetch || check?.kind !== 'branch') return undefined;
   const [arm, ...otherArms] = check.arms;

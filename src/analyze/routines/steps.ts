@@ -70,14 +70,7 @@ export interface Body {
   readonly exit: Place;
 }
 
-const CANNOT_FAIL: ReadonlySet<string> = new Set([
-  'goto',
-  'break',
-  'continue',
-  'declare-cursor',
-  'fetch',
-  'set-options',
-]);
+const CANNOT_FAIL: ReadonlySet<string> = new Set(['goto', 'break', 'continue', 'declare-cursor', 'set-options']);
 
 const place = (name: string): Place => ({ kind: 'place', name });
 

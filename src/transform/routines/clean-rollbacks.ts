@@ -1,10 +1,11 @@
 import { mayWrite } from '../../analyze/routines/data-access';
-import { exactly } from '../../analyze/routines/ranges';
+import { common, exactly, type Knowledge } from '../../analyze/routines/ranges';
 import { type Point, sourceAt } from '../../analyze/routines/steps';
-import { type Opener, transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
+import { advance, type Opener, transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
 import * as b from '../../emit/builders';
 import type { Lowering } from './lowering';
 import type { BodyState } from './state';
+import { idleEscapes } from './try-guards';
 
 const SUCCEEDED = new Map([['@@error', exactly(0)]]);
 
@@ -19,15 +20,19 @@ export function withoutCleanRollbacks(
   lowering: Lowering,
   state: BodyState,
 ): Opener[] {
+  const idle = state.unit.conduct.traits.has('tries') ? idleEscapes(flow, lowering) : new Set();
   const followsWrite = ({ during, rollbacks }: Opener, write: Point): boolean => {
     const source = sourceAt(write);
     if (!source || !mayWrite(source)) return false;
     // A write stands only once the whole of its guard has succeeded.
     const last = write.kind === 'action' ? lowering.sharedGuards.get(write)?.at(-1) : undefined;
-    const isChecked = last !== undefined || (write.kind === 'action' && !!lowering.actions.get(write)?.check);
-    const reached = flow.carry(flow.graph.after(last ?? write), isChecked ? SUCCEEDED : new Map(), (point) =>
-      during.has(point),
-    );
+    const end = last ?? write;
+    const own = end.kind === 'action' ? lowering.actions.get(end) : undefined;
+    const escape = end.kind === 'action' && own?.tried ? end.onError : undefined;
+    const start = escape ? flow.graph.after(escape).slice(0, 1) : flow.graph.after(end);
+    const step = (point: Point, known: Knowledge, way: number): Knowledge | undefined =>
+      during.has(point) && !(way === 1 && idle.has(point)) ? advance(point, known, way) : undefined;
+    const reached = flow.graph.flow<Knowledge>(start, last || own?.check ? SUCCEEDED : new Map(), step, common);
     return [...rollbacks].some((rollback) => reached.has(rollback));
   };
   const isAlone = (opener: Opener): boolean =>

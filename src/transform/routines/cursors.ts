@@ -89,7 +89,7 @@ export function declareCursor(statement: ast.DeclareCursor, state: BodyState): E
     traits.has('begins') || traits.has('saves') || state.commitsForReal || ctx.setting('chained') !== 'off';
   const knowsSize = statement.options.some((option) => SIZED.has(option));
   const isMeasured = traits.has(`sizes cursor ${name}`) || tracksStatus(state) || returnsCursors(state);
-  // A portal would raise its query's errors at a fetch, which has no way to the CATCH.
+  // A portal whose query fails at a fetch cannot even be closed.
   const needsArray =
     canUndo || (converted.mayFail && traits.has('tries')) || converted.keyed || statement.scroll || isMeasured;
   const storage = isShared ? 'kept' : needsArray || sendsFetchedRows(name, state) ? 'array' : 'native';

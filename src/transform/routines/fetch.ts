@@ -1,6 +1,6 @@
 import type { FetchLoop } from '../../analyze/routines/fetch-loops';
 import type { Variable } from '../../analyze/symbols';
-import { INT, type Typed } from '../../analyze/types';
+import { familyOf, INT, type Typed } from '../../analyze/types';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
@@ -178,6 +178,9 @@ export function rowLoop({ fetch, open, ownsVariables }: FetchLoop, state: BodySt
   if (cursor.mayFail && (state.unwinds || open.onError)) return undefined;
 
   const targets = targetsOf(fetch, cursor, state);
+  // So would one in converting a value.
+  if (open.onError && targets.some(({ fits, variable }) => !fits && familyOf(variable.type) !== 'string'))
+    return undefined;
   const isDirect = (target: Target): boolean =>
     ownsVariables && target.fits && target.variable.target.startsWith('v_') && state.frequency !== 'repeated';
   const names = targets.map((target) => (isDirect(target) ? target.variable.target : landing(target, state)));

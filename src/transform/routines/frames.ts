@@ -52,12 +52,14 @@ export function frameOf(state: BodyState, lowering: Lowering, flow: TransactionF
       if (canEndWithoutStatus(state)) state.prologue.unshift(b.assign(status, isFramed ? b.NULL : b.number(0)));
       if (isFramed) {
         const deferral = flow && planDeferral(state, lowering, flow);
-        const frame = declare(deferral ? 'defer_frame' : 'enter');
-        const entry = (began: string | undefined): pg.Expression =>
+        const deferring = state.unit.conduct.traits.has('tries') ? 'defer_trying_frame' : 'defer_frame';
+        const frame = declare(deferral ? deferring : 'enter');
+        const entry = (began: string | undefined, abortsAll: boolean): pg.Expression =>
           b.shim(
             'enter_deferred',
             b.variable(frame),
             ...(began === undefined ? [] : [b.named('began', b.string(began))]),
+            ...(abortsAll ? [b.named('xact_abort', b.TRUE)] : []),
           );
         if (deferral) deferFrame(frame, entry, deferral, lowering);
         const leave = b.shim(deferral ? 'leave_deferred' : 'leave', b.variable(frame), b.variable(status), ...errors);

@@ -9,7 +9,7 @@ import type { BodyState } from './state';
 import { noteLateError } from './try-catch';
 
 /** The mistakes in a call's arguments that SQL Server finds only when it makes the call. */
-const CALL_ERRORS: ReadonlySet<number | undefined> = new Set([201, 206, 8143, 8144, 8145]);
+const CALL_ERRORS: ReadonlySet<number | undefined> = new Set([201, 206, 257, 8143, 8144, 8145]);
 
 /** SQL Server fails to compile these when it reaches them, which ends their scope. */
 const SCOPE_ERRORS: ReadonlySet<number> = new Set([207, 208, 257, 1752]);

@@ -162,6 +162,7 @@ class Lowerer implements Lowering {
     const signals =
       (!!effect.raises && statement.kind !== 'try-catch') ||
       statement.kind === 'execute-string' ||
+      (statement.kind === 'execute' && !!effect.error) ||
       summaries.callsFramed(conduct) ||
       conduct.traits.has('executes text');
     const body = isTried && signals && !effect.knowsTry ? whileTrying(work, state) : [...work];

@@ -90,3 +90,29 @@ GO
 -- => rows [[-1, -3]]
 -- => rows [[1, 3]]
 -- => rows [[-1, 0]]
+
+-- case: a value that does not fit its variable sends the fetch to the catch
+CREATE PROCEDURE Narrow AS
+BEGIN TRY
+  DECLARE @small tinyint;
+  DECLARE c CURSOR LOCAL FAST_FORWARD FOR SELECT N FROM (VALUES (1), (300)) AS given (N) ORDER BY N;
+  OPEN c; FETCH c INTO @small;
+  WHILE @@FETCH_STATUS = 0 BEGIN PRINT @small; FETCH c INTO @small; END
+END TRY
+BEGIN CATCH SELECT ERROR_NUMBER(); END CATCH
+GO
+EXEC Narrow;
+GO
+-- => message "1"
+-- => rows [[220]]
+
+-- case: a catch finds a cursor open, though the statement after the open has failed
+CREATE PROCEDURE GoesOn AS
+DECLARE @n int = 0;
+DECLARE c CURSOR LOCAL FOR SELECT N FROM Entry ORDER BY N;
+BEGIN TRY OPEN c; SET @n = 1 / @n; END TRY
+BEGIN CATCH FETCH c INTO @n; SELECT @n; END CATCH
+GO
+EXEC GoesOn;
+GO
+-- => rows [[1]]
