@@ -102,7 +102,9 @@ function setsOnlyXactAbort({ mode, unit }: BodyState): boolean {
 
 function setsXactAbort(point: Point): boolean {
   const source = sourceAt(point);
-  return source?.kind === 'set-options' && source.options.some(({ name }) => name === 'xact_abort');
+  return (
+    source?.kind === 'set-options' && source.options.some(({ name, value }) => name === 'xact_abort' && value === 'on')
+  );
 }
 
 function endsCalm(point: Point): boolean {

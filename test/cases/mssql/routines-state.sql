@@ -86,3 +86,17 @@ BEGIN TRY RAISERROR (50010, -1, -1, 'stock'); END TRY
 BEGIN CATCH SELECT ERROR_NUMBER(), ERROR_SEVERITY(), ERROR_STATE(), ERROR_MESSAGE(); END CATCH
 GO
 -- => rows [[50010, 14, 1, "No stock"]]
+
+-- case: after set xact_abort off, an error leaves the transaction open to a commit
+CREATE TABLE Once (N int PRIMARY KEY);
+GO
+CREATE PROCEDURE Twice AS
+SET XACT_ABORT OFF;
+BEGIN TRY BEGIN TRAN; INSERT Once VALUES (1); INSERT Once VALUES (1); COMMIT; END TRY
+BEGIN CATCH SELECT XACT_STATE(); COMMIT; END CATCH
+GO
+EXEC Twice;
+SELECT COUNT(*) FROM Once;
+GO
+-- => rows [[1]]
+-- => rows [[1]]

@@ -191,3 +191,11 @@ select @a, @b, @c
 go
 -- => rows [[11, 1, 3]]
 -- => rows [[1, 3, 11]]
+
+-- case: a procedure whose table is missing is refused
+create proc lost as select n from nowhere
+go
+exec lost
+go
+-- => error 208
+-- => error 2812
