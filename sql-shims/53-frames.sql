@@ -169,5 +169,10 @@ LANGUAGE sql
 RETURN CASE WHEN set_config('tsql.batch', 'on', true) IS NOT NULL THEN tsql.current_frame() END;
 
 CREATE OR REPLACE FUNCTION tsql.leave_batch(frame tsql.frame) RETURNS text
-LANGUAGE sql
-RETURN CASE WHEN tsql.finish(frame) THEN set_config('tsql.batch', '', true) END;
+LANGUAGE plpgsql AS $$
+BEGIN
+    IF tsql.state('tsql.abort') = 'scope' THEN
+        PERFORM tsql.leave_scope();
+    END IF;
+    RETURN CASE WHEN tsql.finish(frame) THEN set_config('tsql.batch', '', true) END;
+END $$;

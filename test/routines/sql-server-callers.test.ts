@@ -1,4 +1,5 @@
 import { Client } from 'pg';
+import { convert } from '../../src';
 import { describeOnServer, useDatabase } from '../support/database';
 import { installTsql } from '../support/tsql';
 
@@ -35,6 +36,16 @@ describe("SQL Server's procedures, from a caller that knows only SQL", () => {
   test("cannot leave the client's transaction doomed in silence", async () => {
     await query('begin; insert into account values (3, 0)');
     await expect(query('call swallow()')).rejects.toThrow('Msg 3998');
+  });
+
+  test('stop an install at an error that no catch of its batch can see', async () => {
+    const ready = 'create table gone (n int)\ngo\n';
+    const migration = await convert(`${ready}insert gone values (1)\ngo\ndelete gone`, {
+      dialect: 'mssql',
+      errors: 'continue',
+    });
+    const batch = /^DO \$\$(?:(?!^DO )[^])*DELETE FROM gone[^]*?^\$\$;/m.exec(migration.script())[0];
+    await expect(query(batch)).rejects.toThrow("Msg 208: Invalid object name 'gone'.");
   });
 
   describeOnServer('beside another connection', () => {

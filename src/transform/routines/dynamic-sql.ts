@@ -2,7 +2,7 @@ import type { Environment } from '../../analyze/environment';
 import { Facts } from '../../analyze/facts';
 import type { Unit } from '../../analyze/routines';
 import { operandsOf } from '../../analyze/routines/optional-conditions';
-import { type Filling, readingsOf, type TemplateText, templateText } from '../../analyze/routines/template-text';
+import type { Filling, TemplateText } from '../../analyze/routines/template-text';
 import { templatesAt } from '../../analyze/routines/templates';
 import { INT, type SqlType, type Typed } from '../../analyze/types';
 import { CATALOGUE, NotConverted } from '../../diagnostics';
@@ -14,6 +14,7 @@ import { SourceFile } from '../../source';
 import { mayFail, variableType } from '../expressions';
 import { convertBody } from './body';
 import { MOST_ARGUMENTS } from './cursor-rows';
+import { convertForms, Failure } from './dynamic-forms';
 import type { Effect } from './lowered';
 import { defineRoutine, isRoutineDefinition } from './routine';
 import { BodyState } from './state';
@@ -47,23 +48,13 @@ export function transformExecuteString(statement: ast.ExecuteString, state: Body
   const isParameter = (name: string): boolean => !state.variable(name)?.target.startsWith('v_');
   const isMicrosoft = dialect.library === 'mssql';
   const templates = templatesAt(statement.text, point, graph, (name) => state.variable(name), isParameter, dialect);
-  const usable: (Converted & { readonly form: TemplateText })[] = [];
-  let reason: string | undefined;
-  for (const template of templates) {
-    const forms = (isMicrosoft ? readingsOf(template) : [template]).map((reading) => templateText(reading));
-    const count = usable.length;
-    let failure: string | undefined;
-    for (const form of forms.filter((each) => each.text.trim() !== '')) {
-      const outcome = attempt(form, statement, state, bind);
-      if (typeof outcome === 'string') failure ??= outcome;
-      else usable.push({ ...outcome, form });
-    }
-    // The types rule some readings out.
-    if (usable.length === count) reason ??= failure;
-  }
+  const { usable, failures } = convertForms(templates, isMicrosoft, (form) => attempt(form, statement, state, bind));
   const [only] = usable;
-  if (!only) throw new NotConverted('dynamic-sql', statement, reason ?? 'The code does not show what the text is.');
-  if (reason !== undefined) ctx.report('dynamic-sql', statement, `One form of the text is not converted. ${reason}`);
+  if (!only)
+    throw new NotConverted('dynamic-sql', statement, failures[0]?.reason ?? 'The code does not show what the text is.');
+  // The forms include mixtures that the code never builds.
+  const failure = failures.find(({ lacksName }) => !lacksName || !isMicrosoft);
+  if (failure) ctx.report('dynamic-sql', statement, `One form of the text is not converted. ${failure.reason}`);
 
   if (usable.some(({ form }) => form.fillings.some(({ kind }) => kind === 'name')))
     ctx.report('dynamic-names', statement, 'A name in the text comes from a variable, so types are assumed.');
@@ -108,8 +99,7 @@ interface Converted {
   readonly aborts: boolean;
 }
 
-/** Gives the reason if the form cannot be converted. */
-function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, bind?: Binder): Converted | string {
+function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, bind?: Binder): Converted | Failure {
   const { program, summaries } = parent;
   // A string looks in its user's default schema, not in its procedure's.
   const owner = program.options.dialect.hasSchemas ? undefined : parent.env.owner;
@@ -118,9 +108,9 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   const statements = batches.flatMap((batch) => batch.statements);
   const [first] = statements;
   if (form.text.trimStart().startsWith('hole$') && first?.kind === 'execute')
-    return 'The command itself comes from a variable.';
+    return new Failure('The command itself comes from a variable.');
   const [error] = batches.flatMap((batch) => batch.errors);
-  if (error) return `With its variables taken as names or values, it does not parse: ${error.message}`;
+  if (error) return new Failure(`With its variables taken as names or values, it does not parse: ${error.message}`);
 
   if (
     first &&
@@ -142,11 +132,11 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   const conduct = program.conductOf(statements);
   const controls = (['begins', 'saves', 'commits'] as const).some((trait) => conduct.traits.has(trait));
   if (controls || conduct.traits.has('rolls back') || summaries.callsDirectly(conduct, 'rolls back')) {
-    return 'It begins, ends or may roll back a transaction.';
+    return new Failure('It begins, ends or may roll back a transaction.');
   }
 
   const hasNames = form.fillings.some((filling) => filling.kind === 'name');
-  let problem: string | undefined;
+  let problem: Failure | undefined;
   const env: Environment = {
     ...parent.env,
     owner,
@@ -154,7 +144,9 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
     facts: new Facts(),
     isPlaceholder: (name) => name.includes('hole$'),
     report: (code, _, message) => {
-      if (CATALOGUE[code].level === 'manual') problem ??= message;
+      const reason = message.replace(/hole\$\d+\$/g, 'a name from a variable');
+      if (CATALOGUE[code].level === 'manual')
+        problem ??= new Failure(reason, code === 'unknown-column' || code === 'unknown-prefix');
       else if (!message.includes('hole$')) parent.env.report(code, at, message);
     },
     reportOnce: (code, _, message) => parent.env.reportOnce(code, at, message),
@@ -175,7 +167,7 @@ function attempt(form: TemplateText, at: ast.ExecuteString, parent: BodyState, b
   const checkpoint = env.catalog.checkpoint();
   const { block, aborts } = convertBody(state);
   if (hasNames || problem !== undefined) env.catalog.restore(checkpoint);
-  if (problem !== undefined) return problem.replace(/hole\$\d+\$/g, 'a name from a variable');
+  if (problem !== undefined) return problem;
 
   for (const [key, name] of state.calls) if (!name.name.includes('hole$')) parent.calls.set(key, name);
   parent.resultSets.push(...state.resultSets.map((set) => ({ ...set, certain: false })));

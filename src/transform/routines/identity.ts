@@ -16,7 +16,7 @@ export function tracksIdentity(state: BodyState): boolean {
 }
 
 /** What a trigger inserts shows outside it only in SQL Server's `@@identity`, and never in `scope_identity()`. */
-function showsTriggerIdentity({ program }: BodyState): boolean {
+export function showsTriggerIdentity({ program }: BodyState): boolean {
   const { graph, options } = program;
   const isRead = (): boolean =>
     graph
@@ -47,16 +47,19 @@ export function withIdentity(
   const { unit, mode, summaries, program, ctx } = state;
   if (!program.options.dialect.triggerIdentityShows || statement.kind === 'set-variables' || !tracksIdentity(state))
     return statements;
-  const result = [...statements];
+  const firesInserter = (): boolean => summaries.calls(program.conductOf(statement), 'inserts');
+  let result = statements;
   const { traits } = mode === 'driven' ? unit.vertex : unit.conduct;
   if (traits.has('reads @@scope_identity') && (statement.kind === 'insert' || statement.kind === 'merge')) {
     const { name } = statement.target;
     const table = ctx.localRelation(name.name) ?? ctx.catalog.relation(name, ctx);
     // With no identity column, what a callee inserted before would pass for this statement's.
-    if (table?.kind === 'view' || table?.columns.some((column) => column.identity) !== false)
-      result.push(...keepScopeIdentity(state));
+    if (table?.kind === 'view' || table?.columns.some((column) => column.identity) !== false) {
+      const isCertain = statement.kind === 'insert' && statement.source.kind === 'values' && !firesInserter();
+      result = isCertain ? [...statements, ...keepScopeIdentity(state)] : keepIfInserted(statements, state);
+    }
   }
-  if (!showsTriggerIdentity(state) || !summaries.calls(program.conductOf(statement), 'inserts')) return result;
+  if (!showsTriggerIdentity(state) || !firesInserter()) return result;
   const take = (wanted: pg.Expression): pg.Statement => b.perform(b.shim('take_trigger_identity', wanted));
   return [take(b.FALSE), ...result, take(b.TRUE)];
 }
@@ -64,4 +67,16 @@ export function withIdentity(
 function keepScopeIdentity(state: BodyState): pg.Statement[] {
   const keep = b.perform(b.shim('keep', { kind: 'array', elements: [KEPT, b.cast(latestIdentity(), TEXT)] }));
   return [b.assign(scopeIdentity(state), latestIdentity()), ...(state.mode === 'driven' ? [keep] : [])];
+}
+
+/** After `insert … select … where not exists`, the latest value can be that of an earlier call. */
+function keepIfInserted(statements: readonly pg.Statement[], state: BodyState): pg.Statement[] {
+  const earlier = state.helper('earlier_identity', NUMERIC);
+  const set = (value: pg.Expression): pg.Statement => b.perform(b.shim('set_identity', value));
+  return [
+    b.assign(earlier, b.shim('identity')),
+    set(b.NULL),
+    ...statements,
+    b.ifThen(b.isNull(latestIdentity()), [set(b.variable(earlier))], keepScopeIdentity(state)),
+  ];
 }

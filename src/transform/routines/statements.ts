@@ -118,7 +118,7 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
     case 'goto':
     case 'break':
     case 'continue':
-      if (state.graph.after(state.point)[0]?.kind === 'jump') return jumpOutOfCatch(statement, state);
+      if (hasTarget(statement, state)) return jumpOutOfCatch(statement, state);
       throw new NotConverted(NOWHERE_TO_GO[statement.kind], statement, `This ${statement.kind} has nowhere to go.`);
     case 'label':
       throw new NotConverted('duplicate-label', statement, `The label ${statement.name} is used twice.`);
@@ -145,6 +145,13 @@ function transformAlone(statement: ast.Statement, state: BodyState): Effect {
     default:
       return transformDefinition(statement, state);
   }
+}
+
+/** The jump after one that has none can be that of a TRY's end. */
+function hasTarget(statement: ast.Goto | ast.Break | ast.Continue, { graph, point }: BodyState): boolean {
+  const [next] = graph.after(point);
+  const wanted = statement.kind === 'goto' ? statement.label.toLowerCase() : 'repeat';
+  return next?.kind === 'jump' && next.target.name.toLowerCase() === wanted;
 }
 
 function transformCall(exec: ast.Execute, state: BodyState): Effect {

@@ -206,3 +206,14 @@ GO
 -- => rows [[1]]
 -- => error 3609
 -- => rows [[0, 1]]
+
+-- case: a break at the end of a try still needs a loop
+BEGIN TRY PRINT 'not reached'; BREAK; END TRY BEGIN CATCH END CATCH
+GO
+-- => error 135
+
+-- case: a system procedure's error reaches the catch
+BEGIN TRY EXEC sp_dropextendedproperty 'Nothing'; PRINT 'not reached'; END TRY
+BEGIN CATCH SELECT ERROR_NUMBER(); END CATCH
+GO
+-- => rows [[15217]]

@@ -81,3 +81,25 @@ EXEC Other.Counts;
 GO
 -- => rows [[0]]
 -- => rows [[3]]
+
+-- case: a list that holds more than values is refused, where SQL Server would run it
+CREATE PROCEDURE Listed @ids varchar(50) AS EXEC ('SELECT Id FROM Item WHERE Id IN (' + @ids + ')');
+GO
+EXEC Listed '1) OR (1 = 1';
+GO
+-- => error "This dynamic SQL fits no template that was converted: SELECT Id FROM Item WHERE Id IN (1) OR (1 = 1)"
+
+-- case: a filter needs a join that the same flag adds
+CREATE PROCEDURE Joined @pairs bit AS
+DECLARE @sql nvarchar(max) = 'SELECT COUNT(*) FROM Item a';
+IF @pairs = 1 SET @sql += ' CROSS JOIN Item b';
+SET @sql += ' WHERE 1 = 1';
+IF @pairs = 1 SET @sql += ' AND b.Id > 1';
+IF @pairs = 0 SET @sql += ' AND a.Id > 1';
+EXEC (@sql);
+GO
+EXEC Joined 1;
+EXEC Joined 0;
+GO
+-- => rows [[6]]
+-- => rows [[2]]

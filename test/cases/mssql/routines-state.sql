@@ -100,3 +100,26 @@ SELECT COUNT(*) FROM Once;
 GO
 -- => rows [[1]]
 -- => rows [[1]]
+
+-- case: an insert of no rows leaves scope_identity as this scope had it
+CREATE PROCEDURE AddOnce AS
+INSERT Orders (Note) SELECT 'a' WHERE NOT EXISTS (SELECT * FROM Orders);
+SELECT SCOPE_IDENTITY(), @@IDENTITY;
+GO
+EXEC AddOnce;
+EXEC AddOnce;
+GO
+-- => rows [[1, 1]]
+-- => rows [[null, 1]]
+
+-- case: a rollback in a catch keeps @@identity, and what output has stored
+CREATE PROCEDURE Fails AS
+DECLARE @ids TABLE (Id int);
+BEGIN TRY BEGIN TRAN; INSERT Audit (Note) VALUES ('a'); DELETE Audit OUTPUT deleted.Id INTO @ids;
+  INSERT Orders (Note) VALUES ('far too long'); COMMIT;
+END TRY
+BEGIN CATCH ROLLBACK; SELECT @@IDENTITY, Id FROM @ids; END CATCH
+GO
+EXEC Fails;
+GO
+-- => rows [[100, 100]]
