@@ -132,6 +132,7 @@ export const MICROSOFT_SIGNATURES = {
   json_path_exists: { arity: [2, 2], returns: INT, fails: true },
   json_query: { arity: [1, 2], returns: NVARCHAR, nullable: true, fails: true },
   json_value: { arity: [2, 2], returns: { ...NVARCHAR, length: 4000 }, nullable: true, fails: true },
+  'openjson bytes': { arity: [2, 2], returns: { base: 'varbinary' }, nullable: true, fails: true },
   'openjson column': { arity: [2, 2], returns: NVARCHAR, nullable: true, fails: true },
 
   // Bits and hashes

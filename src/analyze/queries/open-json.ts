@@ -1,4 +1,3 @@
-import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { columnOf, derivedOf, itemOf, stringOf } from './pivots';
 
@@ -10,11 +9,9 @@ export function expandOpenJson(node: ast.FunctionTable, schema: readonly ast.Jso
   const at = { start: node.start, end: node.end };
   const alias = 'json_row';
   const items = schema.map(({ name, type, path = `$.${JSON.stringify(name.name)}`, asJson }) => {
-    if (/binary|image/i.test(type.name)) {
-      throw new NotConverted('unsupported-syntax', type, 'A binary column of openjson is not converted.');
-    }
     const args = [columnOf('value', alias, name), stringOf(path, name)];
-    const operand: ast.Call = { ...node.call, name: asJson ? 'json_query' : 'openjson column', args };
+    const reader = asJson ? 'json_query' : /binary$/i.test(type.name) ? 'openjson bytes' : 'openjson column';
+    const operand: ast.Call = { ...node.call, name: reader, args };
     return itemOf({ kind: 'convert', type, operand, orNull: false, start: name.start, end: type.end }, name.name);
   });
   const rows: ast.FunctionTable = {

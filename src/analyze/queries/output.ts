@@ -21,20 +21,21 @@ export function analyzeOutput(
 ): Output | undefined {
   const { output, kind } = statement;
   if (!output) return undefined;
-  if (base || target.relation !== relation) {
-    throw new NotConverted('unsupported-syntax', output, 'output is not converted for a change through this view.');
+  if (!base && target.relation !== relation) {
+    throw new NotConverted('unsupported-syntax', output, 'output is not converted for an insert through this view.');
   }
-  const pseudo = (name: string, alias: string, columns = relation.columns): Table => ({
+  const pseudo = (name: string, alias: string, columns = target.columns): Table => ({
     name,
     correlated: true,
     alias,
     columns,
-    open: columns === relation.columns && target.open,
+    open: columns === target.columns && target.open,
   });
-  // RETURNING has the new row of an update. The old one comes from a second copy of the table.
+  // RETURNING has the new row of an update. The old one comes from a second copy of the table, or from the view's query.
   const inserted =
     kind === 'delete' ? undefined : pseudo('inserted', kind === 'insert' ? relation.target.name : target.alias);
-  const deleted = kind === 'insert' ? undefined : pseudo('deleted', kind === 'delete' ? target.alias : 'old_row');
+  const deleted =
+    kind === 'insert' ? undefined : pseudo('deleted', kind === 'delete' || base ? target.alias : 'old_row');
   const action = kind === 'merge' ? pseudo('', 'merge_action', [ACTION]) : undefined;
   const own = [inserted, deleted, action].filter((table) => table !== undefined);
   const others = rows.tables.filter(

@@ -13,7 +13,7 @@ import { type Search, transformSearch } from './search';
 import { emptyText } from './text';
 import { updateAssigning } from './update-variables';
 import { assignedBy } from './variables';
-import { changedTable, readingBase } from './views';
+import { changedTable, readingBase, readingInserted } from './views';
 
 export interface Setting {
   readonly column: Column;
@@ -69,6 +69,8 @@ export function transformUpdate(statement: ast.Update, ctx: RoutineContext): Tra
   }
   const plain = (): pg.Statement[] => {
     const update = updateOf(change, transformSettings(settings, change, search.ctx), search);
+    const { base, output } = change;
+    if (base) return runChange(update, output, statement, readingInserted(output?.inserted, base, ctx));
     return runChange(withOldRows(update, change.target, change.output, statement, ctx), change.output, statement, ctx);
   };
   const statements = assigned.length > 0 ? updateAssigning(statement, change, settings, assigned, search) : plain();

@@ -2,6 +2,7 @@ import type { Change, ViewBase } from '../../analyze/queries/facts';
 import { bindingOf } from '../../analyze/queries/references';
 import { claimName } from '../../analyze/queries/tables';
 import type { Table } from '../../analyze/scope';
+import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -20,6 +21,21 @@ export function readingBase(target: Table, { columns }: ViewBase, ctx: Context):
     const binding = bindingOf(node, ctx);
     const column = binding?.table === target ? columns.get(binding.column.target) : undefined;
     return column && b.column(column.target, BASE);
+  });
+}
+
+/** The context for an update's `output`, whose `inserted` is the row that was changed. */
+export function readingInserted<C extends Context>(inserted: Table | undefined, { columns }: ViewBase, ctx: C): C {
+  return substituting(ctx, (node) => {
+    const binding = bindingOf(node, ctx);
+    if (!binding || binding.table !== inserted) return undefined;
+    const column = columns.get(binding.column.target);
+    if (column) return b.column(column.target, BASE);
+    throw new NotConverted(
+      'unsupported-syntax',
+      node,
+      `${binding.column.name} is not a column of the table that changes.`,
+    );
   });
 }
 

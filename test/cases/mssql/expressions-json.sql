@@ -34,11 +34,13 @@ declare @j nvarchar(max) = '[{"Id": 7, "at": {"day": "2020-01-02T10:00:00"}, "ok
 select * from openjson(@j) with (Id int, day date '$.at.day', ok bit, lines nvarchar(max) as json)
 select o.Id, l.n from openjson(@j) with (Id int, lines nvarchar(max) as json) o outer apply openjson(o.lines) with (n tinyint) l order by 1, 2
 select * from openjson('{"first name": "Ann"}') with ([first name] varchar(2))
+select cast(b as varchar) from openjson('{"b": "TmFtZQ=="}') with (b varbinary(max))
 select sum(v) from openjson('[1, 2]') with (v int '$')
 select * from openjson(@j) with (Id int 'strict $.Id')
 -- => rows [[7, "2020-01-02", 1, "[{\"n\": 1}, {\"n\": 2}]"], [null, null, null, null]]
 -- => rows [[null, null], [7, 1], [7, 2]]
 -- => rows [["An"]]
+-- => rows [["Name"]]
 -- => rows [[3]]
 -- => error 13608
 

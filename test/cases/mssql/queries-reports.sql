@@ -204,3 +204,18 @@ set identity_insert down off
 insert down values (3)
 select id from down where n = 3
 -- => rows [[-11]]
+
+-- case: output of a change to a common table
+declare @taken table (id int, was int, n int);
+with head as (select top (1) id, n as amount from s with (updlock, readpast) order by id desc)
+update head set amount += 1 output inserted.id, deleted.amount, inserted.amount into @taken;
+select * from @taken;
+with ranked as (select *, row_number() over (order by n desc) as r from s) delete ranked output deleted.area, deleted.r where r = 3;
+with head as (select top (1) * from s order by id) delete head output deleted.*;
+with head as (select top (1) * from s order by id) update h set item = v.item output inserted.*, v.item from head h, (values ('z')) v (item);
+select count(*) from s
+-- => rows [[4, 8, 9]]
+-- => rows [["North", 3]]
+-- => rows [[1, "north", "a", 1]]
+-- => rows [[3, "south", "z", 4, "z"]]
+-- => rows [[2]]

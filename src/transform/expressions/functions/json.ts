@@ -96,5 +96,7 @@ export const JSON_FUNCTIONS = {
   json_path_exists: reading('mssql_json_path_exists'),
   json_query: reading('mssql_json_query'),
   json_value: reading('mssql_json_value'),
+  'openjson bytes': (call) =>
+    b.call('decode', b.shim('mssql_json_scalar', call.text(0), call.text(1)), b.string('base64')),
   'openjson column': reading('mssql_json_scalar'),
 } satisfies Record<string, Translation>;
