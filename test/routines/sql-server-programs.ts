@@ -34,7 +34,7 @@ const simple = weighted(
   [2, of('begin')],
   [2, of('commit')],
   [2, of('rollback', { name: fc.constantFrom('', '', 'a') })],
-  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'return', 'break', 'continue'].map((kind) => [
+  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'relent', 'return', 'break', 'continue'].map((kind) => [
     1,
     of(kind),
   ]),
@@ -107,7 +107,7 @@ const callsOnly = fc.array(
 /** With no TRY above it, a procedure that calls no other keeps no state until something fails. */
 const leafOnly = fc
   .tuple(
-    fc.array(weighted([2, of('abort')], [1, insert]), { maxLength: 1 }),
+    fc.array(weighted([2, of('abort')], [1, of('relent')], [1, insert]), { maxLength: 2 }),
     usual(weighted([6, insert], [1, simple])),
     statements(1),
     fc.boolean(),
@@ -149,6 +149,7 @@ function print(list, index) {
       rethrow: 'throw',
       convert: `set @e = cast(@word as int)${CHECKED}`,
       abort: 'set xact_abort on',
+      relent: 'set xact_abort off',
       if: then && `if ${test} begin${inner(then)}end`,
       while: body && `while @fuel > 0 begin set @fuel -= 1;${inner(body)}end`,
       try: handler && `begin try${inner(body)}end try begin catch${inner(handler)}end catch`,
@@ -286,7 +287,8 @@ export class Server {
       case 'convert':
         return this.fail(245, 'transaction', depth);
       case 'abort':
-        return void (this.abortsAll = true);
+      case 'relent':
+        return void (this.abortsAll = kind === 'abort');
       case 'if':
         return CONDITIONS[test](this, frame) ? this.run(then, frame) : undefined;
       case 'while':
