@@ -1,4 +1,6 @@
 import { convert } from '../../src';
+import { verifyIn } from '../../src/database/verify';
+import { prepareMigration } from '../../src/migration';
 import { useDatabase } from '../support/database';
 import { planOf } from '../support/plans';
 import { installTsql } from '../support/tsql';
@@ -58,6 +60,25 @@ describe('comparisons that ignore case', () => {
     expect(plan).toMatch(new RegExp(`"Index Name": "\\w*${index}"`));
     expect(plan).not.toContain('Seq Scan');
     expect(plan).toMatch(query.includes('order by') ? /^(?![^]*"Sort")/ : /"Index Cond"/);
+  });
+});
+
+describe('verify', () => {
+  const db = useDatabase();
+
+  test('knows the rows that a change gives back', async () => {
+    const { units } = await prepareMigration(
+      `create table q (id int identity primary key, n int)
+       go
+       create procedure p @id int output as
+       insert q (n) output inserted.id values (1);
+       with head as (select top (1) * from q order by id) delete head output deleted.*;
+       merge q using (values (1)) v (n) on q.n = v.n
+       when matched then update set @id = q.id when not matched then insert (n) values (v.n);`,
+      { dialect: 'mssql' },
+    );
+    const { findings } = await verifyIn({ connection: db.connection, borrowed: false }, units);
+    expect(findings).toEqual([]);
   });
 });
 

@@ -1,6 +1,7 @@
 import { printDefinition } from '../../emit/definitions';
 import { printExpression } from '../../emit/expressions';
 import { isQuery, printModification, printQuery } from '../../emit/queries';
+import { select, table } from '../../emit/query-builders';
 import { printName, printType, quoteIdentifier } from '../../emit/quoting';
 import type * as pg from '../../emit/tree';
 import type { Span } from '../../source';
@@ -117,7 +118,12 @@ class Prober {
     const sql = printQuery(query, '');
     const [first] = targets;
     // A change inside WITH must stay at the top level.
-    if (first === undefined || query.with?.some(({ body }) => !isQuery(body))) return { kind: 'plan', sql, origin };
+    const hasChange = query.with?.some(({ body }) => !isQuery(body));
+    if (hasChange && this.isRecord(first)) {
+      const shape = this.query({ ...query, with: query.with?.map(withoutChange) }, targets, origin);
+      return { kind: 'scope', declarations: [], probes: [{ kind: 'plan', sql, origin }, shape] };
+    }
+    if (first === undefined || hasChange) return { kind: 'plan', sql, origin };
     if (this.isRecord(first)) return { kind: 'record', variable: quoteIdentifier(first), sql, origin };
     const types = targets.map((target) => this.types.get(target));
     if (!types.every(isScalar)) return { kind: 'plan', sql, origin };
@@ -129,6 +135,15 @@ class Prober {
   private isRecord(variable = ''): boolean {
     return this.types.get(variable)?.name === 'record';
   }
+}
+
+/** The same columns from a query, since a change inside WITH runs even under LIMIT 0. */
+function withoutChange(common: pg.CommonTable): pg.CommonTable {
+  const { body } = common;
+  if (body.kind !== 'insert' && body.kind !== 'update' && body.kind !== 'delete') return common;
+  const others = body.kind === 'update' ? body.from : body.kind === 'delete' ? body.using : [];
+  const from = [table(body.table, body.alias), ...(others ?? [])];
+  return { ...common, body: select(body.returning ?? [], { with: body.with, from }) };
 }
 
 const PSEUDO_TYPES = new Set(['record', 'trigger', 'void']);
