@@ -34,10 +34,9 @@ const simple = weighted(
   [2, of('begin')],
   [2, of('commit')],
   [2, of('rollback', { name: fc.constantFrom('', '', 'a') })],
-  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'relent', 'return', 'break', 'continue'].map((kind) => [
-    1,
-    of(kind),
-  ]),
+  ...['save', 'raiserror', 'throw', 'rethrow', 'convert', 'abort', 'relent', 'return', 'break', 'continue'].map(
+    (kind) => [1, of(kind)],
+  ),
 );
 
 const when = (test, ...then) => ({ kind: 'if', test, then });
