@@ -1,10 +1,14 @@
 // Builds what src/cli/bundled.ts runs.
-import { rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { buildSync } from 'esbuild';
 
 const load = createRequire(import.meta.url);
 const { BUNDLE, BYTECODE, runBundle } = load('../dist/cli/bundled.js');
+
+// Every command loads these, and finding their files takes a tenth of a small conversion's time.
+const JOINED = ['commander', 'picocolors'];
+const licenceOf = (name) => `/* ${name}\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}*/`;
 
 // V8 matches bytecode to its source by length alone, so an old file must never meet a new bundle.
 rmSync(BYTECODE, { force: true });
@@ -14,7 +18,11 @@ buildSync({
   outfile: BUNDLE,
   bundle: true,
   platform: 'node',
-  packages: 'external',
+  external: ['tsql2pg', ...Object.keys(load('../package.json').dependencies).filter((name) => !JOINED.includes(name))],
+  // Names stay, for stack traces. With its comments gone the file is ASCII, which Node reads far quicker.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  banner: { js: JOINED.map(licenceOf).join('\n') },
   supported: { 'dynamic-import': false },
   logLevel: 'warning',
 });

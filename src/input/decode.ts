@@ -135,7 +135,7 @@ function firstAccent(text: string): number {
 }
 
 /** What cp850's letters become in cp1252: `café` reads `caf‚`. */
-const MISREAD_LETTER = /\uFFFD|[a-z][‚ƒ„†‡ˆ‰‹]/;
+const MISREAD_LETTER = /\uFFFD|[a-z][\u201A\u0192\u201E\u2020\u2021\u02C6\u2030\u2039]/;
 
 function reportGuess(text: string, report: Report): void {
   const misread = text.search(MISREAD_LETTER);
