@@ -1,5 +1,5 @@
 import { useDatabase } from '../support/database';
-import { planOf } from '../support/plans';
+import { expectIndexUse } from '../support/plans';
 import { installTsql } from '../support/tsql';
 
 const db = useDatabase({ keep: true });
@@ -75,8 +75,5 @@ beforeAll(async () => {
 });
 
 test.each(QUERIES.map(([query, index], n) => [query, index, n] as const))('%s uses %s', async (query, index, n) => {
-  const plan = await planOf(db, `q${n}`);
-  expect(plan).toMatch(new RegExp(`"Index Name": "\\w*${index}"`));
-  expect(plan).not.toContain('Seq Scan');
-  expect(plan).toMatch(query.includes('order by') ? /^(?![^]*"Sort")/ : /"Index Cond"/);
+  await expectIndexUse(db, `q${n}`, index, query.includes('order by'));
 });

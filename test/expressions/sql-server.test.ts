@@ -2,7 +2,7 @@ import { convert } from '../../src';
 import { verifyIn } from '../../src/database/verify';
 import { prepareMigration } from '../../src/migration';
 import { useDatabase } from '../support/database';
-import { planOf } from '../support/plans';
+import { expectIndexUse } from '../support/plans';
 import { installTsql } from '../support/tsql';
 
 describe('comparisons that ignore case', () => {
@@ -56,10 +56,7 @@ describe('comparisons that ignore case', () => {
   });
 
   test.each(QUERIES.map(([query, index], n) => [query, index, n] as const))('%s uses %s', async (query, index, n) => {
-    const plan = await planOf(db, `q${n}`);
-    expect(plan).toMatch(new RegExp(`"Index Name": "\\w*${index}"`));
-    expect(plan).not.toContain('Seq Scan');
-    expect(plan).toMatch(query.includes('order by') ? /^(?![^]*"Sort")/ : /"Index Cond"/);
+    await expectIndexUse(db, `q${n}`, index, query.includes('order by'));
   });
 });
 

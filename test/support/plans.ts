@@ -11,3 +11,11 @@ export async function planOf(db: TestDatabase, procedure: string): Promise<strin
   await db.connection.query(`${explaining}; CALL ${procedure}()`);
   return String(await db.rows("SELECT current_setting('test.plan')"));
 }
+
+/** The index must give the order where the query `sorts`, and otherwise find the rows. */
+export async function expectIndexUse(db: TestDatabase, procedure: string, index: string, sorts: boolean) {
+  const plan = await planOf(db, procedure);
+  expect(plan).toMatch(new RegExp(`"Index Name": "\\w*${index}"`));
+  expect(plan).not.toContain('Seq Scan');
+  expect(plan).toMatch(sorts ? /^(?![^]*"Sort")/ : /"Index Cond"/);
+}
