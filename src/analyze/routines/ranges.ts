@@ -83,13 +83,19 @@ export function afterStatement(statement: ast.Statement, known: Knowledge): Know
   });
   for (const { variable, value } of plainAssignments(statement) ?? []) {
     const ranges = rangesOf(value, known);
-    if (ranges) next = new Map(next).set(variable.name.toLowerCase(), ranges);
+    if (ranges) next = new Map(next).set(variable.name.toLowerCase(), asStored(ranges));
   }
   for (const { name, value } of statement.kind === 'declare' ? statement.variables : []) {
     const ranges = value?.kind === 'call' ? rangesOf(value, known) : undefined;
-    if (ranges) next = new Map(next).set(name.toLowerCase(), ranges);
+    if (ranges) next = new Map(next).set(name.toLowerCase(), asStored(ranges));
   }
   return next;
+}
+
+/** The variable's type is not known here, and after `select @bit = -1`, `@bit = 1` holds. */
+function asStored(ranges: Ranges): Ranges {
+  const isKept = ranges.some(([low, high]) => low <= 1 && high >= 1) || ranges.every(([low, high]) => !low && !high);
+  return isKept ? ranges : merged([...ranges, [1, 1]]);
 }
 
 /** What holds on both of two paths. */

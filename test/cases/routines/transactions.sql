@@ -364,3 +364,17 @@ go
 exec work
 go
 -- => rows [[1]]
+
+-- case: a bit that is given another number holds 1, and the rollback that tests it undoes only its transaction
+create proc work as
+declare @undo bit
+insert entry values (1)
+begin tran
+insert entry values (2)
+select @undo = -1
+if @undo = 1 rollback tran else commit tran
+go
+exec work
+select n from entry
+go
+-- => rows [[1]]
