@@ -1,6 +1,6 @@
 import { touchesData } from '../../analyze/routines/data-access';
 import { decide, NOT_ZERO, POSITIVE } from '../../analyze/routines/ranges';
-import { type Point, sourceAt } from '../../analyze/routines/steps';
+import { type Action, type Point, sourceAt } from '../../analyze/routines/steps';
 import { literalName } from '../../analyze/routines/traits';
 import { transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
 import type { BodyState } from './state';
@@ -24,6 +24,12 @@ export function rollsBack(start: Point | undefined, state: BodyState, flow: Tran
     point = holds === undefined ? undefined : state.graph.after(point)[holds ? 0 : 1];
   }
   return false;
+}
+
+/** A table variable outlives a rollback, so no shared guard may undo a statement that can have changed one. */
+export function mayChangeTableVariable({ statement }: Action, { program }: BodyState): boolean {
+  if ('output' in statement && statement.output) return true;
+  return [...program.conductOf(statement).links].some((link) => link.includes(' @'));
 }
 
 /** Rolling back by name works only for the outermost transaction. */

@@ -4,7 +4,7 @@ import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { contains } from '../../parse/walk';
 import { INTEGER } from '../expressions/value';
-import { rollsBack } from './certain-rollbacks';
+import { mayChangeTableVariable, rollsBack } from './certain-rollbacks';
 import { type Checked, checkedAt, isQuiet } from './checks';
 import { guarded } from './guards';
 import { tracksIdentity } from './identity';
@@ -73,9 +73,9 @@ function memberAt(
 }
 
 /** A rollback leaves `@@identity` and table variables as they are, which the guard would not. */
-function mayBeUndone({ statement }: Action, state: BodyState): boolean {
-  const { traits, links } = state.program.conductOf(statement);
-  return !(traits.has('inserts') && tracksIdentity(state)) && ![...links].some((link) => link.includes(' @'));
+function mayBeUndone(action: Action, state: BodyState): boolean {
+  const setsIdentity = state.program.conductOf(action.statement).traits.has('inserts') && tracksIdentity(state);
+  return !setsIdentity && !mayChangeTableVariable(action, state);
 }
 
 /** In a shared guard, the error's variable is set only at the end, and a failure skips all that follows. */

@@ -4,7 +4,7 @@ import { type Action, allLists, type Point, type Step } from '../../analyze/rout
 import { transactionAt, type TransactionFlow } from '../../analyze/routines/transactions';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
-import { rollsBack } from './certain-rollbacks';
+import { mayChangeTableVariable, rollsBack } from './certain-rollbacks';
 import { guarded } from './guards';
 import { showsTriggerIdentity, tracksIdentity } from './identity';
 import type { Lowering } from './lowering';
@@ -21,9 +21,8 @@ export function shareTryGuards(state: BodyState, lowering: Lowering, flow: Trans
   };
   const mayBeUndone = (action: Action): boolean => {
     const { traits, links } = state.program.conductOf(action.statement);
-    if (traits.has('sends rows') || traits.has('sets') || [...links].some((link) => link.includes(' @'))) return false;
-    // A table variable that `output` has filled, and `@@identity`, outlive a rollback.
-    if ('output' in action.statement && action.statement.output) return false;
+    if (traits.has('sends rows') || traits.has('sets') || mayChangeTableVariable(action, state)) return false;
+    // `@@identity` outlives a rollback.
     if (traits.has('inserts') && showsTriggerIdentity(state) && tracksIdentity(state)) return false;
     // Undoing a block closes the cursors that it opened.
     if ([...traits].some((trait) => trait.startsWith('uses cursor '))) return false;

@@ -123,3 +123,24 @@ GO
 EXEC Fails;
 GO
 -- => rows [[100, 100]]
+
+-- case: rows that output gave a table variable outlive a later statement's failure and rollback
+CREATE TABLE Once (N int PRIMARY KEY);
+GO
+CREATE PROCEDURE Twice AS
+DECLARE @seen TABLE (N int);
+BEGIN TRAN;
+INSERT Once OUTPUT inserted.N INTO @seen VALUES (1);
+IF @@ERROR <> 0 GOTO failed;
+INSERT Once VALUES (1);
+IF @@ERROR <> 0 GOTO failed;
+COMMIT;
+RETURN;
+failed:
+ROLLBACK;
+SELECT COUNT(*) FROM @seen;
+GO
+EXEC Twice;
+GO
+-- => error 2627
+-- => rows [[1]]
