@@ -40,7 +40,7 @@ const LAYERS = {
   'src/transform': ['*', ['expressions', 'queries'], 'system', 'schema', 'dml', 'statements', 'routines'],
   'src/project': ['*', 'outline', 'model', 'final-state', 'objects', 'routines', 'install-order', 'batches', 'index'],
   'src/session': ['*', 'translate'],
-  'src/gateway': ['backend', 'wire', ['tds5', 'tds7'], '*'],
+  'src/gateway': ['backend', 'wire', 'connection', ['tds5', 'tds7'], '*'],
   'src/output': ['migration', 'report', 'install', '*'],
   'src/database': ['*', 'embedded', 'server', 'container', 'engine', 'run', 'scratch', 'verify', 'syntax-check'],
 };
