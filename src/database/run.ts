@@ -106,7 +106,7 @@ class Runner {
         .filter(({ level }) => level !== 'note')
         .map((found) => ({ type: 'diagnostic', ...found }) as const),
     );
-    const failure = await driver.execute(compiled.parts.map(printScript));
+    const failure = await driver.execute(compiled.parts.map((each) => printScript(each)));
     if (failure) compiled.undoDefinitions();
     this.session.follow(segment, driver.outcome);
     this.report(failure);

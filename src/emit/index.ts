@@ -1,1 +1,2 @@
 export { printBlock, printScript, printStatements } from './procedural';
+export type { LineMap } from './lines';

@@ -2,6 +2,7 @@ import { countStep } from '../memory';
 import { dollarQuote, printComment } from './comments';
 import { printDefinition } from './definitions';
 import { printCondition, printExpression } from './expressions';
+import { type LineMap, Lines } from './lines';
 import { isQuery, printModification, printQuery } from './queries';
 import { printName, printType, quoteIdentifier, quoteString } from './quoting';
 import { printRoutineHead, printTrigger } from './routines';
@@ -9,56 +10,62 @@ import type * as pg from './tree';
 
 const STEP = '    ';
 
-/** Statements for psql or a client. One that takes several lines is set off by blank lines. */
-export function printScript(statements: readonly pg.ScriptStatement[]): string {
-  const lines: string[] = [];
+/** Statements for psql or a client. One that takes several lines is set off by blank lines. `map` is filled in. */
+export function printScript(statements: readonly pg.ScriptStatement[], map?: LineMap): string {
+  const lines = new Lines(map);
   let wasLong = false;
   for (const statement of statements) {
-    const text = printStatements([statement], '');
+    const own = lines.nested();
+    writeAll([statement], '', own);
+    const text = own.text();
     const isLong = statement.kind !== 'comment' && text.includes('\n');
     if (lines.length > 0 && (wasLong || isLong || statement.blankLineBefore)) lines.push('');
-    lines.push(text);
+    lines.embed(text, own);
     wasLong = isLong;
   }
-  return lines.length > 0 ? `${lines.join('\n')}\n` : '';
+  return lines.length > 0 ? `${lines.text()}\n` : '';
 }
 
 export function printStatements(statements: readonly pg.Statement[], indent: string): string {
-  const lines: string[] = [];
+  const lines = new Lines();
   writeAll(statements, indent, lines);
-  return lines.join('\n');
+  return lines.text();
 }
 
 export function printBlock(block: pg.Block, indent = ''): string {
   return printStatements([block], indent);
 }
 
-function writeAll(statements: readonly pg.Statement[], indent: string, lines: string[]): void {
+function writeAll(statements: readonly pg.Statement[], indent: string, lines: Lines): void {
   const first = lines.length;
+  const outer = lines.origin;
   for (const statement of statements) {
     countStep();
     if (statement.blankLineBefore && lines.length > first) lines.push('');
     for (const comment of statement.comments ?? []) writeComment(comment, indent, lines);
+    lines.origin = statement.origin ?? outer;
     write(statement, indent, lines);
     if (statement.trailingComment !== undefined) writeTrailing(statement.trailingComment, indent, lines);
+    lines.origin = outer;
   }
 }
 
-function writeTrailing(text: string, indent: string, lines: string[]): void {
+function writeTrailing(text: string, indent: string, lines: Lines): void {
   const [head = '', ...rest] = printComment(text, indent);
-  lines.push(`${lines.pop() ?? ''} ${head.trimStart()}`, ...rest);
+  lines.extend(` ${head.trimStart()}`);
+  for (const line of rest) lines.push(line);
 }
 
-function writeComment(text: string, indent: string, lines: string[]): void {
+function writeComment(text: string, indent: string, lines: Lines): void {
   for (const line of printComment(text, indent)) lines.push(line);
 }
 
-function writeBody(statements: readonly pg.Statement[], indent: string, lines: string[]): void {
+function writeBody(statements: readonly pg.Statement[], indent: string, lines: Lines): void {
   writeAll(statements, indent + STEP, lines);
   if (statements.every((statement) => statement.kind === 'comment')) lines.push(`${indent}${STEP}NULL;`);
 }
 
-function write(statement: pg.Statement, indent: string, lines: string[]): void {
+function write(statement: pg.Statement, indent: string, lines: Lines): void {
   switch (statement.kind) {
     case 'comment':
       return writeComment(statement.text, indent, lines);
@@ -68,7 +75,10 @@ function write(statement: pg.Statement, indent: string, lines: string[]): void {
       return writeBlock(statement, indent, lines);
     case 'if':
       statement.arms.forEach((arm, at) => {
+        const whole = lines.origin;
+        lines.origin = arm.origin ?? whole;
         lines.push(`${indent}${at === 0 ? 'IF' : 'ELSIF'} ${printCondition(arm.condition, indent)} THEN`);
+        lines.origin = whole;
         writeBody(arm.body, indent, lines);
       });
       if (statement.otherwise?.length) {
@@ -89,12 +99,18 @@ function write(statement: pg.Statement, indent: string, lines: string[]): void {
       lines.push(`${indent}${loopHead(statement, indent)}`);
       writeBody(statement.body, indent, lines);
       return void lines.push(`${indent}END LOOP;`);
+    case 'do': {
+      const body = bodyOf(statement.body, indent, lines);
+      return lines.embed(`${indent}DO ${dollarQuote(body.text())};`, body, 1);
+    }
+    case 'createRoutine':
+      return writeRoutine(statement, indent, lines);
     default:
       lines.push(`${indent}${simple(statement, indent)};`);
   }
 }
 
-function writeBlock(block: pg.Block, indent: string, lines: string[]): void {
+function writeBlock(block: pg.Block, indent: string, lines: Lines): void {
   if (block.label) lines.push(`${indent}<<${quoteIdentifier(block.label)}>>`);
   if (block.declarations?.length) lines.push(`${indent}DECLARE`);
   for (const { name, type, collation, value, comment } of block.declarations ?? []) {
@@ -135,7 +151,10 @@ function expressions(list: readonly pg.Expression[], indent: string): string {
   return list.map((each) => printExpression(each, indent)).join(', ');
 }
 
-type Simple = Exclude<pg.Statement, { kind: 'comment' | 'printed' | 'block' | 'if' | 'switch' | 'loop' | 'forQuery' }>;
+type Simple = Exclude<
+  pg.Statement,
+  { kind: 'comment' | 'printed' | 'block' | 'if' | 'switch' | 'loop' | 'forQuery' | 'do' | 'createRoutine' }
+>;
 
 function simple(statement: Simple, indent: string): string {
   switch (statement.kind) {
@@ -196,10 +215,6 @@ function simple(statement: Simple, indent: string): string {
       return statement.kind.toUpperCase();
     case 'call':
       return `CALL ${printName(statement.name)}(${expressions(statement.args, indent)})`;
-    case 'do':
-      return `DO ${dollarQuote(printBlock(statement.body, indent))}`;
-    case 'createRoutine':
-      return printRoutine(statement, indent);
     case 'createTrigger':
       return printTrigger(statement, indent);
     case 'insert':
@@ -213,13 +228,26 @@ function simple(statement: Simple, indent: string): string {
   }
 }
 
-function printRoutine(routine: pg.CreateRoutine, indent: string): string {
-  const { body } = routine;
+function bodyOf(block: pg.Block, indent: string, outer: Lines, pragma?: string): Lines {
+  // A routine that other code creates came from a string, so its origins are not places in the file.
+  const lines = indent === '' ? outer.nested() : new Lines();
+  if (pragma) lines.push(pragma);
+  writeAll([block], indent, lines);
+  return lines;
+}
+
+function writeRoutine(routine: pg.CreateRoutine, indent: string, lines: Lines): void {
+  const { body, name, prefersColumns } = routine;
   const head = `${printRoutineHead(routine, indent)}\n${indent}`;
   if (body.kind === 'block') {
-    const pragma = routine.prefersColumns ? '#variable_conflict use_column\n' : '';
-    return `${head}AS ${dollarQuote(pragma + printBlock(body, indent))}`;
+    const inner = bodyOf(body, indent, lines, prefersColumns ? '#variable_conflict use_column' : undefined);
+    return lines.embed(`${indent}${head}AS ${dollarQuote(inner.text())};`, inner, 1, name);
   }
+  if (indent === '') lines.expect(name);
+  lines.push(`${indent}${printSqlRoutine(routine, body, head, indent)};`);
+}
+
+function printSqlRoutine(routine: pg.CreateRoutine, body: pg.SqlBody, head: string, indent: string): string {
   const remarks = (at: string): string[] => (body.comments ?? []).flatMap((comment) => printComment(comment, at));
   if (body.kind === 'return')
     return head + [...remarks(indent), `${indent}RETURN ${printExpression(body.value, indent)}`].join('\n').trimStart();

@@ -1,4 +1,5 @@
 import type { Diagnostic } from '../../diagnostics';
+import type { LineMap } from '../../emit';
 import type { Skipped } from '../../input';
 import type { CompileOptions } from '../../options';
 import type { Project, ProjectObject, Status, Step } from '../../project/model';
@@ -9,6 +10,8 @@ export interface Unit extends Step {
   /** Inside the output folder. */
   readonly path: string;
   readonly sql: string;
+  /** Where the lines of the generated file came from, in its object's source. It says nothing of an override. */
+  readonly lines?: LineMap;
   /** Where `sql` comes from, if it is hand-written. `statements` is then what it replaced. */
   readonly override?: SourceFile;
 }

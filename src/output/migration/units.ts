@@ -1,5 +1,5 @@
 import { parse } from 'node:path';
-import { printScript } from '../../emit';
+import { type LineMap, printScript } from '../../emit';
 import { fingerprint } from '../../fingerprint';
 import type { ObjectKind, Phase, Project, ProjectObject, Step } from '../../project/model';
 import { isTrimmedIndexName } from '../../transform/names';
@@ -33,6 +33,7 @@ const LATER_FOLDERS: Record<Phase, string> = {
 };
 
 const FINGERPRINT_PREFIX = '-- Source fingerprint: ';
+const HEADER_LINES = 2;
 
 /** Gives each step a file, and one to each object that cannot install. */
 export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
@@ -40,12 +41,17 @@ export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
   const seen = new Set<ProjectObject>();
   const unitOf = (step: Step): Unit => {
     const { object, phase } = step;
-    const sql = printScript(step.statements);
-    if (!object) return { ...step, path: paths.claim('', phase === 'tables' ? 'schemas' : phase), sql };
+    if (!object) {
+      const path = paths.claim('', phase === 'tables' ? 'schemas' : phase);
+      return { ...step, path, sql: printScript(step.statements) };
+    }
+    const lines: LineMap = { start: HEADER_LINES + 1, runs: [], routines: [] };
+    const sql = printScript(step.statements, lines);
     const folder = seen.has(object) ? LATER_FOLDERS[phase] : KINDS[object.kind].folder;
     seen.add(object);
     const path = paths.claim(`${folder}/`, fileName(object));
-    return { ...step, path, sql: `${FINGERPRINT_PREFIX}${sourceFingerprint(object, step.statements, sql)}\n\n${sql}` };
+    const header = `${FINGERPRINT_PREFIX}${sourceFingerprint(object, step.statements, sql)}\n\n`;
+    return { ...step, path, sql: header + sql, lines };
   };
   const units = project.steps.map(unitOf);
   const leftOut = project.objects
