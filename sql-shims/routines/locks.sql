@@ -11,40 +11,47 @@ CREATE OR REPLACE FUNCTION tsql.lock_all_keys(relation regclass) RETURNS void
 LANGUAGE sql
 RETURN pg_advisory_xact_lock(1953722733, relation::oid::integer);
 
--- Case and trailing blanks are ignored, since a collation may ignore them.
-CREATE OR REPLACE FUNCTION tsql.key_hash(relation regclass, key_column text, value text) RETURNS bigint
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN hashtextextended(
-    coalesce(lower(rtrim(value COLLATE tsql.letters)), ''), hashtextextended(key_column, relation::oid::bigint));
-
--- Locks a value of a column, whether or not a row has it. The server has room for only some thousands of locks, so a
--- transaction that has taken 500 tries for the whole table, as the source servers do.
--- It is one expression so that it is inlined, and CASE gives the steps their order.
-CREATE OR REPLACE FUNCTION tsql.lock_key(relation regclass, key_column text, value text, shared boolean DEFAULT false)
-RETURNS void
+-- The server has room for only some thousands of locks, so a transaction that has taken 500 tries for the whole table,
+-- as the source servers do. It is one expression so that it is inlined, and CASE gives the steps their order.
+CREATE OR REPLACE FUNCTION tsql.lock_spelling(relation regclass, key_column text, spelling text, shared boolean)
+RETURNS boolean
 LANGUAGE sql
 RETURN CASE
     WHEN octet_length(set_config(
             'tsql.key_locks', left(coalesce(current_setting('tsql.key_locks', true), '') || '.', 500), true)) = 500
-        AND pg_try_advisory_xact_lock(1953722733, relation::oid::integer) THEN NULL
+        AND pg_try_advisory_xact_lock(1953722733, relation::oid::integer) THEN true
     WHEN pg_advisory_xact_lock_shared(1953722733, relation::oid::integer) IS NULL THEN NULL
-    WHEN shared THEN pg_advisory_xact_lock_shared(tsql.key_hash(relation, key_column, value))
-    ELSE pg_advisory_xact_lock(tsql.key_hash(relation, key_column, value))
+    WHEN shared THEN
+        pg_advisory_xact_lock_shared(hashtextextended(spelling, hashtextextended(key_column, relation::oid::bigint))) IS NOT NULL
+    ELSE pg_advisory_xact_lock(hashtextextended(spelling, hashtextextended(key_column, relation::oid::bigint))) IS NOT NULL
 END;
+
+-- Locks a value of a column, whether or not a row has it. Case and trailing blanks are ignored, since a collation may
+-- ignore them. It gives true, so that it can stand in an assignment, which is quicker than PERFORM.
+CREATE OR REPLACE FUNCTION tsql.lock_key(relation regclass, key_column text, value text, shared boolean DEFAULT false)
+RETURNS boolean
+LANGUAGE sql
+RETURN tsql.lock_spelling(relation, key_column, coalesce(lower(rtrim(value COLLATE tsql.letters)), ''), shared);
+
+-- The same lock as for the number's text.
+CREATE OR REPLACE FUNCTION tsql.lock_key(relation regclass, key_column text, value bigint, shared boolean DEFAULT false)
+RETURNS boolean
+LANGUAGE sql
+RETURN tsql.lock_spelling(relation, key_column, coalesce(value::text, ''), shared);
 
 -- Locks values of several columns together. It also waits for a lock on any one of them.
 CREATE OR REPLACE FUNCTION tsql.lock_compound_key(
     relation regclass, key_columns text[], key_values text[], shared boolean DEFAULT false
-) RETURNS void
+) RETURNS boolean
 LANGUAGE plpgsql AS $$
 DECLARE
     whole text := '';
-    ignored text;
+    locked boolean;
 BEGIN
     FOR part IN 1..cardinality(key_columns) LOOP
-        ignored := tsql.lock_key(relation, key_columns[part], key_values[part], shared => true);
+        locked := tsql.lock_key(relation, key_columns[part], key_values[part], shared => true);
         whole := whole || coalesce(rtrim(key_values[part]), '') || ',';
     END LOOP;
-    ignored := tsql.lock_key(relation, array_to_string(key_columns, ','), whole, shared);
+    RETURN tsql.lock_key(relation, array_to_string(key_columns, ','), whole, shared);
 END
 $$;

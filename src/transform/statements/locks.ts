@@ -23,7 +23,7 @@ import type { Site } from './site';
 export function takeLocks(site: Site): pg.Statement[] {
   return (site.facts.locks.get(site.point) ?? []).flatMap((lock) => {
     // A key that names an undeclared variable is reported by the statement that it came from.
-    const statements = unlessInvalid(() => take(lock, site.ctx));
+    const statements = unlessInvalid(() => take(lock, site));
     return statements ? [{ kind: 'comment', text: reasonFor(lock) }, ...statements] : [];
   });
 }
@@ -54,12 +54,13 @@ function reasonFor(lock: Lock): string {
   }
 }
 
-function take(lock: Lock, ctx: Context): pg.Statement[] {
+function take(lock: Lock, site: Site): pg.Statement[] {
+  const { ctx } = site;
   switch (lock.kind) {
     case 'rows':
       return lock.clause ? [] : [lockRows(lock, ctx)];
     case 'keys':
-      return lockKeys(lock, ctx);
+      return lockKeys(lock, site);
     case 'highest':
       return [b.perform(b.shim('lock_next_key', regclass(lock.relation, ctx)))];
     case 'share':
@@ -100,7 +101,8 @@ function lockRows({ relation, keys, strength, onlyWaits }: RowLock, ctx: Context
 }
 
 /** Several keys are locked in sorted order, so that two calls cannot each hold one that the other needs. */
-function lockKeys({ relation, columns, keys, added }: KeyLock, ctx: Context): pg.Statement[] {
+function lockKeys({ relation, columns, keys, added }: KeyLock, site: Site): pg.Statement[] {
+  const { ctx } = site;
   const table = regclass(relation, ctx);
   if (columns.length === 0) return [b.perform(b.shim('lock_all_keys', table))];
   const call = (values: readonly pg.Expression[], shared?: pg.Expression): pg.Expression => {
@@ -117,18 +119,13 @@ function lockKeys({ relation, columns, keys, added }: KeyLock, ctx: Context): pg
         );
   };
   const all = [...keys, ...added];
-  const rows = all.map((key) => keyValues(key, ctx));
+  const rows = all.map((key) => keyValues(key, all.length === 1 && columns.length === 1, ctx));
   const allShared = keys.length === 0 ? b.TRUE : undefined;
   const [only, second] = rows;
-  if (only && !second && !only.from)
-    return [
-      b.perform(
-        call(
-          only.items.map(({ value }) => value),
-          allShared,
-        ),
-      ),
-    ];
+  if (only && !second && !only.from) {
+    const values = only.items.map(({ value }) => value);
+    return [b.assign(site.declare('locked', b.type('boolean')), call(values, allShared))];
+  }
 
   const isMixed = keys.length > 0 && added.length > 0;
   const names = [
@@ -152,8 +149,10 @@ function lockKeys({ relation, columns, keys, added }: KeyLock, ctx: Context): pg
   return [{ kind: 'performQuery', query: sorted }];
 }
 
-/** A select of the key's values, as the text that `lock_key` takes. */
-function keyValues(key: Key, ctx: Context): pg.Select {
+const SIGNED_INTEGERS: ReadonlySet<string> = new Set(['smallint', 'int', 'bigint']);
+
+/** A select of the key's values, as the text that `lock_key` takes. One that stands alone may stay an integer. */
+function keyValues(key: Key, isAlone: boolean, ctx: Context): pg.Select {
   const source = new SourceQuery(ctx);
   const table = key.source && source.table(key.source);
   const values = key.parts.map((part) => valueOf(part, table));
@@ -162,7 +161,9 @@ function keyValues(key: Key, ctx: Context): pg.Select {
   const items = key.parts.map(({ column }, at) => {
     const value = values[at] as ast.Expression;
     const typed = typeOf(value, source.ctx);
-    return q.item(keyText(transformExpression(value, source.ctx), typed, column, source.ctx));
+    const sql = transformExpression(value, source.ctx);
+    const isInteger = value.kind === 'variable' && SIGNED_INTEGERS.has(typed.type.base) && isNumber(column.type);
+    return q.item(isAlone && isInteger ? sql : keyText(sql, typed, column, source.ctx));
   });
   return table ? { ...query, items, distinct: true } : q.select(items);
 }
