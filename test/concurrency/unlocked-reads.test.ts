@@ -57,10 +57,17 @@ describe('beside another routine’s insert', () => {
     ['a count', `if (select count(*) from Shift where Doctor = @n) < 3 ${ADD}`, ADD],
     ['a look-up', `declare @w int select @w = Ward from Shift where Doctor = @n if @w is null ${ADD}`, ADD],
     ['an upsert', `update Shift set Ward = 2 where Doctor = @n if @@rowcount = 0 ${ADD}`, ADD],
+    ['a check beside dynamic SQL', ONCE, "exec ('insert Shift values (1, 1)')"],
     ['a check of another key', ONCE, `if not exists (select * from Shift where Ward = @n) insert Shift values (1, @n)`],
   ])('%s is flagged', async (_, body, rival) => {
     expect(await findings(body, other(rival))).toEqual([
       'This read of Shift governs the insert of Shift on line 7. q can add a row meanwhile, with an insert that takes no lock on this key.',
+    ]);
+  });
+
+  test('an update that moves a row to the key is flagged', async () => {
+    expect(await findings(ONCE, other('update Shift set Doctor = @n where Doctor = 0'))).toEqual([
+      expect.stringContaining('q can add a row meanwhile, with an update that takes no lock on this key.'),
     ]);
   });
 
@@ -74,6 +81,7 @@ describe('beside another routine’s insert', () => {
     ['both lock the key', ONCE, other(ONCE)],
     ['both lock a row first', `${LOCK} ${ONCE}`, other(`${LOCK} ${ADD}`)],
     ['the row cannot match', ONCE, other('insert Shift values (@n, 2)')],
+    ['an update leaves the sought column alone', ONCE, other('update Shift set Ward = 2 where Doctor = @n')],
     ['only the checker calls it', ONCE.replace(ADD, 'exec q @n'), other(ADD)],
     ['rows are only copied', 'insert Shift select Doctor, 2 from Shift where Doctor = @n', other(ADD)],
     ['a script loads the table', ONCE, 'insert Shift values (1, 1)'],

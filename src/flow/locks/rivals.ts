@@ -8,7 +8,7 @@ import type { Read, Write } from './accesses';
 import type { Call, PlacedWrite } from './call';
 import { addsTo, alters, isDirty, isUnique, strengthFor } from './conflicts';
 import type { KeyedRead } from './key-locks';
-import { includesColumn, isSubset, type Key, type KeyPart, relationId } from './keys';
+import { includesColumn, isConstant, isSubset, type Key, type KeyPart, relationId } from './keys';
 import { type KeyLock, type Lock, type LockPlan, STRENGTHS } from './model';
 import { needsAbsence } from './other-tables';
 import { reportUnlocked } from './unsafe';
@@ -43,19 +43,19 @@ export class Rivals {
   check({ read, point }: KeyedRead): void {
     // A unique key refuses the second row.
     if (isDirty(read) || isUnique(read)) return;
-    const inserters = this.call.summary.program.graph.vertex(eventLink('insert', read.relation.name)).callers;
-    const units = [...inserters].flatMap((vertex) => this.othersAt(vertex));
+    const units = this.writersOf(read.relation).flatMap((vertex) => this.othersAt(vertex));
     if (units.length === 0) return;
     const own = this.checkedInsert(read, point);
     let taken: readonly Lock[] | undefined;
     for (const unit of units.sort((a, b) => (a.vertex.link < b.vertex.link ? -1 : 1))) {
       const write = own ?? this.writeCheckedBy(unit, read, point);
-      if (!write || this.reported.has(write) || this.insertsOf(unit, read).length === 0) continue;
+      const [addition] = write && !this.reported.has(write) ? this.additionsOf(unit, read) : [];
+      if (!write || !addition) continue;
       const locks = (taken ??= this.heldAt(point, read));
       if ([unit, ...this.triggersOn(read.relation)].some((each) => this.waitsFor(locks, each, new Set()))) continue;
       this.reported.add(write);
       const reason = own
-        ? 'with an insert that takes no lock on this key'
+        ? `with an ${addition.operation} that takes no lock on this key`
         : 'and the two have no key in common to lock';
       return reportUnlocked(
         read,
@@ -101,13 +101,13 @@ export class Rivals {
       (read.purpose === 'existence' ? needsAbsence(read, point, writer, call) : this.isTested(point, writer));
     const isReliedOn = (write: Write): boolean => {
       const rival = this.planOf(unit).call;
-      const inserts = this.insertsOf(unit, read);
+      const additions = this.additionsOf(unit, read);
       return [...rival.governors].some(
         (each) =>
           rival
             .at(each)
             .reads.some((other) => isOf(write.relation, other) && (alters(write, other) || addsTo(write, other))) &&
-          inserts.some((insert) => rival.governs(each, insert)),
+          additions.some((addition) => rival.governs(each, addition)),
       );
     };
     return call
@@ -141,12 +141,22 @@ export class Rivals {
     );
   }
 
-  /** Its inserts of rows that the read could find. */
-  private insertsOf(unit: Unit, read: Read): PlacedWrite[] {
+  /** What inserts into the table or updates it, in its own statements or perhaps in dynamic SQL. */
+  private writersOf({ name }: Relation): Vertex[] {
+    const { graph } = this.call.summary.program;
+    const [insert, update] = [eventLink('insert', name), eventLink('update', name)];
+    const inText = graph.having('executes text').filter(({ mentions }) => mentions.has(insert));
+    return [...new Set([...graph.vertex(insert).callers, ...graph.vertex(update).callers, ...inText])];
+  }
+
+  /** Its inserts of rows that the read could find, and its updates that move a row to the value that is sought. */
+  private additionsOf(unit: Unit, read: Read): PlacedWrite[] {
     const isMissed = (values: Key): boolean => read.keys.length > 0 && read.keys.every((key) => differ(key, values));
+    const sought = read.keys.flatMap(({ parts }) => parts.filter((part) => !isConstant(part)));
+    const moves = ({ columns = [] }: Write): boolean => sought.some(({ column }) => includesColumn(columns, column));
     return this.planOf(unit)
       .call.writesTo(read.relation)
-      .filter((write) => write.point && write.operation === 'insert' && addsTo(write, read))
+      .filter((write) => write.point && addsTo(write, read) && (write.operation === 'insert' || moves(write)))
       .filter(({ values }) => values.length === 0 || !values.every(isMissed));
   }
 
