@@ -27,7 +27,7 @@ export function formatSummary(migration: Migration, colors: Colors, verbose: boo
   const { project, skipped, verification } = migration;
   const missing = project.missing
     .toSorted((a, b) => b.usedBy.length - a.usedBy.length)
-    .map(({ name, usedBy }) => `${name} (used by ${usedBy.length})`);
+    .map(({ name, kind, usedBy }) => `${name} (${kind}, used by ${usedBy.length})`);
   const sections = [
     ...causes.map((cause) => formatCause(cause, frames, colors, verbose ? Infinity : EXAMPLES[cause.level])),
     formatList(

@@ -11,6 +11,7 @@ import { Exclusions } from './final-state/exclusions';
 import { inCanonicalOrder, inGivenOrder } from './final-state/file-order';
 import { reportConnectionNeeds } from './objects/connection-needs';
 import { Drafts } from './objects/drafts';
+import { Usage } from './objects/usage';
 import { placeStatements } from './final-state/placement';
 import { finish, inDependencyOrder, inStableOrder, moveFunctionsForward, stepsOf, deduplicate } from './install-order';
 import { gatherBatches } from './batches/gather';
@@ -77,8 +78,12 @@ export function assembleProject(
   moveFunctionsForward(uses, drafts);
   const { data, roles } = draftBatches(batches, drafts, incompleteRoutines(uses, drafts), lateChanges, workspace);
 
+  const usage = new Usage(drafts);
   const finished = new Map(
-    inGivenOrder(drafts.all(), given).map((draft) => [draft, finish(draft, uses.get(draft) ?? usesOf(draft, drafts))]),
+    inGivenOrder(drafts.all(), given).map((draft) => [
+      draft,
+      finish(draft, uses.get(draft) ?? usesOf(draft, drafts), usage),
+    ]),
   );
   const objects = [...finished.values()];
   const databases = databasesOf(ddl, workspace);

@@ -11,12 +11,24 @@ export type Status = 'converted' | 'review' | 'manual';
 /** An `index` or `statement` is an object of its own only where its table is missing. A `batch` is loose code. */
 export type ObjectKind = CreatedKind | 'index' | 'statement' | 'batch';
 
+/** What the code takes a name to be. A `table` may be a view. */
+export type MissingKind =
+  'table' | 'temporary table' | 'procedure' | 'function' | 'sequence' | 'type' | 'rule' | 'default';
+
 /** A reference from one object to another. */
 export interface Use {
   readonly key: string;
   readonly name: string;
   /** Undefined where the input does not define the object. */
   readonly kind?: ObjectKind;
+  /** Set only where it does not. */
+  readonly lacks?: MissingKind;
+}
+
+/** A stretch of source text. */
+export interface Passage {
+  readonly source: SourceFile;
+  readonly span: Span;
 }
 
 export interface ProjectObject {
@@ -32,6 +44,8 @@ export interface ProjectObject {
   readonly diagnostics: readonly Diagnostic[];
   readonly source: SourceFile;
   readonly span: Span;
+  /** Its own statements: a table's indexes too, and not the definitions among a file's batches. Absent, it is `span`. */
+  readonly passages?: readonly Passage[];
   /** The statements of all its steps. For an object that cannot install, and so has no steps, its source as a comment. */
   readonly statements: readonly pg.ScriptStatement[];
   readonly uses: readonly Use[];
@@ -83,6 +97,7 @@ export interface Step {
 export interface MissingObject {
   readonly key: string;
   readonly name: string;
+  readonly kind: MissingKind;
   /** The keys of the objects that use it. */
   readonly usedBy: readonly string[];
 }

@@ -48,7 +48,9 @@ test('a missing table is named, and costs only what PostgreSQL cannot create wit
     'batch rows:3': 'converted',
     'table t': 'manual',
   });
-  expect(report.missing).toEqual([{ name: 'gone', usedBy: ['v', 'p', 'x', 'i on gone', 'rows:1', 't'] }]);
+  expect(report.missing).toEqual([
+    { name: 'gone', kind: 'table', usedBy: ['v', 'p', 'x', 'i on gone', 'rows:1', 't'] },
+  ]);
   expect(messages('not-installed')).toContain('This needs v, which is itself left out.');
   expect(await db.rows('SELECT n FROM t')).toEqual([['1']]);
 });

@@ -34,7 +34,7 @@ export interface Report {
   /** Those that belong to no object. */
   readonly diagnostics: readonly ReportDiagnostic[];
   /** Objects that the input uses but does not define. */
-  readonly missing: readonly { readonly name: string; readonly usedBy: readonly string[] }[];
+  readonly missing: readonly { readonly name: string; readonly kind: string; readonly usedBy: readonly string[] }[];
   /** Files that are not T-SQL. */
   readonly skipped: readonly { readonly path: string; readonly reason: string }[];
   /** Only from `verify`, whose failures are among the diagnostics. */
@@ -61,7 +61,11 @@ export function reportJson({ project, units, leftOut, skipped, verification }: M
       diagnostics: diagnostics.map(published),
     })),
     diagnostics: project.diagnostics.map(published),
-    missing: project.missing.map(({ name, usedBy }) => ({ name, usedBy: usedBy.map((key) => names.get(key) ?? key) })),
+    missing: project.missing.map(({ name, kind, usedBy }) => ({
+      name,
+      kind,
+      usedBy: usedBy.map((key) => names.get(key) ?? key),
+    })),
     skipped: skipped.map(({ path, reason }) => ({ path, reason })),
     verification,
   };

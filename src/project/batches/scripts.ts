@@ -47,7 +47,10 @@ export function draftBatches(
     const draft = draftOf(first, drafts);
     draft.span = { start: first.span.start, end: group.at(-1)?.span.end ?? first.span.end };
     for (const batch of group) {
-      if (batch !== first) draft.findings.push(batch.diagnostics);
+      if (batch !== first) {
+        draft.findings.push(batch.diagnostics);
+        draft.parts.push(batch);
+      }
       draft.refersTo(batch.references, batch.env);
     }
     draft.add('data', asOneScript(inDatabase(group, (batch) => withLaterTriggersDisabled(batch, triggers))));
@@ -64,12 +67,19 @@ export function draftBatches(
   return { data, roles: asOneScript(inDatabase(roles, (batch) => batch.converted)) };
 }
 
-function draftOf({ env, span, order, diagnostics }: LooseBatch, drafts: Drafts): Draft {
+function draftOf({ env, span, order, diagnostics, statements }: LooseBatch, drafts: Drafts): Draft {
   const { line } = env.source.position(span.start);
   const name = `${env.source.path.split(/[\\/]/).at(-1) ?? ''}:${line}`;
-  return drafts.add(
-    new Draft('batch', { key: `batch ${order}`, name, database: env.database }, env, span, order, diagnostics),
+  const draft = new Draft(
+    'batch',
+    { key: `batch ${order}`, name, database: env.database },
+    env,
+    span,
+    order,
+    diagnostics,
   );
+  draft.parts.push({ statements, env });
+  return drafts.add(draft);
 }
 
 function canInstall(

@@ -2,8 +2,9 @@ import type { Diagnostic } from '../../diagnostics';
 import type * as pg from '../../emit/tree';
 import type { Draft } from '../objects/draft';
 import type { Drafts } from '../objects/drafts';
+import type { Usage } from '../objects/usage';
 import { components } from '../../graph';
-import { PHASES, type ProjectObject, type Status, type Step, type Use } from '../model';
+import { type Passage, PHASES, type ProjectObject, type Status, type Step, type Use } from '../model';
 import { addTo } from '../workspace';
 
 /**
@@ -51,9 +52,9 @@ export function moveFunctionsForward(uses: ReadonlyMap<Draft, readonly Use[]>, d
   }
 }
 
-export function finish(draft: Draft, uses: readonly Use[]): ProjectObject {
+export function finish(draft: Draft, ordering: readonly Use[], usage: Usage): ProjectObject {
   const { key, name, database, owner, target } = draft.identity;
-  const diagnostics = deduplicate(withoutExplainedMissingTables(draft.findings.flat()));
+  const diagnostics = deduplicate(usage.diagnosticsOf(draft));
   const statements = [...new Set(draft.steps.values())].flat();
   const { kind, env, span, routine, batches } = draft;
   const status = statusOf(diagnostics, draft.installs);
@@ -68,8 +69,9 @@ export function finish(draft: Draft, uses: readonly Use[]): ProjectObject {
     diagnostics,
     source: env.source,
     span: { start: span.start, end: span.end },
+    passages: passagesOf(draft),
     statements,
-    uses,
+    uses: usage.of(draft, ordering),
     routine,
     batches,
   };
@@ -80,13 +82,17 @@ function statusOf(diagnostics: readonly Diagnostic[], installs: boolean): Status
   return diagnostics.some(({ level }) => level === 'review') ? 'review' : 'converted';
 }
 
-/** Drops `missing-table` where another diagnostic says that the table is defined but not installed. */
-function withoutExplainedMissingTables(diagnostics: readonly Diagnostic[]): Diagnostic[] {
-  const placeOf = ({ file, line, column }: Diagnostic): string => `${file}:${line}:${column}`;
-  const explained = new Set(
-    diagnostics.filter(({ code }) => code === 'not-installed' || code === 'uses-uninstalled').map(placeOf),
+function passagesOf({ parts }: Draft): Passage[] | undefined {
+  const passages = parts.flatMap(({ statements, env: { source } }) =>
+    statements.map(({ start, end, comments }) => ({
+      source,
+      span: {
+        start: Math.min(start, comments.leading[0]?.start ?? start),
+        end: Math.max(end, comments.trailing.at(-1)?.end ?? end),
+      },
+    })),
   );
-  return diagnostics.filter((each) => each.code !== 'missing-table' || !explained.has(placeOf(each)));
+  return passages.length > 0 ? passages : undefined;
 }
 
 /** Removes exact repeats. `letter-case` is kept once for each name, wherever it stands. */

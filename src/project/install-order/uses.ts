@@ -2,21 +2,21 @@ import { describeName } from '../../analyze/names';
 import type { MissingObject, Use } from '../model';
 import type { Draft } from '../objects/draft';
 import type { Drafts } from '../objects/drafts';
+import { describeMissing } from '../objects/mentions';
 import { isMissing } from '../objects/missing';
 import { addTo } from '../workspace';
 
 export function usesOf(draft: Draft, drafts: Drafts): Use[] {
   const uses = new Map<string, Use>();
   for (const {
-    reference: { name },
+    reference: { name, kind = 'table' },
     env,
   } of draft.references) {
-    const key = env.catalog.keyOf(name, env);
+    const used = drafts.find(name, env);
+    const key = used?.identity.key ?? env.catalog.keyOf(name, env);
     if (uses.has(key) || key === draft.identity.key) continue;
-    const used = drafts.get(key);
     if (used) uses.set(key, { key, name: used.identity.name, kind: used.kind });
-    else if (isMissing(name, env))
-      uses.set(key, { key, name: describeName({ ...name, database: name.database ?? env.database }) });
+    else if (isMissing(name, env)) uses.set(key, { key, name: describeMissing(name, env), lacks: kind });
   }
   return [...uses.values()];
 }
@@ -26,9 +26,9 @@ export function missingObjects(
 ): MissingObject[] {
   const missing = new Map<string, MissingObject & { readonly usedBy: string[] }>();
   for (const user of users) {
-    for (const { key, name, kind } of user.uses) {
-      if (kind !== undefined) continue;
-      const entry = missing.get(key) ?? { key, name, usedBy: [] };
+    for (const { key, name, lacks } of user.uses) {
+      if (lacks === undefined) continue;
+      const entry = missing.get(key) ?? { key, name, kind: lacks, usedBy: [] };
       entry.usedBy.push(user.key);
       missing.set(key, entry);
     }

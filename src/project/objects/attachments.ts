@@ -28,7 +28,7 @@ export function convertAttachments(
       if (!draft) reportProbableRename(entry, ddl[position - 1]);
       continue;
     }
-    draft.findings.push(entry.diagnostics);
+    draft.include(entry);
     const [phase = 'tables'] = draft.steps.keys();
     if (statement.kind === 'permission') {
       draft.add(

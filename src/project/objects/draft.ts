@@ -20,6 +20,8 @@ export class Draft {
   /** What the system tables are told about it. */
   readonly metadata: pg.ScriptStatement[] = [];
   readonly references: { readonly reference: Reference; readonly env: Environment }[] = [];
+  /** The source's statements that it is made of. */
+  readonly parts: { readonly statements: readonly ast.Statement[]; readonly env: Environment }[] = [];
   definition?: ast.Statement;
   routine?: ConvertedRoutine;
   batches?: readonly SourceBatch[];
@@ -41,7 +43,14 @@ export class Draft {
   static of(entry: DdlEntry, kind: ObjectKind, identity: Identity): Draft {
     const draft = new Draft(kind, identity, entry.env, entry.statement, entry.order, entry.diagnostics);
     draft.definition = entry.statement;
+    draft.parts.push({ statements: [entry.statement], env: entry.env });
     return draft;
+  }
+
+  /** Takes in a statement that changes, describes or grants it. */
+  include({ statement, env, diagnostics }: DdlEntry): void {
+    this.findings.push(diagnostics);
+    this.parts.push({ statements: [statement], env });
   }
 
   add(phase: Phase, statements: readonly pg.ScriptStatement[]): void {

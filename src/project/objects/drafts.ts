@@ -1,3 +1,4 @@
+import { ownerOf } from '../../analyze/catalog';
 import type { Environment } from '../../analyze/environment';
 import { describeName } from '../../analyze/names';
 import type * as ast from '../../parse/tree';
@@ -26,7 +27,27 @@ export class Drafts {
   }
 
   find(name: ast.ObjectName, env: Environment): Draft | undefined {
-    return this.byKey.get(env.catalog.keyOf(name, env));
+    return this.byKey.get(env.catalog.keyOf(name, env)) ?? this.refused(name, env, false);
+  }
+
+  findType(name: ast.ObjectName, env: Environment): Draft | undefined {
+    return this.get(env.catalog.userType(name, env)?.key) ?? this.refused(name, env, true);
+  }
+
+  /** One that did not parse is not in the catalog, which would find it in any letter case, and as dbo's. */
+  private refused(name: ast.ObjectName, env: Environment, isType: boolean): Draft | undefined {
+    const owners = [name.owner ?? env.owner, name.owner].map((owner) => ownerOf(owner)?.toLowerCase());
+    return this.byName
+      .get(name.name.toLowerCase())
+      ?.find(
+        ({ kind, installs, identity: { key, owner, target } }) =>
+          (kind === 'type') === isType &&
+          name.server === undefined &&
+          !installs &&
+          !env.catalog.get(key) &&
+          target?.schema === env.catalog.schemaOf(name.database ?? env.database) &&
+          owners.includes(owner?.toLowerCase()),
+      );
   }
 
   all(): Draft[] {

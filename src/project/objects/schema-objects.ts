@@ -80,7 +80,7 @@ export function attachChanges(
     const subject = drafts.get(applied.get(entry)) ?? (effect.name && drafts.find(effect.name, env));
     if (subject?.installs) {
       if (refusal) env.report(refusal.code, refusal.at, refusal.message);
-      subject.findings.push(diagnostics);
+      subject.include(entry);
       subject.refersTo(referencesIn(statement), env);
     } else if (applied.has(entry)) {
       workspace.diagnostics.push(...diagnostics);

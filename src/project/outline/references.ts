@@ -7,6 +7,8 @@ import { quotedScript } from './quoted';
 export interface Reference {
   readonly name: ast.ObjectName;
   readonly how: 'read' | 'write' | 'create' | 'alter' | 'call';
+  /** Absent for a table or view. */
+  readonly kind?: 'procedure' | 'function' | 'sequence';
 }
 
 /** A routine looks for an unqualified name in its own schema first: `Hit` in `Web.Hits` is `Web.Hit`. */
@@ -79,11 +81,11 @@ export function withTemporaries(root: ast.AnyNode | readonly ast.AnyNode[], env?
         found.push({ name: node.table, how: 'read' });
         break;
       case 'next-value':
-        found.push({ name: node.sequence, how: 'read' });
+        found.push({ name: node.sequence, how: 'read', kind: 'sequence' });
         break;
       case 'function-table':
         if (node.call.function.owner === undefined && env?.catalog.find(node.call.function, env))
-          found.push({ name: node.call.function, how: 'call' });
+          found.push({ name: node.call.function, how: 'call', kind: 'function' });
         break;
       case 'common-table':
         local.add(node.name.toLowerCase());
@@ -93,14 +95,14 @@ export function withTemporaries(root: ast.AnyNode | readonly ast.AnyNode[], env?
         const quoted = env && quotedScript(node, env.source, env.options);
         const { start, end } = node;
         if (quoted)
-          for (const { name, how } of withTemporaries(quoted)) found.push({ name: { ...name, start, end }, how });
+          for (const each of withTemporaries(quoted)) found.push({ ...each, name: { ...each.name, start, end } });
         else if (node.kind === 'execute' && node.procedure.kind === 'object-name')
-          found.push({ name: node.procedure, how: 'call' });
+          found.push({ name: node.procedure, how: 'call', kind: 'procedure' });
         break;
       }
       case 'call':
         if (node.function.owner !== undefined && node.function.owner.toLowerCase() !== 'sys')
-          found.push({ name: node.function, how: 'call' });
+          found.push({ name: node.function, how: 'call', kind: 'function' });
         break;
       default:
         break;
