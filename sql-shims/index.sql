@@ -86,6 +86,7 @@
 \ir mssql/metadata-functions.sql
 \ir mssql/extended-properties.sql
 \ir mssql/tables.sql
+\ir mssql/real-schemas.sql
 
 -- Identity counters and application contexts, which read both catalogs
 \ir catalog/identity.sql

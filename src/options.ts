@@ -24,6 +24,8 @@ export interface CompileOptions {
   readonly serverRules?: ServerRules;
   /** Source database to PostgreSQL schema, where it is not the database's own name. */
   readonly schemas: Readonly<Record<string, string>>;
+  /** Set if each of SQL Server's schemas is one in PostgreSQL: `sales` or `shop.sales` to its name, where it has another. */
+  readonly realSchemas?: Readonly<Record<string, string>>;
   /** Source type to PostgreSQL type, where the built-in mapping is not wanted. */
   readonly types: Readonly<Record<string, string>>;
   /** Choices for single routines, by lower-cased name. */

@@ -2,7 +2,8 @@
 --
 -- A description is keyed by PostgreSQL's name and not by an OID, so it survives pg_dump. It is only ever
 -- read through a join with the live catalog, so it cannot show an object that is gone.
--- Here and in the files that follow, "db" is the schema that stands for a source database.
+-- Here and in the files that follow, "db" is the schema that stands for a source database. Only in a description is it
+-- the schema that holds the object, which is another for those of a real schema.
 
 CREATE TABLE IF NOT EXISTS tsql.descriptions (
     db text COLLATE "C" NOT NULL,
@@ -41,10 +42,27 @@ CREATE TABLE IF NOT EXISTS tsql.recorded_options (
     PRIMARY KEY (db, subject, option)
 );
 
-GRANT SELECT ON tsql.descriptions, tsql.documented_keys, tsql.recorded_options TO PUBLIC;
+-- SQL Server's schemas that are schemas here too. Their objects belong to the database that `db` stands for.
+CREATE TABLE IF NOT EXISTS tsql.real_schemas (
+    target text COLLATE "C" PRIMARY KEY,
+    db text COLLATE "C" NOT NULL,
+    name text COLLATE "C" NOT NULL
+);
+
+GRANT SELECT ON tsql.descriptions, tsql.documented_keys, tsql.recorded_options, tsql.real_schemas TO PUBLIC;
+
+-- The database that a schema belongs to.
+CREATE OR REPLACE FUNCTION tsql.home_of(p_schema text) RETURNS text
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN coalesce((SELECT db FROM tsql.real_schemas WHERE target = p_schema COLLATE "C"), p_schema COLLATE "C");
+
+-- A database's own schema, and then its real ones.
+CREATE OR REPLACE FUNCTION tsql.schemas_of(p_db text) RETURNS text[]
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN p_db COLLATE "C" || ARRAY(SELECT target FROM tsql.real_schemas WHERE db = p_db COLLATE "C" ORDER BY target);
 
 CREATE OR REPLACE VIEW tsql.live_objects AS
-SELECT n.nspname::text AS db, o.class, o.target, o.id, o.type, o.owner, o.acl
+SELECT coalesce(s.db, n.nspname::text) AS db, o.class, o.target, o.id, o.type, o.owner, o.acl, n.nspname::text AS namespace, s.name AS real_schema
 FROM (
     SELECT relnamespace, 'relation', relname, oid, CASE WHEN relkind IN ('v', 'm') THEN 'V' ELSE 'U' END, relowner, relacl
     FROM pg_catalog.pg_class
@@ -57,6 +75,7 @@ FROM (
     WHERE prokind IN ('p', 'f')
 ) AS o (namespace, class, target, id, type, owner, acl)
 JOIN pg_catalog.pg_namespace AS n ON n.oid = o.namespace
+LEFT JOIN tsql.real_schemas AS s ON s.target = n.nspname::text
 WHERE n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', 'tsql');
 
 -- Documented keys go with a table that was dropped, and follow a column that was renamed.
@@ -81,18 +100,20 @@ CREATE OR REPLACE PROCEDURE tsql.describe(p_db text, p_class text, p_target text
 DECLARE
     v_before tsql.descriptions := (SELECT d FROM tsql.descriptions AS d WHERE db = p_db AND class = p_class AND target = p_target);
     v_seen oid[] := ARRAY['tsql.descriptions'::regclass::oid,
-        (SELECT min(id) FROM tsql.live_objects WHERE db = p_db AND class = p_class AND target = p_target::name)];
+        (SELECT min(id) FROM tsql.live_objects WHERE namespace = p_db AND class = p_class AND target = p_target::name)];
     v_is_new boolean := coalesce(v_before.seen[1] = v_seen[1] AND v_before.seen[2] <> v_seen[2], false);
 BEGIN
     -- Undescribed, the object still shows, under PostgreSQL's names.
     IF NOT has_table_privilege('tsql.descriptions', 'INSERT')
         OR row_security_active('tsql.descriptions') AND p_class NOT IN ('relation', 'routine') THEN
         RETURN;
+    ELSIF p_class IN ('relation', 'routine') AND EXISTS (SELECT FROM tsql.real_schemas WHERE db = p_db AND lower(name) = lower(p_detail ->> 'owner')) THEN
+        RAISE EXCEPTION 'Schema % is installed as a real schema, and this was converted without --real-schemas.', p_detail ->> 'owner';
     ELSIF v_before.class = 'relation' AND v_before.source IS NULL AND has_table_privilege('tsql.documented_keys', 'DELETE') THEN
         CALL tsql.revise_keys(v_before, p_detail, v_is_new);
     END IF;
     IF v_is_new AND has_table_privilege('tsql.extended_properties', 'DELETE') THEN
-        DELETE FROM tsql.extended_properties WHERE db = p_db AND path[2] = lower(v_before.owner) AND path[4] = lower(v_before.name);
+        DELETE FROM tsql.extended_properties WHERE db = tsql.home_of(p_db) AND path[2] = lower(v_before.owner) AND path[4] = lower(v_before.name);
     END IF;
     INSERT INTO tsql.descriptions AS d (db, class, target, name, owner, seen, detail, source)
     VALUES (p_db, p_class, p_target, p_detail ->> 'name', coalesce(p_detail ->> 'owner', 'dbo'), v_seen, p_detail - 'name' - 'owner', p_source)
@@ -109,16 +130,24 @@ BEGIN ATOMIC
     DELETE FROM tsql.descriptions WHERE db = p_db AND class = p_class AND target = p_target;
 END;
 
+CREATE OR REPLACE PROCEDURE tsql.follow_uses(p_db text, p_from text, p_to text)
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    UPDATE tsql.descriptions
+    SET detail = jsonb_set(detail - 'uses', '{uses}', (detail -> 'uses') - p_from || jsonb_build_object(p_to, detail -> 'uses' -> p_from))
+    WHERE db = ANY (tsql.schemas_of(p_db)) AND detail -> 'uses' ? p_from;
+END $$;
+
 CREATE OR REPLACE PROCEDURE tsql.follow_rename(p_db text, p_from text, p_to text, p_name text, p_owner text DEFAULT NULL)
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_prefix text := CASE WHEN tsql.home_of(p_db) = p_db THEN '' ELSE p_db || '.' END;
 BEGIN
     IF p_from <> p_to THEN
         DELETE FROM tsql.descriptions AS old
         USING tsql.descriptions AS moved
         WHERE old.db = p_db AND old.target = p_to AND moved.db = p_db AND moved.target = p_from AND moved.class = old.class;
-        UPDATE tsql.descriptions
-        SET detail = jsonb_set(detail - 'uses', '{uses}', (detail -> 'uses') - p_from || jsonb_build_object(p_to, detail -> 'uses' -> p_from))
-        WHERE db = p_db AND detail -> 'uses' ? p_from;
+        CALL tsql.follow_uses(tsql.home_of(p_db), v_prefix || p_from, v_prefix || p_to);
         UPDATE tsql.documented_keys SET target = p_to WHERE db = p_db AND target = p_from;
         UPDATE tsql.documented_keys SET related = p_to WHERE db = p_db AND related = p_from;
         UPDATE tsql.recorded_options SET subject = p_to WHERE db = p_db AND subject = p_from;
@@ -147,7 +176,8 @@ SELECT n.nspname::text,
     d.created
 FROM pg_catalog.pg_namespace AS n
 LEFT JOIN tsql.descriptions AS d ON d.db = n.nspname AND d.class = 'database'
-WHERE n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', 'tsql') AND n.nspname NOT IN (SELECT db FROM standard);
+WHERE n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', 'tsql') AND n.nspname NOT IN (SELECT db FROM standard)
+    AND n.nspname NOT IN (SELECT target FROM tsql.real_schemas);
 
 -- A renamed table function takes its inline form along, so that a new function can have the old name.
 CREATE OR REPLACE PROCEDURE tsql.rename_inline_form(p_function text, p_old text, p_new text)

@@ -62,10 +62,11 @@ CREATE OR REPLACE FUNCTION tsql.storage_length(p_typed jsonb, p_default integer)
 
 -- Tables, views and routines. A conversion's own helpers, which have no description, are left out.
 CREATE OR REPLACE VIEW tsql.main_objects AS
-SELECT o.db, o.id, o.type, coalesce(d.name, o.target::text) AS name, coalesce(d.owner, 'dbo') AS owner, o.target,
-    d.created, d.detail, d.source, o.owner AS owning_role, o.acl
+SELECT o.db, o.id, o.type, coalesce(d.name, o.target::text) AS name, coalesce(d.owner, o.real_schema, 'dbo') AS owner, o.target,
+    d.created, d.detail, d.source, o.owner AS owning_role, o.acl, o.namespace,
+    CASE WHEN o.real_schema IS NULL THEN '' ELSE o.namespace || '.' END || o.target AS label
 FROM tsql.live_objects AS o
-LEFT JOIN tsql.descriptions AS d ON d.db = o.db AND d.class = o.class AND d.target = o.target
+LEFT JOIN tsql.descriptions AS d ON d.db = o.namespace AND d.class = o.class AND d.target = o.target
 WHERE CASE
     WHEN d.name IS NULL THEN o.type IN ('U', 'V', 'P') OR o.type = 'SF' AND o.target !~ '_(rows|inline)$'
     WHEN o.type = 'TR' THEN o.id IN (SELECT tgfoid FROM pg_catalog.pg_trigger)
@@ -226,7 +227,7 @@ CREATE OR REPLACE VIEW tsql.dependencies AS
 SELECT o.db, o.id, used.id AS used_id, u.how ? 'select' AS selected, u.how ? 'update' AS updated, u.how ? 'all' AS selects_all
 FROM tsql.main_objects AS o
 CROSS JOIN LATERAL jsonb_each(o.detail -> 'uses') AS u (target, how)
-JOIN tsql.main_objects AS used ON used.db = o.db AND used.target = u.target AND (used.type = 'P') = (u.how ? 'execute')
+JOIN tsql.main_objects AS used ON used.db = o.db AND used.label = u.target AND (used.type = 'P') = (u.how ? 'execute')
 UNION ALL
 SELECT DISTINCT o.db, o.id, d.refobjid, true, false, false
 FROM tsql.main_objects AS o

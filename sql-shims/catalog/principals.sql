@@ -82,7 +82,10 @@ WHERE m.kind IN ('user', 'group') AND to_regrole(quote_ident(lower(m.name))) IS 
 UNION ALL
 -- An object's owner that sp_adduser never named.
 SELECT o.db, o.owner, 16000 + row_number() OVER (PARTITION BY o.db ORDER BY o.first)::integer, 0, -1, NULL
-FROM (SELECT db, owner, min(serial) AS first FROM tsql.descriptions WHERE owner <> 'dbo' GROUP BY db, owner) AS o
+FROM (
+    SELECT coalesce(s.db, d.db) AS db, d.owner, min(d.serial) AS first
+    FROM tsql.descriptions AS d LEFT JOIN tsql.real_schemas AS s ON s.target = d.db
+    WHERE d.owner <> 'dbo' GROUP BY 1, 2) AS o
 WHERE NOT EXISTS (SELECT FROM tsql.members AS m WHERE m.db = o.db AND m.name = o.owner AND m.kind = 'user');
 
 CREATE INDEX IF NOT EXISTS descriptions_owner ON tsql.descriptions (db, owner, serial) WHERE owner <> 'dbo';
@@ -177,6 +180,6 @@ CREATE POLICY anyone_reads ON tsql.descriptions FOR SELECT USING (true);
 DROP POLICY IF EXISTS owner_describes ON tsql.descriptions;
 CREATE POLICY owner_describes ON tsql.descriptions USING (lower(owner) = lower(tsql.user_name(db)) AND EXISTS (
     SELECT FROM tsql.live_objects AS o
-    WHERE (o.db, o.class, o.target) = (descriptions.db, descriptions.class, descriptions.target)
+    WHERE (o.namespace, o.class, o.target) = (descriptions.db, descriptions.class, descriptions.target)
         AND pg_catalog.pg_has_role(o.owner, 'USAGE')
 ));

@@ -28,7 +28,7 @@ CREATE OR REPLACE PROCEDURE tsql.check_revoked(p_db text, p_object text, p_privi
 BEGIN
     IF EXISTS (
         SELECT FROM tsql.live_objects
-        WHERE db = p_db AND target = p_object::name AND CASE
+        WHERE namespace = p_db AND target = p_object::name AND CASE
             WHEN p_privilege = 'EXECUTE' THEN class = 'routine' AND has_function_privilege(p_role, id, p_privilege)
             ELSE class = 'relation' AND has_table_privilege(p_role, id, p_privilege)
         END

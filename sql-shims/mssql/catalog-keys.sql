@@ -50,9 +50,9 @@ SELECT c.id, c.referenced_id, c.on_delete, c.on_update, c.source, CASE WHEN card
     num_nonnulls(c.entry -> 'anonymous')::smallint AS is_system_named
 FROM tsql.constraints AS c
 UNION ALL
-SELECT id, coalesce(to_regclass(quote_ident(db) || '.' || quote_ident(nullif(entry ->> 'off', '')))::oid, 0), 'a', 'a', entry ->> 'text', 0,
+SELECT id, coalesce((SELECT min(p.id) FROM tsql.main_objects AS p WHERE p.db = c.db AND p.type = 'U' AND p.label = c.entry ->> 'off'), 0), 'a', 'a', entry ->> 'text', 0,
     1::smallint, 1::smallint, num_nonnulls(entry -> 'anonymous')::smallint
-FROM tsql.constraints_off;
+FROM tsql.constraints_off AS c;
 
 CREATE OR REPLACE VIEW tsql.sys_foreign_keys AS
 SELECT o.*, c.referenced_id::integer AS referenced_object_id, c.is_disabled, c.is_not_trusted, c.is_system_named, 0::smallint AS is_not_for_replication,

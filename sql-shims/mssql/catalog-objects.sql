@@ -5,14 +5,16 @@ SELECT d.db, s.name::varchar(128) COLLATE "C" AS name, s.schema_id, s.schema_id 
 FROM tsql.databases AS d
 CROSS JOIN (VALUES ('dbo', 1), ('guest', 2), ('INFORMATION_SCHEMA', 3), ('sys', 4)) AS s (name, schema_id)
 UNION ALL
-SELECT db, min(owner)::varchar(128), 4 + row_number() OVER (PARTITION BY db ORDER BY min(serial))::integer, 1
-FROM tsql.descriptions
+SELECT db, min(owner)::varchar(128), 4 + row_number() OVER (PARTITION BY db ORDER BY min(serial), lower(owner))::integer, 1
+FROM (
+    SELECT coalesce(s.db, d.db), coalesce(d.owner, s.name), d.serial FROM tsql.descriptions AS d FULL JOIN tsql.real_schemas AS s ON s.target = d.db
+) AS owned (db, owner, serial)
 WHERE owner <> 'dbo' AND lower(owner) <> 'guest'
 GROUP BY db, lower(owner);
 
 -- Constraints that `nocheck` has turned off. PostgreSQL does not have them, so they take their ids from high in the range.
 CREATE OR REPLACE VIEW tsql.constraints_off AS
-SELECT o.db, (2000000000 + hashtext(o.target || ' ' || c.key) % 100000000)::oid AS id, CASE c.value ->> 'off' WHEN '' THEN 'C' ELSE 'F' END AS type,
+SELECT o.db, (2000000000 + hashtext(o.label || ' ' || c.key) % 100000000)::oid AS id, CASE c.value ->> 'off' WHEN '' THEN 'C' ELSE 'F' END AS type,
     (c.value ->> 'name') COLLATE "C" AS name, o.owner, o.created, o.id AS table_id, c.value AS entry
 FROM tsql.main_objects AS o
 CROSS JOIN LATERAL jsonb_each(o.detail -> 'constraints') AS c
@@ -34,12 +36,14 @@ WHERE o.type = 'D' OR o.type = 'R' AND o.detail IS NOT NULL OR o.type = 'U' AND 
 UNION ALL
 SELECT db, id, type, name, owner, created, NULL, table_id FROM tsql.constraints_off
 UNION ALL
-SELECT db, (2147483647 - serial)::oid, 'SN', name, owner, created, NULL, 0 FROM tsql.descriptions WHERE class = 'synonym'
+SELECT tsql.home_of(db), (2147483647 - serial)::oid, 'SN', name, owner, created, NULL, 0 FROM tsql.descriptions WHERE class = 'synonym'
 UNION ALL
-SELECT d.db, c.oid, 'SO', coalesce(s.name, c.relname::text), coalesce(s.owner, 'dbo'), s.created, NULL, 0
+SELECT d.db, c.oid, 'SO', coalesce(s.name, c.relname::text), coalesce(s.owner, r.name, 'dbo'), s.created, NULL, 0
 FROM pg_catalog.pg_class AS c
-JOIN tsql.databases AS d ON to_regnamespace(quote_ident(d.db)) = c.relnamespace
-LEFT JOIN tsql.descriptions AS s ON s.db = d.db AND s.class = 'sequence' AND s.target = c.relname
+JOIN pg_catalog.pg_namespace AS n ON n.oid = c.relnamespace
+LEFT JOIN tsql.real_schemas AS r ON r.target = n.nspname::text
+JOIN tsql.databases AS d ON d.db = coalesce(r.db, n.nspname::text)
+LEFT JOIN tsql.descriptions AS s ON s.db = n.nspname::text AND s.class = 'sequence' AND s.target = c.relname
 WHERE c.relkind = 'S' AND NOT EXISTS (
     SELECT FROM pg_catalog.pg_depend WHERE classid = 'pg_catalog.pg_class'::regclass AND objid = c.oid AND deptype IN ('a', 'i'));
 

@@ -72,7 +72,8 @@ DECLARE
     described jsonb;
 BEGIN
     SELECT conrelid, contype INTO holder, kind FROM pg_constraint WHERE conname = wanted::name ORDER BY pg_table_is_visible(conrelid) DESC;
-    holder := coalesce(holder, (SELECT indrelid FROM pg_index WHERE indexrelid = to_regclass(quote_ident(wanted))));
+    holder := coalesce(holder, (
+        SELECT indrelid FROM pg_index JOIN pg_class ON oid = indexrelid WHERE relname = wanted::name ORDER BY pg_table_is_visible(indrelid) DESC LIMIT 1));
     SELECT coalesce(d.owner || '.' || d.name, c.relname), d.detail INTO relation, described
     FROM pg_class AS c
     JOIN pg_namespace AS n ON n.oid = c.relnamespace

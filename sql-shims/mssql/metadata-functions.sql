@@ -32,7 +32,7 @@ DECLARE
 BEGIN
     IF v_id IS NULL AND p_name NOT LIKE '%#%' AND (upper(rtrim(p_type)) IN ('U', 'V', 'P', 'TR', 'FN', 'IF', 'TF')) IS NOT TRUE AND (
         v_name ~ E'_\\d+$' OR EXISTS (SELECT FROM pg_constraint WHERE conname = v_name::name) OR EXISTS (SELECT FROM pg_class WHERE relname = v_name::name)
-        OR EXISTS (SELECT FROM tsql.descriptions WHERE db = v_db
+        OR EXISTS (SELECT FROM tsql.descriptions WHERE db = ANY (tsql.schemas_of(v_db))
             AND (lower(name) = v_name OR class = 'relation' AND strpos(lower(detail::text), to_jsonb(v_name)::text) > 0))
     ) THEN
         SELECT id INTO v_id
@@ -242,6 +242,7 @@ CREATE OR REPLACE FUNCTION tsql.change_membership(p_db text, p_action text, p_ro
 DECLARE
     v_privileges text := '{"db_datareader": "SELECT", "db_datawriter": "INSERT, UPDATE, DELETE"}'::jsonb ->> lower(p_role);
     v_whom text := format(CASE p_action WHEN 'GRANT' THEN 'TO %I' ELSE 'FROM %I' END, lower(p_member));
+    v_schemas text := (SELECT string_agg(quote_ident(name), ', ') FROM unnest(tsql.schemas_of(p_db)) AS name);
 BEGIN
     IF v_privileges IS NULL AND lower(p_role) <> 'db_owner' OR (p_action IN ('GRANT', 'REVOKE')) IS NOT TRUE THEN
         RETURN tsql.sp_role(p_db, p_action, p_role, p_member);
@@ -252,8 +253,8 @@ BEGIN
     ELSIF v_privileges IS NULL THEN
         CALL tsql.change_all_privileges(p_db, lower(p_member), p_action);
     ELSE
-        EXECUTE format('%s %s ON ALL TABLES IN SCHEMA %I %s', p_action, v_privileges, p_db, v_whom);
-        EXECUTE format('ALTER DEFAULT PRIVILEGES IN SCHEMA %I %s %s ON TABLES %s', p_db, p_action, v_privileges, v_whom);
+        EXECUTE format('%s %s ON ALL TABLES IN SCHEMA %s %s', p_action, v_privileges, v_schemas, v_whom);
+        EXECUTE format('ALTER DEFAULT PRIVILEGES IN SCHEMA %s %s %s ON TABLES %s', v_schemas, p_action, v_privileges, v_whom);
     END IF;
     RETURN 0;
 END $$;
@@ -282,7 +283,7 @@ BEGIN
         -- A table function is read, not executed. A procedure may come with a function for its rows.
         SELECT 'ROUTINE ' || r.id::regprocedure
         FROM inside AS o
-        JOIN tsql.live_objects AS r ON r.id = o.id OR o.type = 'P' AND r.db = p_db AND r.type = 'SF' AND r.target = o.target || '_rows' AND r.id NOT IN (SELECT id FROM tsql.main_objects)
+        JOIN tsql.live_objects AS r ON r.id = o.id OR o.type = 'P' AND r.namespace = o.namespace AND r.type = 'SF' AND r.target = o.target || '_rows' AND r.id NOT IN (SELECT id FROM tsql.main_objects)
         WHERE o.type IN ('P', 'SF') AND p_privilege = CASE WHEN o.detail ? 'form' THEN 'SELECT' ELSE 'EXECUTE' END
     LOOP
         EXECUTE format('%s %s ON %s %s %I', p_action, CASE WHEN v_object LIKE 'ROUTINE%' THEN 'EXECUTE' ELSE p_privilege END, v_object,

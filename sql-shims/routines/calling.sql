@@ -58,7 +58,7 @@ BEGIN
         JOIN pg_catalog.pg_namespace AS n ON n.oid = p.pronamespace
         LEFT JOIN tsql.descriptions AS d ON (d.db, d.class, d.target) = (n.nspname::text, 'routine', p.proname::text)
         WHERE p.proname = lower(bare_name)::name AND octet_length(bare_name) < 64 AND p.prokind = 'p' AND n.nspname = ANY (schemas)
-            AND (owner_name IS NULL OR lower(coalesce(d.owner, 'dbo')) = wanted_owner)
+            AND (owner_name IS NULL OR lower(coalesce(d.owner, (SELECT name FROM tsql.real_schemas WHERE target = n.nspname), 'dbo')) = wanted_owner)
         ORDER BY array_position(schemas, n.nspname::text COLLATE "default")
         LIMIT 1;
     END IF;
@@ -78,6 +78,11 @@ BEGIN
         schemas := ARRAY(SELECT db FROM tsql.databases WHERE lower(parts[3]) IN (lower(name), db) ORDER BY db = 'public');
     ELSIF starts_with(parts[1], 'sp_') THEN
         schemas := schemas || '{sybsystemprocs,master}'::text[];
+    END IF;
+    IF parts[2] IS NOT NULL THEN
+        schemas := schemas || ARRAY(
+            SELECT target COLLATE "default" FROM tsql.real_schemas WHERE db = ANY (schemas) AND lower(name) = lower(parts[2] COLLATE "C")
+            ORDER BY array_position(schemas, db COLLATE "default"));
     END IF;
     target_name := tsql.procedure_in(schemas, parts[2], parts[1], number);
     IF target_name IS NULL AND through_synonym THEN

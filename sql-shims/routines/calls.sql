@@ -65,7 +65,9 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.call(procedure_name text, names text[], args text[], kinds text[]) RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE
-    target text := tsql.target_name(regexp_replace(regexp_replace(procedure_name, E';1\\s*$', ''), ';', '_'));
+    -- Only the descriptions know where an owner's procedure is, and under what name.
+    target text := CASE WHEN lower((tsql.procedure_name_parts(procedure_name))[2]) <> 'dbo' THEN tsql.procedure_named(procedure_name)
+        ELSE tsql.target_name(regexp_replace(regexp_replace(procedure_name, E';1\\s*$', ''), ';', '_')) END;
     callee pg_proc;
     parameters text[];
     list text;

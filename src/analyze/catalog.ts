@@ -15,6 +15,7 @@ import {
   type Table,
   type UserType,
 } from './objects';
+import { RealSchemas } from './real-schemas';
 import { Survey } from './survey';
 import type { Column, Relation, TargetName } from './symbols';
 import { systemTableFunction } from './system-functions';
@@ -51,6 +52,7 @@ const SYSTEM_PROCEDURE_DATABASES = ['sybsystemprocs', 'master', undefined];
 export class Catalog {
   readonly survey = new Survey();
   readonly databases: Databases;
+  readonly realSchemas: RealSchemas;
   /** Some table has, or has had, an identity column. */
   hasIdentityColumn = false;
   private readonly journal = new Journal();
@@ -68,6 +70,7 @@ export class Catalog {
 
   constructor(private readonly options: CompileOptions) {
     this.databases = new Databases(options, this.journal);
+    this.realSchemas = new RealSchemas(options, this.databases, this.journal);
   }
 
   /** A table or view: a `#table` first, then the input's, then a system table. */
@@ -109,7 +112,8 @@ export class Catalog {
     const object = this.resolve(name, env);
     if (!object) return systemTableFunction(name, env);
     const signature = this.functions.get(object.key);
-    if (!signature || signature.target.name === object.target.name) return signature;
+    const { schema, name: current } = object.target;
+    if (!signature || (signature.target.name === current && signature.target.schema === schema)) return signature;
     // Copy only after a rename: spreading calls the `table` getter, which analyses the function's query.
     return { ...signature, target: object.target };
   }
@@ -134,7 +138,9 @@ export class Catalog {
 
   targetOf(name: Name, env: Place): TargetName {
     const object = this.find(name, env);
-    return object?.target ?? { schema: this.schemaOf(name.database ?? env.database), name: targetName(name.name) };
+    if (object) return object.target;
+    const schema = this.realSchemas.find(name.database ?? env.database, ownerOf(name.owner), env.database);
+    return { schema, name: targetName(name.name) };
   }
 
   /** As `find`, and says so where only another letter case matches. */
@@ -214,10 +220,11 @@ export class Catalog {
     const database = name.database ?? env.database;
     const owner = ownerOf(name.owner ?? env.owner);
     const key = renamed ?? this.existing(name, env, namespace)?.key ?? this.freeKey(name, env, namespace);
-    const schema = this.schemaOf(database);
+    const schema = this.realSchemas.claim(database, owner, env, name);
     const plain = targetName(name.name);
     if (namespace === 'type') return { key, name: name.name, database, owner, target: { schema, name: plain } };
-    const wanted = owner !== undefined && this.isTaken(schema, plain, key) ? `${name.name}_${owner}` : name.name;
+    const sharesSchema = owner !== undefined && !this.options.realSchemas;
+    const wanted = sharesSchema && this.isTaken(schema, plain, key) ? `${name.name}_${owner}` : name.name;
     const target = { schema, name: this.reserve(schema, wanted, key) };
     if (target.name !== name.name.toLowerCase()) {
       const cause = plain === target.name ? 'is longer than 63 bytes' : `would be ${plain}, which is taken`;

@@ -4,6 +4,8 @@ import { freeName, targetName } from './names';
 
 const RESERVED_SCHEMAS: ReadonlySet<string> = new Set(['public', 'tsql', 'information_schema']);
 
+export const isReservedSchema = (name: string): boolean => RESERVED_SCHEMAS.has(name) || name.startsWith('pg_');
+
 /** The schema that stands for each database, and the options that change what a definition means. */
 export class Databases {
   /** By the database's name in lower case, where the schema does not simply have that name. */
@@ -24,7 +26,7 @@ export class Databases {
     const chosen = this.schemas.get(database.toLowerCase());
     if (chosen !== undefined) return chosen;
     const name = targetName(database);
-    return RESERVED_SCHEMAS.has(name) || name.startsWith('pg_') ? targetName(`db_${name}`) : name;
+    return isReservedSchema(name) ? targetName(`db_${name}`) : name;
   }
 
   /** A name that `sp_renamedb` has freed needs a new schema, since the renamed database keeps the old one. */

@@ -16,6 +16,8 @@ export class Survey {
   private readonly snapshotOptions: { readonly database: string; readonly isOn: boolean }[] = [];
   private readonly schemas = new Set<string>();
   private readonly nameUsers = new Map<string, Set<string>>();
+  /** As `nameUsers`, within each of SQL Server's schemas. */
+  private readonly nameUsersBySchema = new Map<string, Set<string>>();
   private readonly forward = new Set<ast.ForeignKey>();
   private readonly unpadded = new WeakSet<ast.ColumnDefinition>();
   private readonly withoutAnsiNulls = new WeakSet<ast.AnyNode>();
@@ -66,8 +68,10 @@ export class Survey {
   }
 
   /** An index's name belongs to its table on the source server, and to the whole schema in PostgreSQL. */
-  isSharedName(index: string): boolean {
-    return (this.nameUsers.get(fold(index))?.size ?? 0) > 1;
+  isSharedName(index: string, schema?: string): boolean {
+    const users =
+      schema === undefined ? this.nameUsers.get(fold(index)) : this.nameUsersBySchema.get(pair(schema, index));
+    return (users?.size ?? 0) > 1;
   }
 
   /** It is written after SQL Server's `set ansi_padding off`. */
@@ -91,6 +95,10 @@ export class Survey {
   /** The grants that the input makes on objects of this name. */
   grantsOn(object: string): readonly ast.Permission[] {
     return this.grants.get(fold(object)) ?? [];
+  }
+
+  databaseNames(): string[] {
+    return [...this.databases];
   }
 
   entersDatabase(database: string): boolean {
@@ -144,11 +152,13 @@ export class Survey {
     if (node.kind === 'use') this.databases.add(fold(node.database));
     else if (node.kind === 'create-database') this.databases.add(fold(node.name));
     else if (node.kind === 'create-schema' && node.name) this.schemas.add(fold(node.name));
-    else if (node.kind === 'create-index') this.addNameUser(node.name, node.table.name);
-    else if (node.kind === 'create-table' || 'orReplace' in node) this.addNameUser(node.name.name, '');
+    else if (node.kind === 'create-index') this.addNameUser(node.name, node.table.name, node.table.owner);
+    else if (node.kind === 'create-table' || 'orReplace' in node) this.addNameUser(node.name.name, '', node.name.owner);
   }
 
-  private addNameUser(name: string, table: string): void {
+  private addNameUser(name: string, table: string, schema = 'dbo'): void {
+    const key = pair(schema, name);
+    this.nameUsersBySchema.set(key, (this.nameUsersBySchema.get(key) ?? new Set<string>()).add(fold(table)));
     this.nameUsers.set(fold(name), (this.nameUsers.get(fold(name)) ?? new Set<string>()).add(fold(table)));
   }
 

@@ -19,6 +19,7 @@ export async function client(
       return [
         {
           name,
+          schema: migration.options.realSchemas && owner !== 'dbo' ? owner : undefined,
           qualifier,
           target,
           comment: withoutPasswords(header),

@@ -1,4 +1,6 @@
-import { type DialectName, dialectNamed } from '../dialect';
+import { isReservedSchema } from '../analyze/databases';
+import { targetName } from '../analyze/names';
+import { type Dialect, type DialectName, dialectNamed } from '../dialect';
 import { StartError } from '../errors';
 import { namesFiles } from '../input/exclusions';
 import { type CompileOptions, type Heeded, HEEDED, type RoutineOptions } from '../options';
@@ -31,6 +33,8 @@ export interface Options extends ServerFacts {
   readonly heed?: readonly Heeded[];
   /** Source database to PostgreSQL schema. */
   readonly schemas?: Readonly<Record<string, string>>;
+  /** Keeps SQL Server's schemas: `Sales.Order` is `sales.order`. An object also renames some: `{ 'Shop.Sales': 'shop_sales' }`. */
+  readonly realSchemas?: boolean | Readonly<Record<string, string>>;
   /** Source type to PostgreSQL type. */
   readonly types?: Readonly<Record<string, string>>;
   readonly routines?: Readonly<Record<string, RoutineOptions>>;
@@ -76,10 +80,26 @@ export function compileOptions(options: Options): CompileOptions {
     readCommittedSnapshot: options.readCommittedSnapshot,
     ...checkedFacts(options, dialect),
     schemas: lowerCaseKeys(options.schemas),
+    realSchemas: checkedRealSchemas(options.realSchemas, dialect),
     types: lowerCaseKeys(options.types),
     routines: lowerCaseKeys(options.routines),
     excludedObjects: exclude.filter((pattern) => !namesFiles(pattern)),
   };
+}
+
+function checkedRealSchemas(given: Options['realSchemas'], dialect: Dialect): CompileOptions['realSchemas'] {
+  if (given === undefined || given === false) return undefined;
+  const names = given === true ? {} : given;
+  if (typeof names !== 'object' || Array.isArray(names) || !isListOfPatterns(Object.values(names ?? [0])))
+    throw new StartError('realSchemas is true, false, or an object that gives some schemas their names');
+  if (!dialect.hasSchemas)
+    throw new StartError(`realSchemas needs a dialect with schemas, which ${dialect.name} is not`);
+  const unfit = Object.values(names).find((name) => isReservedSchema(name) || name !== targetName(name));
+  if (unfit !== undefined)
+    throw new StartError(
+      `realSchemas cannot use "${unfit}": give a name in lower case, of up to 63 bytes, that is not reserved`,
+    );
+  return lowerCaseKeys(names);
 }
 
 function isListOfPatterns(value: unknown): boolean {

@@ -1,7 +1,7 @@
 import { wordsIn } from '../analyze/names';
 import { compileProject } from '../compile';
 import { openEngine } from '../database/engine';
-import { describeDatabase } from '../database/introspect';
+import { describeDatabase, withInstalledSchemas } from '../database/introspect';
 import { StartError } from '../errors';
 import type { CompileOptions } from '../options';
 import type { Migration } from '../output/migration';
@@ -88,9 +88,10 @@ export async function prepareTranslation(
 }
 
 /** As for `run`, only what the queries name is loaded. */
-async function installed(url: string, scripts: readonly SourceFile[], options: CompileOptions): Promise<Compiler> {
+async function installed(url: string, scripts: readonly SourceFile[], given: CompileOptions): Promise<Compiler> {
   const connection = await openEngine({ kind: 'server', url });
   try {
+    const options = await withInstalledSchemas(connection, given);
     const session = new Session(options);
     const known = (await describeDatabase(connection, options, scripts)).flatMap(
       (source) => session.read(source).segments,

@@ -13,6 +13,7 @@ export interface SourceFlags extends Pick<
   | 'errors'
   | 'ignoreCase'
   | 'nullsByDefault'
+  | 'realSchemas'
   | 'timeZone'
   | 'byteOrder'
   | 'characterSet'
@@ -46,6 +47,7 @@ export function withSourceFlags(command: Command): Command {
     )
     .option('--ignore-case', 'the source server’s sort order ignores case')
     .option('--nulls-by-default', 'the source database has "allow nulls by default"')
+    .option('--real-schemas', 'keep SQL Server’s schemas: Sales.Order becomes sales.order')
     .option('--time-zone <zone>', 'the zone of the source server’s clock (default: each connection’s)')
     .addOption(new Option('--byte-order <order>', 'that of the source server’s machine').choices(BYTE_ORDERS))
     .option('--character-set <name>', 'the source server’s, such as iso_1 or utf8')
@@ -105,6 +107,7 @@ export async function settingsOf(paths: readonly string[], flags: DeliveryFlags)
     errors: flags.errors ?? config.errors,
     ignoreCase: flags.ignoreCase ?? config.ignoreCase,
     nullsByDefault: flags.nullsByDefault ?? config.nullsByDefault,
+    realSchemas: config.realSchemas || flags.realSchemas,
     timeZone: flags.timeZone ?? config.timeZone,
     byteOrder: flags.byteOrder ?? config.byteOrder,
     characterSet: flags.characterSet ?? config.characterSet,

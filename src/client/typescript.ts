@@ -12,6 +12,8 @@ import { representationOf, rowKeys } from '../runtime-shims/values';
 
 export interface ClientProcedure {
   readonly name: string;
+  /** A real schema always leads the function's name, which then stays as it is when a namesake is added. */
+  readonly schema?: string;
   /** Sets it apart from a namesake: its database or owner. */
   readonly qualifier?: string;
   readonly target: TargetName;
@@ -56,10 +58,14 @@ export function printClient(procedures: readonly ClientProcedure[]): string {
 
 function functionNames(procedures: readonly ClientProcedure[]): string[] {
   const counts = new Map<string, number>();
-  for (const { name } of procedures) counts.set(camelCase(name), (counts.get(camelCase(name)) ?? 0) + 1);
+  const usual = ({ name, schema }: ClientProcedure): string =>
+    camelCase(schema === undefined ? name : `${camelCase(schema)}_${camelCase(name)}`);
+  for (const each of procedures) counts.set(usual(each), (counts.get(usual(each)) ?? 0) + 1);
   const taken = new Set(RESERVED);
-  return procedures.map(({ name, qualifier }) => {
-    let unique = camelCase(counts.get(camelCase(name)) === 1 || !qualifier ? name : `${qualifier}_${camelCase(name)}`);
+  return procedures.map((procedure) => {
+    const { name, qualifier } = procedure;
+    const isAlone = counts.get(usual(procedure)) === 1 || !qualifier;
+    let unique = isAlone ? usual(procedure) : camelCase(`${qualifier}_${camelCase(name)}`);
     while (taken.has(unique)) unique += '_';
     taken.add(unique);
     return unique;

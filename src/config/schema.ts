@@ -33,6 +33,7 @@ export const CONFIG_SCHEMA = z.strictObject({
   serverRules: z.record(name, name).optional(),
   heed: z.array(z.enum(HEEDED)).optional(),
   schemas: z.record(name, name).optional(),
+  realSchemas: z.union([z.boolean(), z.record(name, name)]).optional(),
   types: z.record(name, name).optional(),
   routines: z
     .record(

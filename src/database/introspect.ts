@@ -21,7 +21,7 @@ const TYPES = `
   FROM tsql.user_types u
   WHERE ${wanted('name::name')} AND NOT EXISTS (SELECT FROM tsql.descriptions d WHERE (d.db, d.class, d.name) = (u.db, 'type', u.name) AND d.source IS NOT NULL)
   UNION ALL
-  SELECT db, 0, 1000000 + serial, jsonb_build_object('kind', 'text', 'name', name, 'owner', owner, 'source', source)
+  SELECT tsql.home_of(db), 0, 1000000 + serial, jsonb_build_object('kind', 'text', 'name', name, 'owner', owner, 'source', source)
   FROM tsql.descriptions
   WHERE source IS NOT NULL AND ${wanted('target::name')} AND (class IN ('type', 'synonym') OR class = 'sequence' AND to_regclass(format('%I.%I', db, target)) IS NOT NULL)`;
 
@@ -68,6 +68,20 @@ const INSTALLED = `
 
 const HAS_OBJECTS = `
   SELECT FROM tsql.live_objects UNION ALL SELECT FROM tsql.descriptions LIMIT 1`;
+
+const REAL_SCHEMAS = `
+  SELECT concat(CASE WHEN db <> 'public' THEN tsql.db_name(db) END, '.', lower(name)), target FROM tsql.real_schemas`;
+
+/** The options, with the names that the database already has for SQL Server's schemas. */
+export async function withInstalledSchemas(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
+  if (!options.dialect.hasSchemas) return options;
+  // An earlier release's schema tsql has no such table.
+  const [[table] = []] = (await connection.query(`SELECT to_regclass('tsql.real_schemas')`)).rows;
+  const { rows } = table ? await connection.query(REAL_SCHEMAS) : { rows: [] };
+  if (rows.length === 0) return options;
+  const installed = rows.map(([key, target]) => [key?.toLowerCase() ?? '', target ?? ''] as const);
+  return { ...options, realSchemas: { ...options.realSchemas, ...Object.fromEntries(installed) } };
+}
 
 /**
  * T-SQL that declares what a database already holds, in an order in which each object follows those that it needs.

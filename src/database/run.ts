@@ -12,7 +12,7 @@ import type { SourceFile } from '../source';
 import type { Connection } from './connection';
 import { Driver } from './driver';
 import { InstalledRoutines } from './installed-routines';
-import { describeDatabase } from './introspect';
+import { describeDatabase, withInstalledSchemas } from './introspect';
 
 export type RunEvent =
   | ServerEvent
@@ -30,10 +30,11 @@ export interface RunHooks {
 /** Converts and executes batch by batch, as isql would. The connection must have the shim. */
 export async function* runSources(
   sources: readonly SourceFile[],
-  options: CompileOptions,
+  given: CompileOptions,
   connection: Connection,
   hooks: RunHooks = {},
 ): AsyncGenerator<RunEvent> {
+  const options = hooks.start ? given : await withInstalledSchemas(connection, given);
   const session = new Session(options, hooks.start);
   const installed = hooks.start
     ? []

@@ -10,8 +10,14 @@ export const SCHEMA_DIAGNOSTICS = {
   renamed: {
     level: 'note',
     title: 'A name is changed',
-    why: 'Names are lower-cased, the objects of all owners share one schema, and PostgreSQL keeps only 63 bytes of a name. Converted code uses the new name.',
+    why: 'Names are lower-cased, the objects of all owners share one schema unless `--real-schemas` is given, and PostgreSQL keeps only 63 bytes of a name. Converted code uses the new name.',
     advice: 'Use the new name in applications, or rename the object in the source.',
+  },
+  'schema-name-taken': {
+    level: 'manual',
+    title: 'Two schemas want one name',
+    why: 'Under `--real-schemas`, two databases have a schema of the same name, or a schema has the name of another database. PostgreSQL has one list of schemas for all of them, and which keeps the name must not depend on the order of the files.',
+    advice: 'Give one of them another name under `realSchemas` in the config file.',
   },
   'invalid-definition': {
     level: 'manual',

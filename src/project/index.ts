@@ -87,7 +87,10 @@ export function assembleProject(
   );
   const objects = [...finished.values()];
   const databases = databasesOf(ddl, workspace);
-  const around = { schemas: createSchemas(databases), metadata: describeDatabases(databases, ddl, workspace) };
+  const around = {
+    schemas: createSchemas(databases, workspace),
+    metadata: describeDatabases(databases, ddl, workspace),
+  };
   return {
     objects,
     steps: stepsOf([...ordered, ...data], finished, around),

@@ -85,7 +85,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION tsql.ignores_case(p_db text) RETURNS boolean
     LANGUAGE sql STABLE
-    RETURN EXISTS (SELECT FROM tsql.descriptions WHERE db = p_db AND detail ? 'anyCase');
+    RETURN EXISTS (SELECT FROM tsql.descriptions WHERE db = ANY (tsql.schemas_of(p_db)) AND detail ? 'anyCase');
 
 CREATE OR REPLACE FUNCTION tsql.sp_helpsort(p_db text) RETURNS integer
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$

@@ -7,12 +7,13 @@ DECLARE
     v_grants boolean := p_action = 'GRANT';
     v_verb text := CASE WHEN v_grants THEN 'GRANT' ELSE 'REVOKE' END;
     v_whom text := format(CASE WHEN v_grants THEN 'TO %I' ELSE 'FROM %I CASCADE' END, p_role);
+    v_schemas text := (SELECT string_agg(quote_ident(name), ', ') FROM unnest(tsql.schemas_of(p_db)) AS name);
     v_objects text;
 BEGIN
-    EXECUTE format('%s ALL ON SCHEMA %I %s', v_verb, p_db, v_whom);
+    EXECUTE format('%s ALL ON SCHEMA %s %s', v_verb, v_schemas, v_whom);
     FOREACH v_objects IN ARRAY '{TABLES,SEQUENCES,ROUTINES}'::text[] LOOP
-        EXECUTE format('%s ALL ON ALL %s IN SCHEMA %I %s', v_verb, v_objects, p_db, v_whom);
-        EXECUTE format('ALTER DEFAULT PRIVILEGES IN SCHEMA %I %s ALL ON %s %s', p_db, v_verb, v_objects, v_whom);
+        EXECUTE format('%s ALL ON ALL %s IN SCHEMA %s %s', v_verb, v_objects, v_schemas, v_whom);
+        EXECUTE format('ALTER DEFAULT PRIVILEGES IN SCHEMA %s %s ALL ON %s %s', v_schemas, v_verb, v_objects, v_whom);
     END LOOP;
     EXECUTE format('%s INSERT, UPDATE ON tsql.descriptions %s', v_verb, v_whom);
 END $$;

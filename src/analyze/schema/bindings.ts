@@ -145,8 +145,12 @@ export function bindMessage(args: Arguments, env: Environment, message: number |
 
 export function findConstraint(name: ast.ObjectName, env: Environment): { table: Table; part: TablePart } | undefined {
   const schema = env.catalog.schemaOf(name.database ?? env.database);
-  for (const table of env.catalog.dependents(constraintKey(name.name)).filter(isTable)) {
-    const part = table.target.schema === schema ? findNamed(constraintsOf(table), name.name) : undefined;
+  const tables = env.catalog.dependents(constraintKey(name.name)).filter(isTable);
+  // Two of SQL Server's schemas may each have a constraint of this name.
+  const isNamed = ({ owner = 'dbo' }: Table): boolean => owner.toLowerCase() === (name.owner ?? 'dbo').toLowerCase();
+  for (const table of [...tables.filter(isNamed), ...tables]) {
+    const part =
+      env.catalog.schemaOf(table.database) === schema ? findNamed(constraintsOf(table), name.name) : undefined;
     if (part) return { table, part };
   }
   return undefined;

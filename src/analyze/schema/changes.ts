@@ -45,7 +45,7 @@ export type Change =
       readonly part?: { readonly kind: 'COLUMN' | 'INDEX' | 'CONSTRAINT'; readonly name: string };
       readonly text: string | null;
     }
-  /** A SQL Server schema. It is treated as an owner, and gets no PostgreSQL schema of its own. */
+  /** A SQL Server schema. It is treated as an owner, and is one in PostgreSQL only under the option `realSchemas`. */
   | { readonly kind: 'create-schema' | 'drop-schema'; readonly name: string }
   | { readonly kind: 'create-table'; readonly table: Table }
   | { readonly kind: 'create-view'; readonly view: View; readonly orReplace: boolean; readonly isRevived?: boolean }

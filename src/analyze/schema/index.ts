@@ -80,7 +80,9 @@ function apply(statement: ast.Statement, env: Environment, timing: Timing): Chan
         throw new NotConverted('unsupported-definition', statement, message);
       }
       // Sybase's `create schema` has no name, and only groups the statements that follow it.
-      return statement.name === undefined ? [] : [{ kind: 'create-schema', name: statement.name }];
+      if (statement.name === undefined) return [];
+      env.catalog.realSchemas.claim(env.database, ownerOf(statement.name), env, statement);
+      return [{ kind: 'create-schema', name: statement.name }];
     case 'create-database':
       env.catalog.databases.create(statement.name);
       reportDatabaseCollation(statement.collation, statement, env);

@@ -66,8 +66,9 @@ export function indexTarget(name: string, table: Table, env: Environment): strin
   const { catalog } = env;
   if (table.kind === 'temporary') return name.toLowerCase();
   const holder = `${table.key}\0index ${name}`;
+  const schema = env.options.realSchemas && (table.owner ?? 'dbo');
   const isShared =
-    catalog.survey.isSharedName(name) || catalog.isTaken(table.target.schema, name.toLowerCase(), holder);
+    catalog.survey.isSharedName(name, schema) || catalog.isTaken(table.target.schema, name.toLowerCase(), holder);
   return catalog.reserve(table.target.schema, isShared ? `${table.target.name}_${name}` : name, holder);
 }
 

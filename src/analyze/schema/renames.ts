@@ -122,8 +122,18 @@ function renameObject(before: SchemaObject, name: ast.ObjectName, env: Environme
     ? { ...before, ...named, ...renameParts(before, named, env) }
     : { ...before, ...named };
   env.catalog.put(object);
+  if (isTable(object) && object.target.schema !== before.target.schema) moveParts(object, name, env);
   const bound = object.kind === 'default' || object.kind === 'rule' ? refreshBindings(object, env) : [];
   return [{ kind: 'rename', before, object }, ...bound];
+}
+
+/** A table takes its indexes to its new schema. */
+function moveParts(table: Table, at: ast.ObjectName, env: Environment): void {
+  for (const { name, target } of table.indexes) {
+    if (env.catalog.reserve(table.target.schema, target, `${table.key}\0index ${name}`) === target) continue;
+    const message = `Schema ${at.owner} already has the name of index ${name}. Rename the index before the transfer.`;
+    throw new NotConverted('unsupported-definition', at, message);
+  }
 }
 
 function renameParts(

@@ -122,6 +122,8 @@ function expectObjects({ statements, override }: Unit, isNeeded: (name: pg.Name)
   return statements.flatMap((statement, at) => {
     if (statement.kind === 'createSchema')
       return expect('schema', quoteIdentifier(statement.name), true, statements.slice(at, at + 2));
+    // It refuses a database whose objects of that schema are elsewhere, which would pass for missing.
+    if (statement.kind === 'call' && statement.name.name === 'need_real_schema') return printScript([statement]);
     if (statement.kind === 'createSequence')
       return expect('sequence', qualified(statement.name), isNeeded(statement.name), statements);
     if (statement.kind === 'createRoutine') return expect('function', qualified(statement.name), false, [statement]);

@@ -1,5 +1,6 @@
 import { applyDefinition } from '../../analyze/schema';
 import { schemaCall } from '../../analyze/schema/procedures';
+import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { SourceFile } from '../../source';
 import { describeDatabase, describeSchema } from '../../transform/schema/descriptions';
@@ -30,14 +31,21 @@ export function databasesOf(ddl: readonly DdlEntry[], { catalog }: Workspace): M
 }
 
 /** Every user of a source database can reach its objects, and then needs a grant on each. */
-export function createSchemas(databases: ReadonlyMap<string, string>): pg.ScriptStatement[] {
-  return [...databases.keys()]
+export function createSchemas(databases: ReadonlyMap<string, string>, workspace: Workspace): pg.ScriptStatement[] {
+  const created = [...databases.keys(), ...workspace.catalog.realSchemas.all().map(({ target }) => target)]
     .filter((name) => name !== 'public')
     .sort()
     .flatMap((name): pg.ScriptStatement[] => [
       { kind: 'createSchema', name, ifNotExists: true },
       { kind: 'grant', privileges: [{ name: 'USAGE' }], on: { kind: 'SCHEMA', name }, roles: ['public'] },
     ]);
+  return [...created, ...recordRealSchemas(workspace)];
+}
+
+function recordRealSchemas({ catalog }: Workspace): pg.ScriptStatement[] {
+  return catalog.realSchemas
+    .all()
+    .map(({ target, home, name }) => b.callShim('need_real_schema', ...b.strings(target, home, name)));
 }
 
 export function describeDatabases(
@@ -51,5 +59,9 @@ export function describeDatabases(
       ? describeSchema(entry.statement.name, entry.env)
       : [],
   );
-  return [...[...databases.values()].sort().flatMap((name) => describeDatabase(name, env)), ...schemas];
+  return [
+    ...[...databases.values()].sort().flatMap((name) => describeDatabase(name, env)),
+    ...recordRealSchemas(workspace),
+    ...schemas,
+  ];
 }

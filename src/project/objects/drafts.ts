@@ -17,7 +17,7 @@ export class Drafts {
     this.byKey.set(key, draft);
     if (target) {
       addTo(this.byName, name.toLowerCase(), draft);
-      this.schemas.add(target.schema);
+      this.schemas.add(draft.env.catalog.realSchemas.get(target.schema)?.home ?? target.schema);
     }
     return draft;
   }

@@ -112,9 +112,12 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     case 'create-table':
       return createTableStatements(change.table, ctx);
     case 'create-schema':
-      return describeSchema(change.name, ctx);
+      return [...realSchemaCall('need_real_schema', change.name, ctx), ...describeSchema(change.name, ctx)];
     case 'drop-schema':
-      return forgetObject('schema', ctx.catalog.schemaOf(ctx.database), change.name);
+      return [
+        ...realSchemaCall('drop_real_schema', change.name, ctx),
+        ...forgetObject('schema', ctx.catalog.schemaOf(ctx.database), change.name),
+      ];
     case 'create-sequence':
       return [createSequence(change.object, ctx), ...describe(change.object, ctx)];
     case 'comment':
@@ -136,6 +139,12 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     default:
       return transformTableChange(change, ctx);
   }
+}
+
+function realSchemaCall(shim: 'need_real_schema' | 'drop_real_schema', name: string, ctx: Context): pg.Statement[] {
+  const { realSchemas } = ctx.catalog;
+  const schema = realSchemas.get(realSchemas.find(ctx.database, name, ctx.database));
+  return schema ? [b.callShim(shim, ...b.strings(schema.target, schema.home, schema.name))] : [];
 }
 
 /** Raises 515 if the column holds NULL. PostgreSQL's own error would not tell this from adding a `not null` column. */

@@ -3,7 +3,7 @@ import type { Change } from '../../analyze/schema/changes';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
 import { objectReference, referTo } from '../names';
-import { type Described, describeObject } from '../system';
+import { type Described, describeObject, nameInDatabase } from '../system';
 
 /** Tells the system tables about any object but a routine. */
 export function describe(object: SchemaObject, ctx: Context): pg.ScriptStatement[] {
@@ -50,7 +50,8 @@ function describedTable(table: Table): Described {
   );
   const constraints = [...table.checks, ...table.foreignKeys].map((part) => {
     const { name, target, message, anonymous, site } = part;
-    const parent = 'definition' in part ? site.env.catalog.targetOf(part.definition.table, site.env).name : '';
+    const parent =
+      'definition' in part ? nameInDatabase(site.env.catalog.targetOf(part.definition.table, site.env), site.env) : '';
     const off = part.disabled ? parent : undefined;
     return { name, target, message, anonymous, off, text: site.env.source.slice(site.at) };
   });

@@ -40,7 +40,7 @@ function dropStatements(object: SchemaObject, ifExists: boolean, ctx: Context): 
     case 'sequence':
       return [{ kind: 'drop', object: { kind: 'SEQUENCE', name }, ifExists }];
     case 'synonym':
-      return forgetObject(object.kind, ctx.catalog.schemaOf(object.database), object.target.name);
+      return forgetObject(object.kind, object.target.schema ?? 'public', object.target.name);
     case 'default':
     case 'rule':
     case 'type':
@@ -84,12 +84,23 @@ export function dropNamedPart(change: Change & { kind: 'drop-named-part' }, ctx:
   return b.callShim('drop_part', databaseArgument(ctx), ...names, ifExists ? b.TRUE : b.FALSE);
 }
 
+/** `alter schema … transfer`, between real schemas. */
+function transfer({ target }: SchemaObject, object: SchemaObject): pg.ScriptStatement[] {
+  const { schema = 'public', name } = object.target;
+  const texts = b.strings(target.schema ?? 'public', target.name, schema, name, object.owner ?? 'dbo');
+  return [b.callShim('transfer', ...texts)];
+}
+
 export function rename(before: SchemaObject, object: SchemaObject, ctx: Context): pg.ScriptStatement[] {
   const owner = before.owner === object.owner ? undefined : (object.owner ?? 'dbo');
   if (object.kind === 'default' || object.kind === 'rule' || object.kind === 'type') {
-    const sourceName = ({ target, name }: SchemaObject): TargetName => ({ schema: target.schema, name });
+    const sourceName = ({ database, name }: SchemaObject): TargetName => ({
+      schema: ctx.catalog.schemaOf(database),
+      name,
+    });
     return renameObject(sourceName(before), sourceName(object), object.name, owner);
   }
+  if (before.target.schema !== object.target.schema) return transfer(before, object);
   const old = objectReference(before, ctx);
   const to = object.target.name;
   const moved: pg.ScriptStatement[] = old && before.target.name !== to ? [{ kind: 'rename', object: old, to }] : [];

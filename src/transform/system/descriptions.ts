@@ -238,12 +238,17 @@ function parameterColumns(parameter: ast.Parameter, ctx: Context): object[] | un
   return columns?.map(({ name, target, type }) => ({ name, target, type: typeDetail(type).type }));
 }
 
+/** What tells an object from the others of its database, as the view `tsql.main_objects` has it in `label`. */
+export function nameInDatabase({ schema, name }: TargetName, { catalog }: Pick<Context, 'catalog'>): string {
+  return catalog.realSchemas.get(schema) ? `${schema}.${name}` : name;
+}
+
 /** As in the source, only objects of the same database count. */
 function usesOf(definition: ast.Statement, ctx: Context): object | undefined {
   const uses = new Map<string, Set<Use>>();
   for (const { name, use } of dependenciesOf(definition)) {
     if (name.name.startsWith('#') || (name.database ?? ctx.database) !== ctx.database) continue;
-    const target = ctx.catalog.targetOf(name, ctx).name;
+    const target = nameInDatabase(ctx.catalog.targetOf(name, ctx), ctx);
     uses.set(target, (uses.get(target) ?? new Set<Use>()).add(use));
   }
   return uses.size > 0 ? Object.fromEntries([...uses].map(([target, how]) => [target, [...how]])) : undefined;
