@@ -21,6 +21,8 @@ export type DialectName = (typeof DIALECT_NAMES)[number];
 /** The command-line program that runs the server's scripts. */
 export interface Client {
   readonly command: string;
+  /** The major version of TDS, the protocol that it speaks. */
+  readonly tdsVersion: 5 | 7;
   /** The flag that names the database to start in. */
   readonly databaseFlag: string;
   /** Whose notation for scripting variables it expands. */

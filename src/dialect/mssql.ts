@@ -25,6 +25,7 @@ export const MSSQL: Dialect = {
   release: (version) => `Microsoft SQL Server - ${version.toFixed(1)}`,
   client: {
     command: 'sqlcmd',
+    tdsVersion: 7,
     databaseFlag: '-d',
     variables: 'sqlcmd',
     printsStatus: false,

@@ -37,6 +37,7 @@ export const SYBASE: Dialect = {
   release: (version) => `${version < 11.5 ? 'SQL Server' : 'Adaptive Server Enterprise'}/${version.toFixed(1)}`,
   client: {
     command: 'isql',
+    tdsVersion: 5,
     databaseFlag: '-D',
     variables: 'none',
     printsStatus: true,

@@ -33,7 +33,7 @@ export function plainName(name: string): string {
   return name.toLowerCase().replaceAll(/[^a-z0-9]/g, '');
 }
 
-function iconvName(name: string): string {
+export function iconvName(name: string): string {
   return ALIASES.get(plainName(name)) ?? name;
 }
 

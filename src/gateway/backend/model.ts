@@ -27,6 +27,8 @@ export interface Column {
   readonly userType?: number;
   /** The table's column that it shows, where that is known. Text pointers and updatable cursors need it. */
   readonly origin?: { readonly table: string; readonly column: string };
+  /** Of a `text` or `image` column: where each row has its text pointer, as one more value after those of the columns. */
+  readonly pointerAt?: number;
 }
 
 /** A parameter of a batch, or an argument of a procedure. */
@@ -198,6 +200,8 @@ export type Sink = (event: ResponseEvent) => Promise<void> | undefined;
 export interface TableColumn extends Column {
   readonly hasDefault: boolean;
   readonly computed: boolean;
+  /** An insert may not give it a value now: a `timestamp`, or an identity column while `identity_insert` is off. */
+  readonly generated?: boolean;
 }
 
 /** One client's connection. It takes one request at a time. */

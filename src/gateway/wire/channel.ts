@@ -58,6 +58,11 @@ export class Channel {
     return this.ended;
   }
 
+  /** An attention is waiting, or the client has gone: start nothing more of the request in hand. */
+  get interrupted(): boolean {
+    return this.ended || this.arrived.some(({ type }) => type === PacketType.attention);
+  }
+
   /** The next message, or undefined once the client has gone. */
   async next(): Promise<Message | undefined> {
     while (this.unfinished !== undefined) await this.continuation();

@@ -1,0 +1,55 @@
+import type { ClientSession } from '../backend/model';
+import type { DynamicCommand } from './commands';
+import { ErrorNumber, Refusal } from './refusal';
+import type { Reply } from './reply';
+import { Token } from './tokens';
+
+const ACKNOWLEDGE = 0x20;
+/** Clients wrap a statement in a procedure of its id. */
+const WRAPPER = /^\s*create\s+proc(?:edure)?\s+(\S+)\s+as\s/i;
+
+/** One connection's prepared statements. Only their text is kept, since the backend caches conversions. */
+export class PreparedStatements {
+  private readonly texts = new Map<string, string>();
+
+  constructor(private readonly session: ClientSession) {}
+
+  textOf(id: string): string {
+    const text = this.texts.get(id);
+    if (text === undefined) throw new Refusal(ErrorNumber.noSuchStatement, `There is no prepared statement '${id}'.`);
+    return text;
+  }
+
+  async run({ action, id, text: wrapped, parameters }: DynamicCommand, reply: Reply): Promise<void> {
+    const { session } = this;
+    const out = reply.token(Token.dynamic);
+    out.sized(2, () => reply.peer.writeText(out.bytes([ACKNOWLEDGE, 0]), id));
+    const wrapper = WRAPPER.exec(wrapped);
+    const text = wrapper?.[1] === id ? wrapped.slice(wrapper[0].length) : wrapped;
+
+    switch (action) {
+      case 'prepare':
+        await this.describe(text, reply, ['parameters', 'columns']);
+        if (!reply.failed) this.texts.set(id, text);
+        return;
+      case 'describe-input':
+        return this.describe(this.textOf(id), reply, ['parameters']);
+      case 'describe-output':
+        return this.describe(this.textOf(id), reply, ['columns']);
+      case 'execute':
+        return session.execute({ kind: 'batch', text: this.textOf(id), parameters }, reply.sink);
+      case 'execute-now':
+        return session.execute({ kind: 'batch', text, parameters }, reply.sink);
+      case 'deallocate':
+        this.texts.delete(id);
+    }
+  }
+
+  private describe(text: string, reply: Reply, wanted: readonly ('parameters' | 'columns')[]): Promise<void> {
+    return this.session.execute({ kind: 'describe', text }, (event) => {
+      if (event.kind === 'columns' && wanted.includes(event.kind)) reply.write({ ...event, orderBy: [], computes: [] });
+      else if (event.kind === 'message' || wanted.some((kind) => kind === event.kind)) reply.write(event);
+      return undefined;
+    });
+  }
+}
