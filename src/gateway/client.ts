@@ -1,9 +1,10 @@
 import type { Socket } from 'node:net';
-import { TLSSocket, type SecureContext } from 'node:tls';
+import { TLSSocket } from 'node:tls';
 import { messageOf } from '../errors';
 import type { Backend, ClientSession, Login, LoginResult } from './backend/model';
 import type { Connection, Protocol, SourceServer } from './connection';
 import { MAX_LOGIN_BYTES, type Limits } from './limits';
+import type { Certificate } from './wire/certificate';
 import { AbandonedMessage, Channel, type Message } from './wire/channel';
 
 const TLS_HANDSHAKE = 0x16;
@@ -16,7 +17,7 @@ export interface Service {
   readonly backend: Backend;
   readonly protocol: Protocol;
   readonly source: SourceServer;
-  readonly certificate: SecureContext | undefined;
+  readonly certificate: Certificate | undefined;
   readonly limits: Limits;
   /** The clients that count towards `maxConnections`. */
   readonly admitted: Set<Client>;
@@ -84,7 +85,9 @@ export class Client {
     if (first === undefined) return undefined;
     const encrypted = first === TLS_HANDSHAKE;
     if (encrypted && !certificate) throw new Error('The client asks for TLS, and the gateway has no certificate.');
-    const stream = encrypted ? new TLSSocket(this.socket, { isServer: true, secureContext: certificate }) : this.socket;
+    const stream = encrypted
+      ? new TLSSocket(this.socket, { isServer: true, secureContext: certificate?.context })
+      : this.socket;
     const channel = (this.channel = new Channel(stream, MAX_LOGIN_BYTES));
     channel.onAttention = (): void => this.session?.cancel();
     channel.onClose = (): void => void this.closeSession();

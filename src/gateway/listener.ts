@@ -5,10 +5,12 @@ import { Client, type Service } from './client';
 import type { Protocol } from './connection';
 import { SPARE_SOCKETS } from './limits';
 import { serveTds5 } from './tds5';
+import { serveTds7 } from './tds7';
 
 /** By the major version of TDS. */
 const PROTOCOLS: Partial<Record<5 | 7, Protocol>> = {
   5: serveTds5,
+  7: serveTds7,
 };
 
 /** How long a connection is silent before the system checks that the client's machine is still there. */

@@ -51,6 +51,8 @@ export interface TableParameter extends Named {
   /** The table type, as in `dbo.order_lines`. */
   readonly typeName: string;
   readonly columns: readonly SqlType[];
+  /** The places, from 0, of columns that take their default or identity. Each row has a null there. */
+  readonly defaults?: readonly number[];
   readonly rows: readonly (readonly Value[])[];
 }
 

@@ -59,7 +59,7 @@ class Requests {
 
   async serve(): Promise<void> {
     const { responder } = this.context;
-    for (let message; (message = await this.connection.nextRequest()); ) {
+    for (let message; (message = await this.connection.nextRequest());) {
       try {
         await this.answer(message);
       } catch (error) {

@@ -1,5 +1,14 @@
 import { describeType } from '../../dialect/types';
-import type { ClientSession, Command, Compute, EnvironmentChange, Message, Output, ResponseEvent, Value } from '../backend/model';
+import type {
+  ClientSession,
+  Command,
+  Compute,
+  EnvironmentChange,
+  Message,
+  Output,
+  ResponseEvent,
+  Value,
+} from '../backend/model';
 import type { Channel } from '../wire/channel';
 import { MAX_INFO_SEVERITY, notice } from './messages';
 import { DoneStatus, type DoneToken, Environment, type Field, type SentColumn, Token, TokenWriter } from './tokens';

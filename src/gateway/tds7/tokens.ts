@@ -81,7 +81,10 @@ export class TokenWriter {
 
   done({ token, status, command, count }: DoneToken): void {
     const { out } = this;
-    out.uint8(token).uint16(status | (count === undefined ? 0 : DoneStatus.count)).uint16(command);
+    out
+      .uint8(token)
+      .uint16(status | (count === undefined ? 0 : DoneStatus.count))
+      .uint16(command);
     if (this.isWide) out.uint(count ?? 0, 6).uint16(0);
     else out.int32(Math.min(count ?? 0, 2 ** 31 - 1));
   }
@@ -89,7 +92,10 @@ export class TokenWriter {
   message({ number, state, severity, text, procedure = '', line }: Message): void {
     const { out } = this;
     out.uint8(severity > MAX_INFO_SEVERITY ? Token.error : Token.info).sized(2, () => {
-      out.int32(number | 0).uint8(state & 0xff).uint8(severity & 0xff);
+      out
+        .int32(number | 0)
+        .uint8(state & 0xff)
+        .uint8(severity & 0xff);
       writeString(out, text.slice(0, MAX_MESSAGE_LENGTH), 2);
       writeString(out, SERVER_NAME, 1);
       writeString(out, procedure, 1);
@@ -138,7 +144,9 @@ export class TokenWriter {
       columns.slice(0, 0xff).forEach(({ origin, label, hidden }, at) => {
         const name = origin?.column === label ? undefined : origin?.column;
         out.uint8(at + 1).uint8(origin ? tables.indexOf(origin.table) + 1 : 0);
-        out.uint8((origin ? 0 : OriginFlag.expression) | (hidden ? OriginFlag.hidden : 0) | (name ? OriginFlag.renamed : 0));
+        out.uint8(
+          (origin ? 0 : OriginFlag.expression) | (hidden ? OriginFlag.hidden : 0) | (name ? OriginFlag.renamed : 0),
+        );
         if (name) writeString(out, name, 1);
       });
     });

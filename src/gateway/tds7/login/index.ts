@@ -1,6 +1,7 @@
 import { TLSSocket } from 'node:tls';
 import type { ClientSession, LoginResult } from '../../backend/model';
 import type { Connection } from '../../connection';
+import { selfSignedCertificate } from '../../wire/certificate';
 import type { Message } from '../../wire/channel';
 import { PacketType } from '../../wire/packets';
 import { ProtocolError } from '../../wire/protocol-error';
@@ -10,7 +11,6 @@ import { DoneStatus, Environment, Token, TokenWriter } from '../tokens';
 import { serverCollation } from '../types/collation';
 import type { Peer } from '../types/peer';
 import { agreeVersion, Version } from '../versions';
-import { preloginContext } from './certificate';
 import { Feature, type LoginRecord, readLogin } from './login7';
 import { answerPrelogin } from './prelogin';
 import { Tunnel } from './tunnel';
@@ -96,7 +96,7 @@ async function receiveLogin(
   const policy = encrypted ? 'done' : certificate ? 'required' : 'optional';
   const protection = answerPrelogin(await first.body(), policy, releaseOf(connection), channel.out);
   const usesTls = protection === 'login' || protection === 'everything';
-  const secureContext = usesTls ? await preloginContext(certificate) : undefined;
+  const secureContext = usesTls ? (certificate ?? (await selfSignedCertificate())).preloginContext : undefined;
   // The client's handshake may arrive before the write is reported done, so the tunnel must be there first.
   const sent = channel.send();
   if (protection === 'refused') throw new ProtocolError('The client has no TLS, and the gateway needs it.');

@@ -109,7 +109,8 @@ async function* readRows(message: Message, width: number, context: Context): Asy
         if (token === Token.columns && !columns) columns = readColumns(reader, width, peer);
         else if (token === Token.row && columns) rows.push(columns.map((column) => readValue(reader, column)));
         else if (token === Token.sparseRow && columns) rows.push(readSparseRow(reader, columns));
-        else if (token === Token.done && reader.remaining <= DONE_BYTES) reader.skip(isLast ? reader.remaining : Infinity);
+        else if (token === Token.done && reader.remaining <= DONE_BYTES)
+          reader.skip(isLast ? reader.remaining : Infinity);
         else throw new ProtocolError('Bulk data has a token out of place.');
       }
     } catch (error) {
@@ -126,7 +127,8 @@ async function* readRows(message: Message, width: number, context: Context): Asy
     length += chunk.length;
     if (length < wanted || message.lastStatus & IGNORE_MESSAGE) continue;
     yield takeWholeRows(false);
-    if (length > maxMessageBytes) throw new ProtocolError(`A row is longer than the limit of ${maxMessageBytes} bytes.`);
+    if (length > maxMessageBytes)
+      throw new ProtocolError(`A row is longer than the limit of ${maxMessageBytes} bytes.`);
     // A long row is tried again only when there is twice as much, or reading it would take quadratic time.
     wanted = Math.min(Math.max(CHUNK_BYTES, length * 2), maxMessageBytes + 1);
   }

@@ -137,7 +137,10 @@ export class Cursors {
     const { context } = this;
     const { key } = parserOf(statement.text, context).token;
     if (key === 'exec' || key === 'execute') {
-      throw new Refusal(16937, 'A server cursor cannot be opened on a procedure. Use a default result set or client cursor.');
+      throw new Refusal(
+        16937,
+        'A server cursor cannot be opened on a procedure. Use a default result set or client cursor.',
+      );
     }
     if (!['select', 'with', '(', ';'].includes(key)) {
       context.responder.message(notice(16954, 'Executing SQL directly; no cursor.', 10));
@@ -146,7 +149,9 @@ export class Cursors {
     }
 
     const { names } = variablesOf(statement, context);
-    const parameters = args.from(at.values).map((each, place): Parameter => ({ ...each, name: each.name ?? names[place] }));
+    const parameters = args
+      .from(at.values)
+      .map((each, place): Parameter => ({ ...each, name: each.name ?? names[place] }));
     const [wantedScroll, wantedConcurrency] = granted(args, at.options, true);
     const handle = ++this.lastHandle;
     const cursor = await ServerCursor.open(context, `API_CURSOR_${handle}`, {
@@ -177,7 +182,8 @@ export class Cursors {
 
   private get(handle: number): ServerCursor {
     const cursor = this.cursors.get(handle);
-    if (!cursor) throw new Refusal(16909, `The cursor identifier value provided (${handle.toString(16)}) is not valid.`);
+    if (!cursor)
+      throw new Refusal(16909, `The cursor identifier value provided (${handle.toString(16)}) is not valid.`);
     return cursor;
   }
 }
@@ -186,9 +192,13 @@ export class Cursors {
 function granted(args: Arguments, at: number, canUpdate: boolean): [scroll: number, concurrency: number] {
   const scroll = args.integer(at, Scroll.keyset) & SCROLL_BITS;
   const concurrency = args.integer(at + 1, Concurrency.optimistic) & CONCURRENCY_BITS;
-  const isReadOnly = !canUpdate || concurrency === Concurrency.readOnly || scroll === Scroll.static || scroll === Scroll.fastForward;
+  const isReadOnly =
+    !canUpdate || concurrency === Concurrency.readOnly || scroll === Scroll.static || scroll === Scroll.fastForward;
   const isForward = scroll === Scroll.forwardOnly || scroll === Scroll.fastForward;
-  return [isForward ? scroll : isReadOnly ? Scroll.static : Scroll.keyset, isReadOnly ? Concurrency.readOnly : concurrency];
+  return [
+    isForward ? scroll : isReadOnly ? Scroll.static : Scroll.keyset,
+    isReadOnly ? Concurrency.readOnly : concurrency,
+  ];
 }
 
 /** The place of the first row to fetch, from 1, and how many. */

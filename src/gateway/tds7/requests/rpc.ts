@@ -59,7 +59,9 @@ function readParameter(reader: ByteReader, peer: Peer): Parameter {
   const described = readType(reader, peer);
   const { type, value } = isVariant ? readVariant(reader, peer) : { ...described, value: described.read(reader) };
   // An output with no value coming in is flagged as a default too, and must still come back.
-  return flags & ParameterFlag.default && !output ? { kind: 'default', name } : { kind: 'scalar', name, type, value, output };
+  return flags & ParameterFlag.default && !output
+    ? { kind: 'default', name }
+    : { kind: 'scalar', name, type, value, output };
 }
 
 function readTable(reader: ByteReader, peer: Peer): TableParameter {

@@ -49,7 +49,11 @@ export class ServerCursor {
 
   /** Sends the next window, and gives its size. */
   fetchNext(count: number, { withOrigins = false } = {}): Promise<number> {
-    return this.fetchAt(count === 0 ? this.first : this.first + Math.max(this.size, this.first === 0 ? 1 : 0), count, withOrigins);
+    return this.fetchAt(
+      count === 0 ? this.first : this.first + Math.max(this.size, this.first === 0 ? 1 : 0),
+      count,
+      withOrigins,
+    );
   }
 
   async fetchAt(place: number, count: number, withOrigins = false): Promise<number> {
@@ -79,7 +83,8 @@ export class ServerCursor {
 
   /** The places of a row of the window, from 1; or for 0, of them all. */
   placesOf(row: number): number[] {
-    if (row < 0 || row > this.size || this.size === 0) throw new Refusal(16930, 'The requested row is not in the fetch buffer.');
+    if (row < 0 || row > this.size || this.size === 0)
+      throw new Refusal(16930, 'The requested row is not in the fetch buffer.');
     return row === 0 ? Array.from({ length: this.size }, (_, at) => this.first + at) : [this.first + row - 1];
   }
 
@@ -156,7 +161,9 @@ export class ServerCursor {
 
   private async change(request: Request): Promise<void> {
     if (!this.updatable) throw new Refusal(16929, 'The cursor is READ ONLY.');
-    await step(this.context, request, (event) => (event.kind === 'done' ? this.context.responder.sink(event) : undefined));
+    await step(this.context, request, (event) =>
+      event.kind === 'done' ? this.context.responder.sink(event) : undefined,
+    );
   }
 
   /** Each value is named after its column. */

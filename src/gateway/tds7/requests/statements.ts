@@ -42,9 +42,11 @@ export async function runStatement(
   first: number,
   context: Context,
 ): Promise<CallResult> {
-  const leading = (declarations === '' ? [text] : [text, declarations]).map(
-    (value): Parameter => ({ kind: 'scalar', type: { base: 'varchar', declaredAs: 'nvarchar', wide: true }, value }),
-  );
+  const leading = (declarations === '' ? [text] : [text, declarations]).map((value): Parameter => ({
+    kind: 'scalar',
+    type: { base: 'varchar', declaredAs: 'nvarchar', wide: true },
+    value,
+  }));
   const call = { name: 'sp_executesql', parameters: [...leading, ...args.from(first)] };
   const { status, outputs = [] } = await callProcedure(call, context);
   const moved = (output: Output): Output => ({ ...output, position: (output.position ?? 0) - leading.length + first });

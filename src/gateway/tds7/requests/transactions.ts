@@ -3,7 +3,12 @@ import type { ByteReader } from '../../wire/byte-reader';
 import { Refusal } from '../messages';
 import { type Context, step } from './context';
 
-const ACTIONS: Partial<Record<number, 'begin' | 'commit' | 'rollback' | 'save'>> = { 5: 'begin', 7: 'commit', 8: 'rollback', 9: 'save' };
+const ACTIONS: Partial<Record<number, 'begin' | 'commit' | 'rollback' | 'save'>> = {
+  5: 'begin',
+  7: 'commit',
+  8: 'rollback',
+  9: 'save',
+};
 /** 0 leaves the level as it is. */
 const LEVELS: readonly (Isolation | undefined)[] = [
   undefined,

@@ -143,7 +143,10 @@ function numericType(code: number, reader: ByteReader): [SqlType, Content] {
     const sign = from.uint8() === 0 ? -1n : 1n;
     return unscaled(sign * magnitudeOf(Buffer.from(from.rest()).reverse()), scale);
   };
-  return [{ base: 'numeric', precision, scale, declaredAs: code === TypeCode.decimalN ? 'decimal' : undefined }, content];
+  return [
+    { base: 'numeric', precision, scale, declaredAs: code === TypeCode.decimalN ? 'decimal' : undefined },
+    content,
+  ];
 }
 
 function stringType(code: StringCode, reader: ByteReader, peer: Peer): IncomingType {

@@ -173,7 +173,11 @@ function bytesType({ base }: SqlType, { version, textSize }: Recipient, family: 
   if (!isText && size !== undefined && size <= MAX_SHORT_BYTES) {
     const code = base === 'char' || base === 'binary' ? fixed : varying;
     return {
-      describe: (out) => out.uint8(code).uint16(Math.max(size, code === TypeCode.nvarchar ? 2 : 1)).bytes(collation),
+      describe: (out) =>
+        out
+          .uint8(code)
+          .uint16(Math.max(size, code === TypeCode.nvarchar ? 2 : 1))
+          .bytes(collation),
       write(out, value) {
         if (value === null) return void out.uint16(NO_LENGTH);
         const bytes = family.bytes(value);
@@ -196,7 +200,11 @@ function bytesType({ base }: SqlType, { version, textSize }: Recipient, family: 
   }
   return {
     isText: true,
-    describe: (out) => out.uint8(text).uint32(MAX_TEXT_BYTES - (text === TypeCode.ntext ? 1 : 0)).bytes(collation),
+    describe: (out) =>
+      out
+        .uint8(text)
+        .uint32(MAX_TEXT_BYTES - (text === TypeCode.ntext ? 1 : 0))
+        .bytes(collation),
     write(out, value) {
       if (value === null) return void out.uint8(0);
       const bytes = limited(value);
