@@ -108,7 +108,7 @@ DECLARE
     done text;
 BEGIN
     IF listed @> jsonb_build_array(entry) THEN
-        RETURN tsql.fail(2714, format('There is already an object named %s.', substring(name FROM '#.*')));
+        RETURN tsql.fail(2714, format('There is already an object named ''%s'' in the database.', substring(name FROM '#.*')));
     END IF;
     IF existing IS NOT NULL AND tsql.check_owner(existing) THEN
         IF listed @> jsonb_build_array(entry - 'level') OR NOT shapes ? name THEN

@@ -47,7 +47,7 @@ RETURN substr(value, start + 1, tsql.text_span(length(value), start, size));
 -- The cap of `set textsize`. The default cuts nothing, since client libraries raise it when they connect.
 CREATE OR REPLACE FUNCTION tsql.text_size() RETURNS integer
 LANGUAGE sql STABLE PARALLEL SAFE
-RETURN CASE WHEN tsql.setting('textsize') IN ('0', '32768') THEN 2147483646 ELSE tsql.setting('textsize')::integer END;
+RETURN CASE WHEN tsql.setting('textsize') IN ('-1', '0', '32768') THEN 2147483646 ELSE tsql.setting('textsize')::integer END;
 
 -- `writetext` fires no trigger, so it leaves a mark that converted triggers look for.
 CREATE OR REPLACE FUNCTION tsql.mark_writing_text(writing boolean) RETURNS text

@@ -176,6 +176,8 @@ export interface Dialect {
   readonly initialValueCountsRow: boolean;
   /** Its code commonly builds dynamic SQL from optional clauses, so a variable in the text may hold more than a name. */
   readonly buildsQueriesFromClauses: boolean;
+  /** The size that `set textsize 0` gives, where that is not the default. */
+  readonly textSizeOfZero?: number;
   /** The values that `set` options have until a script changes them. */
   readonly defaultSettings: Readonly<Record<string, string>>;
 }

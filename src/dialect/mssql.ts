@@ -139,6 +139,7 @@ export const MSSQL: Dialect = {
   executesFunctions: true,
   initialValueCountsRow: true,
   buildsQueriesFromClauses: true,
+  textSizeOfZero: 4096,
   defaultSettings: {
     ...SYBASE.defaultSettings,
     ansinull: 'on',

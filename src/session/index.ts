@@ -136,7 +136,7 @@ export class Session {
     try {
       for (const error of segment.batch.errors) env.report(error.code, error.at, error.message);
       if (routine && this.routines.collides(routine, env)) {
-        refusal = { number: 2714, text: `There is already an object named ${routine.name.name}.` };
+        refusal = { number: 2714, text: `There is already an object named '${routine.name.name}' in the database.` };
       } else if (diagnostics.length === 0) {
         parts = routine
           ? [this.routines.define(routine, env)]

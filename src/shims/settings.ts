@@ -19,6 +19,9 @@ export const SETTINGS = {
   ),
   batch: surviving(local('A loose batch of a script is running, and is the outermost code.')),
   change_depth: local('The trigger depth at which the last change to a child table began, which shows a cascade.'),
+  client_link: session(
+    'The gateway’s client’s version of TDS, and whether it uses TLS, for `sys.dm_exec_connections`.',
+  ),
   clientapplname: session('What `set clientapplname` gave.'),
   clienthostname: session('What `set clienthostname` gave.'),
   clientname: session('What `set clientname` gave.'),

@@ -89,7 +89,8 @@ export function inDialect(refusal: Refusal, { options }: Environment): Refusal {
 
 export function requireFreeName(name: ast.ObjectName, env: Environment): void {
   const holder = env.catalog.existing(name, env);
-  if (holder && !holder.doubt) throw new Refusal(2714, name, `There is already an object named ${name.name}.`);
+  if (holder && !holder.doubt)
+    throw new Refusal(2714, name, `There is already an object named '${name.name}' in the database.`);
 }
 
 export function missing(number: number, what: string, name: ast.ObjectName): Refusal {

@@ -114,7 +114,7 @@ function renameObject(before: SchemaObject, name: ast.ObjectName, env: Environme
   const other = env.catalog.existing(name, env, namespace);
   if (other && other.key !== before.key) {
     if (other.doubt !== 'dropped')
-      throw new Refusal(NAME_TAKEN, name, `There is already an object named ${name.name}.`);
+      throw new Refusal(NAME_TAKEN, name, `There is already an object named '${name.name}' in the database.`);
     env.catalog.remove(other);
   }
   const named = env.catalog.name(name, env, namespace, before.key);

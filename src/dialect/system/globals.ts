@@ -16,7 +16,15 @@ export type GlobalValue =
   | { readonly from: 'option'; readonly option: string }
   | {
       readonly from:
-        'counter' | 'version' | 'version-number' | 'release' | 'process' | 'language-id' | 'server-name' | 'start-time';
+        | 'counter'
+        | 'version'
+        | 'version-number'
+        | 'release'
+        | 'process'
+        | 'language-id'
+        | 'language-name'
+        | 'server-name'
+        | 'start-time';
     };
 
 export interface Global extends Item {
@@ -125,6 +133,7 @@ export const GLOBALS: Items<Global> = items<Global>({
 
 /** Those that SQL Server has in another form. */
 export const MICROSOFT_GLOBALS: Items<Global> = items<Global>({
+  language: global(varchar(128), { from: 'language-name' }),
   options: global(INT, {
     from: 'option-bits',
     bits: {

@@ -93,6 +93,18 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
     `name:varchar128 database_id create_date:datetime state:tinyint state_desc:varchar60 is_read_only:bit
     compatibility_level:tinyint collation_name:varchar128 is_read_committed_snapshot_on:bit`,
   ),
+  'sys.dm_exec_sessions': inMaster(
+    `session_id:smallint login_time:datetime host_name:varchar128? program_name:varchar128? login_name:varchar128?
+    original_login_name:varchar128? status:varchar30 database_id:smallint is_user_process:bit open_transaction_count text_size?
+    language:varchar128? date_format:varchar3? date_first:smallint? ansi_nulls:bit? ansi_warnings:bit? arithabort:bit?
+    transaction_isolation_level:smallint? lock_timeout? context_info:varbinary128?`,
+    'The `set` options are NULL for another session. Snapshot isolation shows as repeatable read.',
+  ),
+  'sys.dm_exec_connections': inMaster(
+    `session_id connect_time:datetime net_transport:varchar40 protocol_type:varchar40 protocol_version?
+    encrypt_option:varchar40 auth_scheme:varchar40 client_net_address:varchar48?`,
+    'PostgreSQL’s connections. Under `serve`, the session’s own version and encryption are its client’s.',
+  ),
   'sys.server_principals': inMaster('name:varchar128 principal_id type:char1 is_disabled:bit'),
   'sys.database_principals': inEach('name:varchar128 principal_id type:char1', 'Without the fixed roles.'),
   'sys.database_role_members': inEach('role_principal_id member_principal_id'),

@@ -40,6 +40,7 @@ export const SYSTEM_FUNCTIONS = {
   db_of: 'The schema that holds a source database.',
   spid: '`@@spid`.',
   servername: '`@@servername`.',
+  language_name: 'SQL Server’s `@@language`: the name of a language, from its name or alias.',
   langid: '`@@langid`: the number of a language.',
   server_counter: '`@@connections`, `@@total_read` and the like.',
   object_id_of: "SQL Server's `object_id`.",

@@ -34,6 +34,8 @@ export function transformGlobal(name: string, at: Span, ctx: Context): pg.Expres
       return b.number(Math.round(ctx.options.sourceVersion * 1000));
     case 'language-id':
       return b.cast(b.shim('langid', b.shim('setting', b.string('language'))), b.type('integer'));
+    case 'language-name':
+      return b.shim('language_name', optionValue('language', global, ctx));
     case 'process':
       return b.shim('spid');
     case 'server-name':

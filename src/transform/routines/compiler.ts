@@ -58,7 +58,7 @@ export class Compiler implements Host {
     const exists = this.program.routine(definition.name, env) && !env.catalog.find(definition.name, env)?.doubt;
     // `if object_id('p') is null exec ('create proc p as return')` must not hide the real p.
     if (timing !== 'always' && !definition.orReplace && exists)
-      return [b.fail(2714, `There is already an object named ${definition.name.name}.`)];
+      return [b.fail(2714, `There is already an object named '${definition.name.name}' in the database.`)];
     env.catalog.declareRoutine(definition, env);
     this.program.addRoutine(definition, env);
     const { statements, metadata } = this.routine(definition, env);

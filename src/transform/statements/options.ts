@@ -20,6 +20,7 @@ const DATE_FORMATS = ['mdy', 'dmy', 'ymd', 'ydm', 'myd', 'dym'];
 
 export function constantValue({ name, value, table }: ast.SetOption, env: Environment): string | undefined {
   if (name === 'identity_insert' && table) return value === 'on' ? env.catalog.keyOf(table, env) : '';
+  if (name === 'textsize' && value === '0') return String(env.options.dialect.textSizeOfZero ?? 0);
   return typeof value === 'string' ? value.toLowerCase() : undefined;
 }
 

@@ -124,3 +124,31 @@ go
 exec sp_addextendedproperty @name = 'a', @name = 'b'
 go
 -- => error 8143
+
+-- case: a session reads its own options from sys.dm_exec_sessions
+set transaction isolation level serializable
+set language German
+set dateformat ymd
+go
+select transaction_isolation_level, language, date_format, date_first, text_size, ansi_nulls, is_user_process
+from sys.dm_exec_sessions where session_id = @@spid
+select @@language, auth_scheme, protocol_type from sys.dm_exec_connections where session_id = @@spid
+go
+-- => rows [[4, "Deutsch", "ymd", 1, 2147483647, 1, 1]]
+-- => rows [["Deutsch", "SQL", "TSQL"]]
+
+-- case: a textsize of 0 is 4096, and one of -1 is no limit
+set textsize 0
+select @@textsize
+set textsize -1
+select @@textsize, cast('abc' as text)
+go
+-- => rows [[4096]]
+-- => rows [[-1, "abc"]]
+
+-- case: a second #table of one name is refused in the server's words
+create table #twice (a int)
+go
+create table #twice (a int)
+go
+-- => error "There is already an object named '#twice' in the database."
