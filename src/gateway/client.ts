@@ -6,6 +6,7 @@ import type { Connection, Protocol, SourceServer } from './connection';
 import { MAX_LOGIN_BYTES, type Limits } from './limits';
 import type { Certificate } from './wire/certificate';
 import { AbandonedMessage, Channel, type Message } from './wire/channel';
+import { ProtocolError } from './wire/protocol-error';
 
 const TLS_HANDSHAKE = 0x16;
 /** How long a client has to read the last reply and close its side. */
@@ -68,7 +69,8 @@ export class Client {
       const first = await connection?.channel.next();
       if (connection && first) await this.service.protocol(connection, first);
     } catch (error) {
-      if (!(error instanceof AbandonedMessage)) this.log(messageOf(error));
+      if (error instanceof ProtocolError) this.log(error.message);
+      else if (!(error instanceof AbandonedMessage)) this.log(`Failed: ${messageOf(error)}`);
     }
     clearTimeout(this.loginTimer);
     this.service.admitted.delete(this);
@@ -84,7 +86,8 @@ export class Client {
     const first = await firstByte(this.socket);
     if (first === undefined) return undefined;
     const encrypted = first === TLS_HANDSHAKE;
-    if (encrypted && !certificate) throw new Error('The client asks for TLS, and the gateway has no certificate.');
+    if (encrypted && !certificate)
+      throw new ProtocolError('The client asks for TLS, and the gateway has no certificate.');
     const stream = encrypted
       ? new TLSSocket(this.socket, { isServer: true, secureContext: certificate?.context })
       : this.socket;

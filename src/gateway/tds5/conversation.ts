@@ -42,9 +42,8 @@ export class Conversation {
     } catch (error) {
       // The attention that cut it short is answered next.
       if (error instanceof AbandonedMessage) return;
-      if (error instanceof Refusal) reply.error(error.number, error.message);
-      else if (error instanceof ProtocolError) reply.error(ErrorNumber.badToken, error.message);
-      else throw error;
+      if (!(error instanceof ProtocolError)) throw error;
+      reply.error(error instanceof Refusal ? error.number : ErrorNumber.badToken, error.message);
       reply.endCommand();
     }
     await reply.send();

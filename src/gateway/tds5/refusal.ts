@@ -1,7 +1,8 @@
 import type { Message } from '../backend/model';
+import { ProtocolError } from '../wire/protocol-error';
 
 /** A request that is answered with an error, after which the connection goes on. */
-export class Refusal extends Error {
+export class Refusal extends ProtocolError {
   override name = 'Refusal';
 
   constructor(
