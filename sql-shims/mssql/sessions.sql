@@ -50,4 +50,4 @@ SELECT p.spid AS session_id, p.loggedindatetime::timestamp AS connect_time,
     'SQL'::varchar(40) COLLATE "C" AS auth_scheme, p.ipaddr::varchar(48) AS client_net_address
 FROM tsql.sysprocesses AS p
 LEFT JOIN pg_catalog.pg_stat_ssl AS s ON s.pid = p.kpid
-LEFT JOIN (SELECT tsql.state('tsql.client_link')::jsonb AS link) AS own ON p.kpid = pg_backend_pid();
+LEFT JOIN (SELECT tsql.state('tsql.tds_link')::jsonb AS link) AS own ON p.kpid = pg_backend_pid();

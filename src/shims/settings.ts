@@ -19,9 +19,6 @@ export const SETTINGS = {
   ),
   batch: surviving(local('A loose batch of a script is running, and is the outermost code.')),
   change_depth: local('The trigger depth at which the last change to a child table began, which shows a cascade.'),
-  client_link: session(
-    'The gateway’s client’s version of TDS, and whether it uses TLS, for `sys.dm_exec_connections`.',
-  ),
   clientapplname: session('What `set clientapplname` gave.'),
   clienthostname: session('What `set clienthostname` gave.'),
   clientname: session('What `set clientname` gave.'),
@@ -64,6 +61,7 @@ export const SETTINGS = {
   shapes: session('How each `#table` of the connection was declared.'),
   spid: session('`@@spid`, once it has been chosen.'),
   status: surviving(local('The negative status that errors so far give a procedure which returns none of its own.')),
+  tds_link: session('The gateway’s client’s version of TDS, and whether it uses TLS, for `sys.dm_exec_connections`.'),
   temporaries: session('The `#tables` and table variables in scope, newest last.'),
   thrown: surviving(local('The error that is on its way to a `catch`.')),
   trancount: surviving(local('`@@trancount`.')),
