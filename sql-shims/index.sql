@@ -85,6 +85,7 @@
 \ir mssql/catalog-keys.sql
 \ir mssql/metadata-functions.sql
 \ir mssql/sessions.sql
+\ir mssql/driver-catalog.sql
 \ir mssql/extended-properties.sql
 \ir mssql/tables.sql
 \ir mssql/real-schemas.sql

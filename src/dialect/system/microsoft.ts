@@ -1,7 +1,7 @@
 import { INT, numeric, varchar } from '../types';
 import { global, local, type SystemFunction } from './functions';
 import { administration, items, type Items, noEffect } from './outcome';
-import { account, change, type SystemProcedure } from './procedures';
+import { account, change, report, type SystemProcedure } from './procedures';
 import { type FoundTable, inEach, inMaster, type SystemTable, TABLES } from './tables';
 
 // What SQL Server has beyond Sybase, and what it has in another form under the same name.
@@ -220,7 +220,21 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
 
 export const PROPERTY_PATH = 'level0type level0name level1type level1name level2type level2name';
 
+const forDrivers = (parameters: string, shim?: string): SystemProcedure => ({
+  ...report(parameters),
+  shim,
+  hasOwnColumns: true,
+});
+const DRIVERS_TABLE = 'table_name! table_owner table_qualifier';
+
 export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedure>({
+  sp_datatype_info: forDrivers('data_type:int odbcver:int', 'sp_datatype_info_80'),
+  'sp_datatype_info_90, sp_datatype_info_100': forDrivers('data_type:int odbcver:int'),
+  sp_columns: forDrivers(`${DRIVERS_TABLE} column_name odbcver:int`, 'sp_columns_80'),
+  sp_tables: report('table_name table_owner table_qualifier table_type fusepattern:unused'),
+  sp_statistics: report(`${DRIVERS_TABLE} index_name is_unique accuracy:unused`),
+  sp_special_columns: report('table_name! table_owner qualifier col_type scope:unused nullable:unused odbcver:unused'),
+  sp_sproc_columns: report('procedure_name! procedure_owner procedure_qualifier column_name odbcver:unused'),
   sp_addrole: account('rolename! ownername:unused'),
   'sp_addrolemember, sp_droprolemember': account(
     'rolename! membername!',

@@ -10,6 +10,8 @@ export interface SystemProcedure extends Item {
   readonly parameters?: string;
   /** The shim's name, where it is not the procedure's. */
   readonly shim?: string;
+  /** A report that has the dialect's own columns, where most have Sybase's. */
+  readonly hasOwnColumns?: boolean;
   /** The only `optname`, its second parameter, with which it has an effect. */
   readonly actsOn?: string;
 }
@@ -18,7 +20,7 @@ function running(runs: SystemProcedure['runs']): (parameters: string, note?: str
   return (parameters, note) => ({ ...works(note), runs, parameters });
 }
 
-const report = running('report');
+export const report = running('report');
 export const change = running('change');
 export const account = running('account');
 

@@ -90,7 +90,7 @@ function constantOf(argument: ast.Argument | undefined): string | undefined {
 const UNENFORCED_OPTIONS = ['read only', 'dbo use only', 'single user', 'auto identity'];
 
 function checkRequest(call: SystemCall, bound: Arguments, exec: ast.Execute, ctx: Context): void {
-  if (ctx.options.dialect.hasOwnReportColumns && systemCallSendsRows(exec)) {
+  if (ctx.options.dialect.hasOwnReportColumns && !call.hasOwnColumns && systemCallSendsRows(exec)) {
     ctx.report('report-columns', exec, `${call.name} gives Sybase’s columns, not SQL Server’s.`);
   } else if (DETAILS.has(call.name)) {
     ctx.report('system-detail', exec, `${call.name} ${DETAILS.get(call.name)}`);

@@ -152,3 +152,23 @@ go
 create table #twice (a int)
 go
 -- => error "There is already an object named '#twice' in the database."
+
+-- case: a driver asks for the types of one ODBC code
+exec sp_datatype_info_100 93, @ODBCVer = 3
+exec sp_datatype_info 12
+go
+-- => rows [["datetime2", 93, 27, "'", "'", "scale", 1, 0, 3, null, 0, null, "datetime2", 0, 7, 9, 3, null, null, 0], ["datetime", 93, 23, "'", "'", null, 1, 0, 3, null, 0, null, "datetime", 3, 3, 9, 3, null, null, 12], ["smalldatetime", 93, 16, "'", "'", null, 1, 0, 3, null, 0, null, "smalldatetime", 0, 0, 9, 3, null, null, 22]]
+-- => rows [["varchar", 12, 8000, "'", "'", "max length", 1, 0, 3, null, 0, null, "varchar", null, null, 12, null, null, null, 2]]
+
+-- case: a driver asks for a table's columns
+create database shop
+go
+use shop
+go
+create table Parts (Id int identity, Name nvarchar(20) null default 'x', Cost decimal(9, 2) null, Made datetime2(3) null, Notes varchar(max) null)
+go
+exec sp_columns 'parts', @ODBCVer = 3, @column_name = '%[m]%'
+exec sp_columns 'Parts', 'dbo', null, 'cost', 3
+go
+-- => rows [["shop", "dbo", "Parts", "Name", -9, "nvarchar", 20, 40, null, null, 1, null, "('x')", -9, null, 40, 2, "YES", 39], ["shop", "dbo", "Parts", "Made", -9, "datetime2", 23, 46, null, null, 1, null, null, -9, null, 46, 4, "YES", 0]]
+-- => rows [["shop", "dbo", "Parts", "Cost", 3, "decimal", 9, 11, 2, 10, 1, null, null, 3, null, null, 3, "YES", 106]]
