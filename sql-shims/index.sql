@@ -22,6 +22,7 @@
 \ir mssql/values.sql
 \ir mssql/time-zones.sql
 \ir mssql/date-text.sql
+\ir mssql/offsets.sql
 \ir mssql/binary.sql
 \ir mssql/bits.sql
 \ir mssql/json.sql

@@ -42,6 +42,9 @@ export interface CompileOptions {
   readonly optimizations?: readonly string[];
 }
 
+/** False where the config maps `datetimeoffset` to `timestamptz`, as earlier releases did. */
+export const keepsOffsets = ({ types }: CompileOptions): boolean => types.datetimeoffset === undefined;
+
 export const BYTE_ORDERS = ['big', 'little'] as const;
 
 export type ByteOrder = (typeof BYTE_ORDERS)[number];

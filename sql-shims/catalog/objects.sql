@@ -36,7 +36,8 @@ FROM (VALUES
 -- The nearest source type, in the form that a description has, for what was made or changed in PostgreSQL.
 CREATE OR REPLACE FUNCTION tsql.nearest_type(p_type oid, p_modifier integer) RETURNS jsonb
     LANGUAGE sql STABLE
-    RETURN CASE format_type(p_type, NULL)
+    RETURN CASE CASE p_type WHEN 'tsql.datetimeoffset'::regtype THEN 'datetimeoffset' ELSE format_type(p_type, NULL) END
+        WHEN 'datetimeoffset' THEN '{"type": "datetimeoffset", "scale": 7}'
         WHEN 'character' THEN jsonb_build_object('type', 'char', 'length', greatest(p_modifier - 4, 1))
         WHEN 'character varying' THEN
             jsonb_build_object('type', 'varchar', 'length', CASE WHEN p_modifier > 0 THEN p_modifier - 4 ELSE 255 END)
@@ -218,7 +219,7 @@ CROSS JOIN LATERAL (
         JOIN pg_catalog.pg_class AS c ON c.oid = i.indexrelid
         CROSS JOIN LATERAL (SELECT o.detail -> 'indexes' -> c.relname::text) AS listed (entry)
         -- The source has no counterpart of the indexes that help to enforce a unique key.
-        WHERE i.indrelid = o.id AND c.relname !~ '^(rtrim|unique)__'
+        WHERE i.indrelid = o.id AND c.relname !~ '^(rtrim|unique|instant)__'
     ) AS i
 ) AS x
 WHERE o.type = 'U';

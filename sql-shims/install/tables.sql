@@ -36,7 +36,9 @@ RETURNS TABLE (
     name name, number smallint, type regtype, modifier integer, declared text, ignores_case boolean, not_null boolean,
     is_identity boolean, is_generated boolean, expression text, is_constant boolean)
     LANGUAGE sql STABLE AS $$
-    SELECT a.attname, a.attnum, coalesce(nullif(t.typbasetype, 0), t.oid), greatest(a.atttypmod, t.typtypmod),
+    SELECT a.attname, a.attnum, coalesce(nullif(t.typbasetype, 0), t.oid),
+        -- Code rounds a datetimeoffset itself, so the timestamptz(n) of an earlier release holds it.
+        CASE WHEN t.oid = 'tsql.datetimeoffset'::regtype THEN 0 ELSE greatest(a.atttypmod, t.typtypmod) END,
         concat(format_type(t.oid, a.atttypmod), ' COLLATE ' || nullif(a.attcollation, t.typcollation)::regcollation),
         NOT coalesce(c.collisdeterministic, true), a.attnotnull OR t.typnotnull,
         a.attidentity <> '', a.attgenerated <> '', pg_get_expr(d.adbin, d.adrelid),

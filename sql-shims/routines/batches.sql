@@ -21,7 +21,8 @@ BEGIN
     END IF;
     RAISE INFO '%', json_build_object('type', 'status', 'value', status) USING ERRCODE = 'TS100';
     IF cardinality(outputs) > 0 THEN
-        RAISE INFO '%', json_build_object('type', 'output', 'columns', labels, 'types', types, 'values', outputs)
+        RAISE INFO '%', json_build_object('type', 'output', 'columns', labels, 'types', types, 'values', outputs,
+                'offsets', tsql.keeps_offsets())
             USING ERRCODE = 'TS100';
     END IF;
 END $$;

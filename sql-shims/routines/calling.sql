@@ -110,7 +110,7 @@ BEGIN
     RETURN coalesce(CASE type
         WHEN 'datetime' THEN tsql.datetime(coalesce(moment, value::timestamp))::text
         WHEN 'smalldatetime' THEN tsql.smalldatetime(coalesce(moment, value::timestamp))::text
-        WHEN 'datetimeoffset' THEN (moment - tsql.mssql_offset_of(value))::text || '+00'
+        WHEN 'datetimeoffset' THEN tsql.at_offset(moment, tsql.mssql_offset_of(value))
         ELSE moment::text
     END, value);
 END $$;

@@ -23,7 +23,8 @@ LANGUAGE sql STABLE
 RETURN CASE
     WHEN type IN ('bigint', 'ubigint', 'unsigned bigint', 'numeric', 'decimal', 'money', 'smallmoney') THEN to_json(value #>> '{}')
     WHEN type IN ('datetime', 'smalldatetime', 'bigdatetime', 'datetime2') THEN to_json(replace(value #>> '{}', 'T', ' '))
-    WHEN type = 'datetimeoffset' THEN to_json(timezone('UTC', (value #>> '{}')::timestamptz)::text || '+00')
+    -- As in PostgreSQL's own text, an offset of whole hours has no minutes.
+    WHEN type = 'datetimeoffset' THEN to_json(regexp_replace(tsql.round_offset((value #>> '{}')::tsql.datetimeoffset), ':00$', ''))
     WHEN type = 'bit' AND json_typeof(value) = 'boolean' THEN to_json((value::text = 'true')::integer)
     ELSE value
 END;

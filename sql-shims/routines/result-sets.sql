@@ -93,7 +93,7 @@ BEGIN
     LOOP
         chunk := (tsql.drain(result, chunk_size)).rows;
         RAISE INFO '%', json_build_object('type', 'rows', 'columns', labels, 'types', types, 'orderBy', order_by,
-                'rows', chunk, 'more', cardinality(chunk) = chunk_size)
+                'rows', chunk, 'more', cardinality(chunk) = chunk_size, 'offsets', tsql.keeps_offsets())
             USING ERRCODE = 'TS100';
         EXIT WHEN cardinality(chunk) < chunk_size;
     END LOOP;
@@ -155,7 +155,7 @@ BEGIN
                 WHEN type = 'float' THEN 'double precision'
                 WHEN type IN ('binary', 'varbinary', 'image', 'timestamp') THEN 'bytea'
                 WHEN type = 'uniqueidentifier' THEN 'uuid'
-                WHEN type = 'datetimeoffset' THEN 'timestamptz'
+                WHEN type = 'datetimeoffset' THEN 'tsql.datetimeoffset'
                 WHEN type = 'date' THEN 'date'
                 WHEN type IN ('time', 'bigtime') THEN 'time'
                 WHEN type IN ('smalldatetime', 'datetime', 'bigdatetime') THEN 'timestamp'

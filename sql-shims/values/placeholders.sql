@@ -12,9 +12,11 @@ RETURN regexp_replace(
     value, '(:[0-9]{2}(?:[.][0-9]+)?|^[0-9]{4}-[0-9]{2}-[0-9]{2}) ?(?:Z|[+-][0-9]{2}(?::[0-9]{2}){0,2})$', E'\\1');
 
 -- A datetimeoffset. With no offset it is in UTC, and JDBC leaves out an offset's minutes where they are 0.
+CREATE OR REPLACE FUNCTION tsql.mssql_bound_offset(value text) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN tsql.mssql_to_offset(regexp_replace(value, '(:[0-9]{2}(?:[.][0-9]+)?[+-][0-9]{2})$', E'\\1:00'));
+
+-- Queries that an earlier release translated call it.
 CREATE OR REPLACE FUNCTION tsql.mssql_bound_moment(value text) RETURNS timestamptz
-LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
-BEGIN
-    value := regexp_replace(value, '(:[0-9]{2}(?:[.][0-9]+)?[+-][0-9]{2})$', E'\\1:00');
-    RETURN timezone('UTC', tsql.mssql_to_date(value, 'datetime2') - tsql.mssql_offset_of(value));
-END $$;
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN tsql.instant(tsql.mssql_bound_offset(value));

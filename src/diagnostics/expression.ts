@@ -167,9 +167,14 @@ export const EXPRESSION_DIAGNOSTICS = {
   'offset-dropped': {
     level: 'review',
     title: 'A datetimeoffset does not keep its offset',
-    why: 'It becomes `timestamptz`, which compares in the same way. The offset lasts only within one expression: the parts and the text of a variable or column are those of UTC.',
-    advice:
-      'Apply `at time zone` or `switchoffset` where the value is read, and keep the offset in a column of its own where it matters.',
+    why: 'The config’s `types`, or the overrides of tables that an earlier release made, map it to `timestamptz`. The offset then lasts only within one expression: the parts and the text of a variable or column are those of UTC.',
+    advice: 'To keep offsets, take `datetimeoffset` out of `types`, renew those overrides, and install in a new database.',
+  },
+  'offset-in-foreign-key': {
+    level: 'review',
+    title: 'A foreign key tells two offsets of one moment apart',
+    why: 'A foreign key compares the stored texts, so it refuses `10:00 +02:00` where the parent has `08:00 +00:00`.',
+    advice: 'Copy the value from the parent’s row, or store both at one offset with `switchoffset`.',
   },
   'range-unchecked': {
     level: 'note',

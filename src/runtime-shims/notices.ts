@@ -1,4 +1,4 @@
-import { inUtc } from './utc';
+import { offsetText, shortOffsetText } from './offsets';
 
 /** The parts of a PostgreSQL notice that the calling convention reads. */
 export interface ServerNotice {
@@ -45,7 +45,10 @@ export type ServerEvent =
       readonly values: readonly Value[];
     };
 
-type Payload = Exclude<ServerEvent, RowsEvent> | (RowsEvent & { readonly more: boolean });
+type Payload = (Exclude<ServerEvent, RowsEvent> | (RowsEvent & { readonly more: boolean })) & {
+  /** Whether the database keeps the offset of a `datetimeoffset`. */
+  readonly offsets?: boolean;
+};
 
 const EVENT_STATE = 'TS100';
 const DATETIMES = new Set(['smalldatetime', 'datetime', 'bigdatetime']);
@@ -60,12 +63,12 @@ export class NoticeDecoder {
       const printed = notice.routine === 'exec_stmt_raise' && notice.code === '00000';
       return printed ? { type: 'message', text: notice.message ?? '' } : undefined;
     }
-    const payload = JSON.parse(notice.message ?? '') as Payload;
+    const { offsets = false, ...payload } = JSON.parse(notice.message ?? '') as Payload;
     if (payload.type === 'output') {
       const inZone = (at: number): boolean => payload.types[at] === 'datetimeoffset';
       return {
         ...payload,
-        values: payload.values.map((value, at) => (value && inZone(at) ? inUtc(value, '+00') : value)),
+        values: payload.values.map((value, at) => (value && inZone(at) ? shortOffsetText(value, offsets) : value)),
       };
     }
     if (payload.type !== 'rows') {
@@ -74,7 +77,7 @@ export class NoticeDecoder {
       return payload;
     }
     const { more, columns, types, orderBy } = payload;
-    for (const row of payload.rows) this.rows.push(row.map((value, at) => fromJson(value, types[at])));
+    for (const row of payload.rows) this.rows.push(row.map((value, at) => fromJson(value, types[at] ?? '', offsets)));
     if (more) return undefined;
     const rows = this.rows;
     this.rows = [];
@@ -83,8 +86,8 @@ export class NoticeDecoder {
 }
 
 /** JSON puts a T between date and time; PostgreSQL's own text does not. SQL Server shows a GUID in capitals. */
-function fromJson(value: Value, type = ''): Value {
+function fromJson(value: Value, type: string, offsets: boolean): Value {
   if (value === null) return null;
-  if (type === 'datetimeoffset') return inUtc(value, '+00:00');
+  if (type === 'datetimeoffset') return offsetText(value, offsets);
   return DATETIMES.has(type) ? value.replace('T', ' ') : type === 'uniqueidentifier' ? value.toUpperCase() : value;
 }

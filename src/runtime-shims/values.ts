@@ -1,5 +1,5 @@
 import type { Row, Value } from './types';
-import { inUtc } from './utc';
+import { shortOffsetText } from './offsets';
 
 /** How a value reaches JavaScript. */
 export type Representation = 'number' | 'bigint' | 'string' | 'Buffer';
@@ -31,6 +31,8 @@ const POSTGRESQL_TYPES: Readonly<Record<number, Representation>> = {
   701: 'number',
 };
 
+const TIMESTAMPTZ = 1184;
+
 const PARSERS: Readonly<Record<Representation, (text: string) => Value>> = {
   // A config may map bit to boolean.
   number: (text) => (text === 't' ? 1 : text === 'f' ? 0 : Number(text)),
@@ -45,7 +47,7 @@ export function representationOf(sourceType: string): Representation {
 
 /** The source's type decides where it is known: `count(*)` is an int there, and a bigint here. */
 export function parserOf(sourceType: string | undefined, oid = 0): (text: string) => Value {
-  if (sourceType === 'datetimeoffset') return (text) => inUtc(text, '+00');
+  if (sourceType === 'datetimeoffset') return (text) => shortOffsetText(text, oid !== TIMESTAMPTZ);
   const isKnown = sourceType !== undefined && sourceType !== 'unknown';
   return PARSERS[isKnown ? representationOf(sourceType) : (POSTGRESQL_TYPES[oid] ?? 'string')];
 }

@@ -45,6 +45,15 @@ export function exclusionName(target: string): string {
   return targetName(`unique__${target}`);
 }
 
+const INSTANT_PREFIX = 'instant__';
+
+/** The index over the moments of a key's `datetimeoffset`s. The catalog shims know it by its prefix. */
+export function instantIndexName(table: Table, target: string): string {
+  return targetName(INSTANT_PREFIX + indexName(table, target));
+}
+
+export const isInstantIndexName = (name: string | undefined): boolean => name?.startsWith(INSTANT_PREFIX) ?? false;
+
 export const isTrimmedIndexName = (name: string | undefined): boolean => name?.startsWith(TRIMMED_PREFIX) ?? false;
 
 /** Something that lives in the table's schema. */

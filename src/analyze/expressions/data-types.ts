@@ -1,5 +1,6 @@
 import { NotConverted } from '../../diagnostics';
 import type { SqlType } from '../../dialect/types';
+import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 
@@ -18,7 +19,7 @@ export function resolveType(dataType: ast.DataType, env: Environment, use: 'colu
     );
     return system;
   }
-  if (system?.base === 'datetimeoffset' && use !== 'convert')
+  if (system?.base === 'datetimeoffset' && !keepsOffsets(env.options))
     env.report('offset-dropped', dataType, 'The value is kept in UTC');
   if (system?.scale === 7 && (dataType.length ?? 7) === 7) {
     env.reportOnce('seventh-digit', dataType, `A ${name} keeps six digits of a second`);
@@ -63,6 +64,7 @@ function withModifiers(type: SqlType, dataType: ast.DataType, defaultLength: num
       return { ...type, precision, scale };
     }
     default:
+      if (type.scale !== undefined && (length === 'max' || (length ?? 0) > type.scale)) throw invalid('scale');
       return type.scale === undefined || typeof length !== 'number' ? type : { ...type, scale: length };
   }
 }

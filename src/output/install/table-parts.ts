@@ -1,5 +1,5 @@
 import type * as pg from '../../emit/tree';
-import { isTrimmedIndexName } from '../../transform/names';
+import { isInstantIndexName, isTrimmedIndexName } from '../../transform/names';
 
 /** What a table has besides its columns and checks, as `tsql.expect_part` looks for it. */
 export interface Part {
@@ -25,6 +25,8 @@ function describe(statement: pg.ScriptStatement): Omit<Part, 'statements'>[] {
       const { name, keys, unique = false, where } = statement;
       // The install adds a missing one by itself.
       if (isTrimmedIndexName(name)) return [];
+      // A table of an earlier release has `timestamptz`, and needs none.
+      if (isInstantIndexName(name)) return [];
       const columns = keys.flatMap(({ value }) => (value.kind === 'column' ? [value.name] : []));
       const isPlain = columns.length === keys.length && !where;
       return [{ kind: unique ? 'unique key' : 'index', name, columns: isPlain ? columns : undefined, decides: unique }];
@@ -45,7 +47,7 @@ function describe(statement: pg.ScriptStatement): Omit<Part, 'statements'>[] {
 function keyOf(constraint: pg.Constraint): Omit<Part, 'statements'>[] {
   if (constraint.kind === 'check') return [];
   // A table that was installed without one has a unique index instead.
-  if (constraint.kind === 'exclusion') return [{ kind: 'index', name: constraint.name, decides: false }];
+  if (constraint.kind === 'exclusion') return isInstantIndexName(constraint.name) ? [] : [{ kind: 'index', name: constraint.name, decides: false }];
   const { name, columns } = constraint;
   if (constraint.kind !== 'foreignKey') return [{ kind: 'unique key', name, columns, decides: true }];
   const decides = constraint.onDelete !== undefined || constraint.onUpdate !== undefined;

@@ -20,7 +20,7 @@ export const FRAMES = {
   received: 'A `varchar` parameter as the source server receives it: cut to its length, and one blank if empty.',
   nonempty: 'A string that an application binds, as Sybase receives it: one blank if it is empty.',
   without_offset: 'The text of a date or time that a driver binds, without the offset that the driver adds.',
-  mssql_bound_moment: 'Reads the text that a driver binds as a `datetimeoffset`.',
+  mssql_bound_offset: 'Reads the text that a driver binds as a `datetimeoffset`.',
 } satisfies Topic;
 
 export const TRANSACTIONS = {

@@ -9,6 +9,7 @@ import type { Span } from '../../source';
 import type { Context } from '../context';
 import { currentSetting } from '../settings';
 import { convert } from './conversions';
+import { hasOffset, instantOf } from './conversions/offsets';
 import { fixedByteLength, paddedBytes, textOf, trimmedBytes, trimmedText, withoutTrailingBlanks } from './padding';
 import { collationOf } from './type-mapping';
 import { isLiteral, uncast, uncastAll, type Value } from './value';
@@ -53,6 +54,7 @@ export function comparable(values: readonly Value[], isOrdered: boolean, test: T
   if (values.some(({ trimmingCost }) => trimmingCost))
     ctx.report('stored-blanks', at, 'Blanks at the end of the column can count in this test.');
   if (family === 'string') return inSortOrder(comparableStrings(converted, ctx), converted, isOrdered, ctx);
+  if (hasOffset(type)) return uncastAll(converted.map(({ sql }) => instantOf(sql)));
   if (family === 'guid' && isOrdered) return converted.map(({ sql }) => guidKey(sql));
   if (family === 'binary') return uncastAll(comparableBytes(converted, ctx));
   const key = family === 'numeric' && values.find((value) => isColumn(value) && familyOf(value.type) === 'integer');

@@ -2,6 +2,7 @@ import { trimmingCost } from '../../analyze/queries/stored-blanks';
 import { NotConverted } from '../../diagnostics';
 import { familyOf, type SqlType, UNKNOWN } from '../../dialect/types';
 import * as b from '../../emit/builders';
+import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
@@ -15,6 +16,7 @@ import {
   trimmedIfFree,
   untrimmedForms,
 } from './comparisons';
+import { hasOffset } from './conversions/offsets';
 import { likeCondition } from './like';
 import { collationOf } from './type-mapping';
 import { valueOf } from './values';
@@ -107,7 +109,7 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
   // Beside a column that stays bare for its index, the selected values keep their blanks too.
   const staysBare = isStored && subject.trimmingCost !== undefined;
   const type = staysBare ? undefined : comparedType(subject.type, selected);
-  const query = transformQuery(node.query, ctx, type && [type]);
+  const rows = transformQuery(node.query, ctx, type && [type]);
 
   const isOrdered = node.kind === 'quantified' && node.operator !== '=' && node.operator !== '<>';
   const column = {
@@ -115,7 +117,9 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
     type: type ?? { ...selected, trimmed: selected.trimmed === true || staysBare },
     nullable: true,
   };
-  let [operand = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
+  const [compared = b.NULL, key = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
+  const query = [subject.type, column.type].some(hasOffset) ? q.select([key], { from: [q.derived(rows, 'compared', ['selected'])] }) : rows;
+  let operand = compared;
   // In PostgreSQL, a `collate` inside the subquery would not outrank the collation of the operand's column.
   const collation = collationOf(given, ctx);
   const isOutranked = given.collated && subject.type.collated && given.collation !== subject.type.collation;

@@ -7,7 +7,6 @@ import type { Span } from '../../source';
 import type { Context } from '../context';
 import { trimmedIfFree } from './comparisons';
 import { convert } from './conversions';
-import { reportLostOffset } from './conversions/offsets';
 import { asText } from './conversions/to-string';
 import { aggregateValue, type Modifiers } from './functions/aggregates';
 import { sortKey, statedKey } from './keys';
@@ -31,7 +30,6 @@ export function transformExpression(node: ast.Expression, ctx: Context): pg.Expr
 /** An item of a select list, which must have the type and scale that the source gives it. */
 export function transformResult(node: ast.Expression, ctx: Context): pg.Expression {
   const value = valueOf(node, ctx);
-  reportLostOffset(value, { at: node, ctx });
   if (value.type.base === 'null') return castTo(value.sql, value.type);
   const isMoneyAlready = familyOf(value.type) === 'money' && value.sql.kind === 'binary';
   return isMoneyAlready ? value.sql : exact(value);

@@ -2,18 +2,20 @@ import { familyOf } from '../../dialect/types';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
 import { collated, guidKey, trimmedIfFree } from './comparisons';
+import { hasOffset, instantOf } from './conversions/offsets';
 import { trimmedBytes, trimmedText } from './padding';
 import type { Value } from './value';
 
 function unpadded(value: Value, ctx: Context): pg.Expression {
   const { base, collated: isStored } = value.type;
+  if (hasOffset(value.type)) return instantOf(value.sql);
   // Where tables keep trailing blanks, trimming would change the values shown, and lose the order of an index.
   if (base === 'varchar')
     return isStored && !ctx.options.dialect.trimsStoredValues ? value.sql : trimmedText(value, ctx);
   return base === 'varbinary' && ctx.options.dialect.trimsStoredValues ? trimmedBytes(value) : value.sql;
 }
 
-/** A form of the value that PostgreSQL sorts and groups as the source does. */
+/** A form of the value that PostgreSQL sorts and groups as the source does. That of a `datetimeoffset` lacks its offset. */
 export function sortKey(value: Value, ctx: Context): pg.Expression {
   const key = unpadded(value, ctx);
   return familyOf(value.type) === 'string' && !value.type.collated ? collated(key, ctx) : key;

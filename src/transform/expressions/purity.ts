@@ -45,7 +45,7 @@ function traitsOf(node: Node): (typeof SHIM_TRAITS)[string] {
 }
 
 /** Most operators on such a value depend on the connection's time zone. */
-export const hasTimeZone = (type: pg.Type): boolean => type.name === 'timestamptz';
+export const hasTimeZone = (type: pg.Type): boolean => type.name === 'timestamptz' || type.name === 'datetimeoffset';
 
 export interface Purity {
   readonly isImmutable: boolean;

@@ -32,7 +32,7 @@ const TARGETS: Readonly<Record<BaseType, pg.Type>> = {
   smalldatetime: b.type('timestamp', 0),
   datetime: b.type('timestamp', 3),
   bigdatetime: b.type('timestamp'),
-  datetimeoffset: b.type('timestamptz'),
+  datetimeoffset: { schema: 'tsql', name: 'datetimeoffset' },
   uniqueidentifier: b.type('uuid'),
   null: b.type('integer'),
   unknown: b.type('text'),
@@ -41,6 +41,8 @@ const TARGETS: Readonly<Record<BaseType, pg.Type>> = {
 /** The PostgreSQL type that an expression of this type has. */
 export function nativeType({ base, length, precision, scale }: SqlType): pg.Type {
   if ((base === 'char' || base === 'varchar') && length !== undefined) return b.type(base, length);
+  // A domain takes no modifier.
+  if (base === 'datetimeoffset') return TARGETS[base];
   if (base !== 'numeric' && scale !== undefined && scale < 6) return b.type(TARGETS[base].name, scale);
   if (base !== 'numeric' || precision === undefined) return TARGETS[base];
   return scale ? b.type('numeric', precision, scale) : b.type('numeric', precision);
@@ -49,7 +51,8 @@ export function nativeType({ base, length, precision, scale }: SqlType): pg.Type
 /** The type of a variable, or of a result column. */
 export function variableType(type: SqlType, { options }: Options): pg.Type {
   const chosen = options.types[type.declaredAs?.toLowerCase() ?? type.base] ?? options.types[type.base];
-  return chosen === undefined ? nativeType(type) : b.type(chosen);
+  if (chosen === undefined) return nativeType(type);
+  return chosen === 'timestamptz' && (type.scale ?? 6) < 6 && type.base === 'datetimeoffset' ? b.type(chosen, type.scale ?? 6) : b.type(chosen);
 }
 
 /** The type of a table's column, which `asColumn` has described. */
@@ -59,7 +62,8 @@ export function columnType(typed: Typed, ctx: Options): pg.Type {
 
 /** PostgreSQL ignores a parameter's length, and does not match the literal in `CALL p(1)` to a `smallint`. */
 export function parameterType(type: SqlType, ctx: Options): pg.Type {
-  const { name } = variableType(type, ctx);
+  const { schema, name } = variableType(type, ctx);
+  if (schema !== undefined) return { schema, name };
   if (name === 'smallint') return b.type('integer');
   return b.type(name === 'char' ? 'bpchar' : name);
 }

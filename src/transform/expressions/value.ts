@@ -16,8 +16,6 @@ export interface Value extends Typed {
   readonly indexed?: boolean;
   /** Of a column whose type says `trimmed` only so that it stays bare for its index: it may end in blanks after all. */
   readonly trimmingCost?: Exclude<TrimmingCost, 'nothing'>;
-  /** Of a `datetimeoffset` whose offset is known: the time that it shows, which `timestamptz` does not keep. */
-  readonly local?: pg.Expression;
 }
 
 export const INTEGER = b.type('integer');

@@ -9,6 +9,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { transformCondition, transformExpression, transformKey, transformResult } from '../expressions';
+import { hasOffset, keyOffset, offsetKey } from '../expressions/conversions/offsets';
 import { forEquality, isLiteral, qualifying, substituting, typedInView } from './columns';
 import { tableSource } from './row-sources';
 
@@ -22,6 +23,7 @@ export interface OpenSelect {
 type Nested = Context & { readonly totals?: readonly string[] };
 
 function groupKey(key: ast.Expression, ctx: Context): pg.Expression {
+  if (hasOffset(typeOf(key, ctx).type)) return offsetKey(transformExpression(key, ctx));
   const value = forEquality(transformKey(key, ctx), ctx);
   // PostgreSQL moves a bare COLLATE outside any cast that a use of the key needs, and then no longer knows the key.
   if (value.kind === 'collate') return b.call('coalesce', value);
@@ -50,6 +52,7 @@ export function groupPlainly(
   const grouped = substituting(ctx, (node) => {
     const key = grouping.keyUses.get(node) ?? node;
     const value = keys.get(key);
+    if (value && hasOffset(typeOf(key, ctx).type)) return keyOffset(value, ctx);
     if (value && merged.keys.has(key) && node.kind === 'column')
       return typedInView(merged.showsTrimmed ? value : b.call('min', groupKey(node, ctx)), node, ctx);
     return value?.kind === 'column' || (value?.kind === 'cast' && isLiteral(value.operand)) ? undefined : value;
@@ -84,7 +87,8 @@ export function groupThroughTotals(
   const qualified: Nested = { ...qualifying(ctx), totals: [...(ctx.totals ?? []), totals, groups, overall] };
   const perGroup = substituting(qualified, (node) => {
     const key = keys.names.get(grouping.keyUses.get(node) ?? node);
-    if (key !== undefined) return b.column(key, groups);
+    if (key !== undefined)
+      return hasOffset(typeOf(node, ctx).type) ? keyOffset(b.column(key, groups), ctx) : b.column(key, groups);
     const name = aggregates.names.get(node);
     if (name === undefined) return undefined;
     const counts = grouping.all && node.kind === 'call' && (node.name === 'count' || node.name === 'count_big');

@@ -9,7 +9,9 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { coerce, collationOf, transformAssigned, transformExpression } from '../expressions';
+import { hasOffset } from '../expressions/conversions/offsets';
 import { transformWith } from './common-tables';
+import { fromOffsetKeys, withOffsetKeys } from './offset-keys';
 import { sortKey } from './ordering';
 import { lowestLimit, rowsOf } from './row-limit';
 import { transformSelect, type Use } from './select';
@@ -53,7 +55,7 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
   const { columns, open } = resultOf(union.rest.length > 0 ? union : union.first, ctx);
   const types = open ? undefined : (use.types ?? columns.map((column) => column.type));
   const lastDistinct = union.rest.findLastIndex(({ operator }) => operator !== 'union all');
-  const arm = (body: ast.QueryBody, index: number): pg.Query => {
+  const armOf = (body: ast.QueryBody, index: number): pg.Query => {
     const anonymous = use.anonymous || index > 0;
     const each = {
       types,
@@ -65,6 +67,11 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
     if (body.kind === 'select') return transformSelect(body, [], { holdsAll: use.holdsAll, ...each }, ctx);
     return body.kind === 'query' ? buildQuery(body, each, ctx) : transformUnion(body, [], each, ctx);
   };
+  const isKeyed = (lastDistinct >= 0 || stated.length > 0) && types !== undefined && types.some(hasOffset);
+  const arm: typeof armOf = (body, index) => {
+ const query = armOf(body, index);
+ return isKeyed ? withOffsetKeys(query, types, firstItems(query)) : query;
+};
   const compound = withBlanksShown(
     {
       kind: 'compound',
@@ -91,7 +98,8 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
     const collation = type && !type.collated && keys.some((key) => key.position === position) && collationOf(type, ctx);
     return collation ? { ...item, value: { kind: 'collate', operand: item.value, collation } } : item;
   });
-  return { ...withFirstItems(compound, items), orderBy, limit: use.limit };
+  const whole = withFirstItems(compound, items);
+  return isKeyed ? { ...fromOffsetKeys(whole, items, types, orderBy, ctx), limit: use.limit } : { ...whole, orderBy, limit: use.limit };
 }
 
 /** The places of the `varchar` columns that some arm gives as `bpchar`, to ignore their trailing blanks. */

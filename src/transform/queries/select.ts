@@ -25,6 +25,7 @@ import {
   variableType,
 } from '../expressions';
 import { argumentsBehindFilter, behindFilter } from '../expressions/branches';
+import { hasOffset, instantOf, offsetKey } from '../expressions/conversions/offsets';
 import { sharingSequences } from '../expressions/sequences';
 import { forEquality, isLiteral, typedInView } from './columns';
 import { groupPlainly, groupThroughTotals, type MergedKeys, type OpenSelect } from './grouping';
@@ -85,10 +86,12 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
 
   // `select distinct a … order by b` tells rows apart by `b` too, and so may repeat an `a`. So does `group by b`.
   const groups = block.grouping?.extended.length ? block.grouping.keys : [];
+  const moments = select.distinct ? block.items.map(({ type }) => hasOffset(type)) : [];
   const hides =
     select.distinct &&
-    (groups.length > 0 || sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
-  const rest = hides ? [...items.map((item) => item.value), ...groups.map((key) => transformKey(key, ctx))] : [];
+    (groups.length > 0 || moments.includes(true) || sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
+  const shown = items.map(({ value }, position) => (moments[position] && value.kind !== 'star' ? instantOf(value) : value));
+  const rest = hides ? [...shown, ...groups.map((key) => transformKey(key, ctx))] : [];
   const distinctOn = hides ? [...orderBy.map((key) => key.value), ...rest.filter((key) => !isLiteral(key))] : undefined;
   const built = q.select(items, { ...clauses, distinct: select.distinct, distinctOn, orderBy });
   const share = select.top?.percent ? percentOf(select.top.count, built, outer) : undefined;
@@ -100,7 +103,8 @@ function subtotalsLast({ groupBy, grouping = [] }: ast.Select, ctx: Context): pg
   if (grouping.some((set) => typeof set !== 'number' && set.form !== 'rollup')) return [];
   return groupBy.flatMap((node) => {
     const key = transformKey(node, ctx);
-    return [{ value: b.call('grouping', key.kind === 'collate' ? key.operand : key) }, sortKey(key, true)];
+    const grouped = hasOffset(typeOf(node, ctx).type) ? offsetKey(transformResult(node, ctx)) : key;
+    return [{ value: b.call('grouping', grouped.kind === 'collate' ? grouped.operand : grouped) }, sortKey(key, true)];
   });
 }
 
@@ -156,7 +160,7 @@ function transformList(
     const type = use.types?.[position];
     let value = transformItem(node, type, ctx);
     const varies = select.distinct && node.kind !== 'string' && node.kind !== 'null';
-    if (varies || use.compared) {
+    if ((varies || use.compared) && !hasOffset(type ?? item.type)) {
       const key = keyOf(value, type && type.base !== item.type.base ? { type, nullable: item.nullable } : item, ctx);
       value = ignoringBlanks(varies && keys.has(position) ? key : forEquality(key, ctx), node, use, ctx);
     } else if (keys.has(position) && value.kind !== 'column' && !isLiteral(value)) {
@@ -206,7 +210,8 @@ function transformOrdering(
   if (open && value.kind === 'number') return [sortKey(b.number(value.text), true, descending)];
   const nullable = typeOf(value, ctx).nullable || select.grouping !== undefined;
   const item = position === undefined ? undefined : items[position];
-  const key = select.distinct && item && !isGuid(value, ctx) ? item.value : keyFor(value, ctx);
+  const hasOwnKey = isGuid(value, ctx) || hasOffset(typeOf(value, ctx).type);
+  const key = select.distinct && item && !hasOwnKey ? item.value : keyFor(value, ctx);
 
   const repeats = key.kind !== 'column' && !isLiteral(key) && isDeepStrictEqual(key, item?.value);
   if (repeats && position !== undefined && !open) {

@@ -7,10 +7,12 @@ import type { BaseType } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { isRowCountReadAfter } from '../../flow/dataflow/callees';
+import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
 import { commentText } from '../comments';
 import { coerce, parameterType, variableType } from '../expressions';
+import { roundedOffset } from '../expressions/conversions/offsets';
 import { INTEGER } from '../expressions/value';
 import { type Host, openBody, type Site } from '../statements/site';
 import { receiveTable } from '../statements/temp-tables/table-variables';
@@ -164,6 +166,8 @@ function onEntry(parameter: Parameter, { ctx }: Site): pg.Statement[] {
     const text = parameter.type.inBytes ? b.shim('left_bytes', given, b.number(length)) : given;
     return [b.assign(parameter.target, b.shim('received', text, b.number(length)))];
   }
+  // A client may spell it in several ways.
+  if (base === 'datetimeoffset' && keepsOffsets(ctx.options)) return [b.assign(parameter.target, roundedOffset(given, parameter.type.scale ?? 6, ctx))];
   const passed = { type: { base: AS_GIVEN[base] ?? base }, nullable: true };
   const value = coerce(given, passed, parameter, 'variable', parameter.definition, ctx);
   return value === given ? [] : [b.assign(parameter.target, value)];

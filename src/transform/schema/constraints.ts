@@ -4,11 +4,14 @@ import { lookUpColumn } from '../../analyze/schema/columns';
 import { resolveReference } from '../../analyze/schema/constraints';
 import { hasTrimmedIndex } from '../../analyze/queries/stored-blanks';
 import type { Column } from '../../analyze/symbols';
+import type { SqlType } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
+import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
-import { besideTable, exclusionName, indexName, referTo, trimmedIndexName } from '../names';
+import { hasOffset, instantOf } from '../expressions/conversions/offsets';
+import { besideTable, exclusionName, indexName, instantIndexName, referTo, trimmedIndexName } from '../names';
 import { remarks } from './columns';
 import { reportAssumedLockScheme } from './differences';
 import { isImmutable } from './immutability';
@@ -50,6 +53,8 @@ export function foreignKeyConstraint(foreignKey: ForeignKey, table: Table, ctx: 
       definition,
       'A value must have the same trailing blanks as its parent key.',
     );
+  if (reference.columns.some(({ type }) => isMoment(type, ctx)))
+    foreignKey.site.env.report('offset-in-foreign-key', definition, 'A value must have the same offset as its parent key.');
   return {
     kind: 'foreignKey',
     name: foreignKey.anonymous ? undefined : foreignKey.target,
@@ -102,46 +107,65 @@ export function createIndex(index: TableIndex, table: Table, ctx: Context): pg.S
 
 /** What enforces, or finds, the part of a key that its own index cannot. */
 export function addCompanion(index: TableIndex, table: Table, ctx: Context): pg.ScriptStatement[] {
-  const filter = index.byExclusion && index.definition?.where;
-  if (!filter) return trimmedIndex(index, table, ctx);
-  const keys = index.columns.map(({ column }): pg.Expression =>
-    // Arrays compare their NULLs as equal.
-    column.nullable ? { kind: 'array', elements: [unpadded(column)] } : unpadded(column),
-  );
-  const where = rowCondition(filter, table, index.site);
-  const constraint: pg.Constraint = { kind: 'exclusion', name: exclusionName(index.target), keys, where };
-  return [alterTable(table, ctx, { kind: 'addConstraint', constraint })];
-}
-
-function unpadded({ target, type }: Column): pg.Expression {
-  return type.base === 'varchar' ? b.call('rtrim', b.column(target)) : b.column(target);
-}
-
-/** Serves `rtrim(key) = rtrim(v)`, and keeps `'a '` out of a unique key that holds `'a'`. */
-function trimmedIndex(index: TableIndex, table: Table, ctx: Context): pg.ScriptStatement[] {
-  if (!hasTrimmedIndex(index, table, ctx)) return [];
-  const keys = index.columns.map(({ column, descending }) => sortKey(unpadded(column), descending, column.nullable));
+  const companion = companionOf(index, table, ctx);
+  if (!companion) return [];
+  const { kind, name, trims } = companion;
   const filter = index.definition?.where;
+  const where = filter && rowCondition(filter, table, index.site);
+  const compared = ({ target, type }: Column): pg.Expression => {
+    if (isMoment(type, ctx)) return instantOf(b.column(target));
+    return trims && type.base === 'varchar' ? b.call('rtrim', b.column(target)) : b.column(target);
+  };
+  if (kind === 'exclusion') {
+    const keys = index.columns.map(({ column }): pg.Expression =>
+      // Arrays compare their NULLs as equal.
+      column.nullable ? { kind: 'array', elements: [compared(column)] } : compared(column),
+    );
+    return [alterTable(table, ctx, { kind: 'addConstraint', constraint: { kind, name, keys, where: where ?? b.TRUE } })];
+  }
+  const keys = index.columns.map(({ column, descending }) => sortKey(compared(column), descending, column.nullable));
   return [
     {
       kind: 'createIndex',
-      name: trimmedIndexName(index.target),
+      name,
+      ifNotExists: table.kind === 'temporary' || undefined,
       table: referTo(table.target, ctx),
       keys,
       unique: index.unique,
       nullsNotDistinct: index.unique && keys.some((key) => key.nulls !== undefined),
-      where: filter && rowCondition(filter, table, index.site),
+      where,
     },
   ];
 }
 
+const isMoment = (type: SqlType, ctx: Context): boolean => hasOffset(type) && keepsOffsets(ctx.options);
+
+interface Companion {
+  /** Only an exclusion constraint can have expressions and wait for the statement's end. */
+  readonly kind: 'index' | 'exclusion';
+  readonly name: string;
+  readonly trims: boolean;
+}
+
+/**
+ * A trimmed index serves `rtrim(key) = rtrim(v)`, and keeps `'a '` out of a unique key that holds `'a'`. One over
+ * `tsql.instant(key)` does the same for one moment at two offsets.
+ */
+function companionOf(index: TableIndex, table: Table, ctx: Context): Companion | undefined {
+  const { target, columns, unique, deferrable, byExclusion, definition } = index;
+  if (byExclusion && definition?.where) return { kind: 'exclusion', name: exclusionName(target), trims: true };
+  if (hasTrimmedIndex(index, table, ctx)) return { kind: 'index', name: trimmedIndexName(target), trims: true };
+  if (definition?.method || !columns.some(({ column }) => isMoment(column.type, ctx))) return undefined;
+  return { kind: unique && deferrable ? 'exclusion' : 'index', name: instantIndexName(table, target), trims: false };
+}
+
 /** Where an installed table has none, there is nothing to drop. */
 export function dropCompanion(index: TableIndex, table: Table, ctx: Context): pg.ScriptStatement[] {
-  if (index.byExclusion)
-    return [alterTable(table, ctx, { kind: 'dropConstraint', name: exclusionName(index.target), ifExists: true })];
-  if (!hasTrimmedIndex(index, table, ctx)) return [];
-  const name = besideTable(table, trimmedIndexName(index.target), ctx);
-  return [{ kind: 'drop', object: { kind: 'INDEX', name }, ifExists: true }];
+  const companion = companionOf(index, table, ctx);
+  if (!companion) return [];
+  const { kind, name } = companion;
+  if (kind === 'exclusion') return [alterTable(table, ctx, { kind: 'dropConstraint', name, ifExists: true })];
+  return [{ kind: 'drop', object: { kind: 'INDEX', name: besideTable(table, name, ctx) }, ifExists: true }];
 }
 
 /** A unique index admits one NULL, and NULL sorts first. An index built that way serves a converted `order by`. */

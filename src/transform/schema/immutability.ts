@@ -63,6 +63,7 @@ function immutableOperands(expression: pg.Expression): readonly (pg.Expression |
     case 'case':
       return [expression.operand, expression.otherwise, ...expression.arms.flatMap((arm) => [arm.when, arm.then])];
     case 'call':
+      if (expression.name.schema === 'tsql' && expression.name.name === 'instant') return expression.args;
       return !expression.name.schema && IMMUTABLE_FUNCTIONS.has(expression.name.name) ? expression.args : undefined;
     default:
       return undefined;

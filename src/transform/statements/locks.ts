@@ -12,6 +12,7 @@ import { isShared, type KeyLock, type Lock, type RowLock } from '../../flow/lock
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { coerce, collationOf, transformExpression } from '../expressions';
+import { hasOffset, instantOf } from '../expressions/conversions/offsets';
 import { TEXT } from '../expressions/value';
 import { referTo } from '../names';
 import { regclass } from '../queries/locking';
@@ -180,7 +181,7 @@ function keyText(value: pg.Expression, typed: Typed, column: Column, ctx: Contex
   const collation = column.type.collation === 'noaccent' ? collationOf(column.type, ctx) : undefined;
   if (collation) return b.cast(b.call('hashtext', { kind: 'collate', operand: b.call('rtrim', sql), collation }), TEXT);
   if (family === 'string') return sql;
-  if (family === 'date') return b.cast(b.call('date_part', b.string('epoch'), sql), TEXT);
+  if (family === 'date') return b.cast(b.call('date_part', b.string('epoch'), hasOffset(type) ? instantOf(sql) : sql), TEXT);
   return b.cast(
     isNumber(type) && family !== 'integer' ? b.call('trim_scale', b.cast(sql, b.type('numeric'))) : sql,
     TEXT,

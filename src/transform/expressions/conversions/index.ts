@@ -4,6 +4,7 @@ import type { Span } from '../../../source';
 import type { Context } from '../../context';
 import { castTo, exact, type Value } from '../value';
 import type { Conversion } from './conversion';
+import { hasOffset, typedOffset } from './offsets';
 import { toBinary } from './to-binary';
 import { toDate } from './to-date';
 import { toGuid } from './to-guid';
@@ -16,7 +17,8 @@ export function convert(value: Value, to: SqlType, how: Conversion): Value {
   if (family === 'unknown' || family === 'null') return value;
   if (value.type.base === 'null') {
     const isStored = how.use === 'column' || how.use === 'variable';
-    return { sql: isStored ? value.sql : castTo(b.NULL, to), type: to, nullable: true };
+    const typed = hasOffset(to) ? typedOffset(b.NULL, how.ctx) : castTo(b.NULL, to);
+    return { sql: isStored ? value.sql : typed, type: to, nullable: true };
   }
   switch (family) {
     case 'string':

@@ -4,7 +4,8 @@ import type * as pg from '../../../emit/tree';
 import type { ShimArguments } from '../../../shims/calls';
 import { integerOf, optionArgument, type Value } from '../value';
 import type { Conversion } from './conversion';
-import { offsetOf, wallClock } from './offsets';
+import { hasOffset, offsetOf } from './offsets';
+import { wallClock } from './to-date';
 
 function nameOf(type: SqlType): string {
   return isTimeOfDay(type) ? 'time' : type.base === 'bigdatetime' ? 'datetime2' : type.base;
@@ -39,8 +40,8 @@ export function hasPlainText(type: SqlType, { style, ctx }: Conversion): boolean
 
 export function microsoftDateText(value: Value, how: Conversion): pg.Expression {
   const { type } = value;
-  const offset = type.base === 'datetimeoffset' && value.local ? offsetOf(value, how) : undefined;
+  const offset = hasOffset(type) ? offsetOf(value) : undefined;
   const style = how.style?.sql ?? b.number(121);
   const shape = [b.string(nameOf(type)), b.number(type.scale ?? (type.base === 'date' ? 0 : 7))] as const;
-  return b.shim('mssql_date_text', wallClock(value, how), style, ...shape, offset);
+  return b.shim('mssql_date_text', wallClock(value), style, ...shape, offset);
 }

@@ -5,11 +5,11 @@ import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { dateLiteral } from '../date-literals';
 import { nativeType } from '../type-mapping';
-import { castTo, integerOf, optionArgument, stringOf, type Value } from '../value';
+import { castTo, integerOf, optionArgument, stringConstant, stringOf, uncast, type Value } from '../value';
 import { type Conversion, impossible, reportByteOrder, rulesOf } from './conversion';
 import { orderOfStyle } from './date-styles';
 import { readingOf, suitsStyle } from './microsoft-dates';
-import { reportLostOffset, wallClock } from './offsets';
+import { atOffset, hasOffset, instantOf, inUtc, localTime, roundedOffset, storedOffset, typedOffset } from './offsets';
 import { inServerOrder } from './server-bytes';
 
 const TIMESTAMP = b.type('timestamp');
@@ -24,7 +24,7 @@ export function toDate(value: Value, to: SqlType, how: Conversion): Value {
   const result = (sql: pg.Expression): Value => ({ sql, type: to, nullable: value.nullable });
   switch (familyOf(value.type)) {
     case 'string':
-      if (to.base === 'datetimeoffset') return withOffset(value, to, how);
+      if (to.base === 'datetimeoffset') return result(parsedWithOffset(value, to, how));
       return result(parsed(value, to, how));
     case 'date': {
       const { type } = value;
@@ -34,16 +34,13 @@ export function toDate(value: Value, to: SqlType, how: Conversion): Value {
         [type, to].some(({ base }) => base === 'date')
       )
         throw impossible(type, to, how);
-      if (to.base === 'datetimeoffset') {
-        if (how.use === 'column' || how.use === 'variable') reportLostOffset(value, how);
-        const local = type.base === to.base ? value.local : how.use === 'explicit' ? timestampOf(value) : undefined;
-        const digits =
-          local && rounded({ ...value, sql: local, type: BIGDATETIME }, { ...BIGDATETIME, scale: to.scale }, how.ctx);
-        return { ...result(rounded(value, to, how.ctx)), local: digits };
+      if (hasOffset(to)) {
+        const sql = how.use === 'column' && hasOffset(type) ? storedOffset(value.sql, how.ctx) : value.sql;
+        return result(rounded({ ...value, sql }, to, how.ctx));
       }
       if (type.base === 'datetimeoffset') {
         // Style 1 asks for UTC.
-        const sql = how.style && integerOf(how.style) === 1 ? timestampOf(value) : wallClock(value, how);
+        const sql = how.style && integerOf(how.style) === 1 ? timestampOf(value) : wallClock(value);
         return result(rounded({ ...value, sql, type: { ...BIGDATETIME, scale: type.scale } }, to, how.ctx));
       }
       return result(
@@ -131,27 +128,48 @@ function parsed(value: Value, to: SqlType, how: Conversion): pg.Expression {
   return exactly(b.shim('to_bigdatetime', value.sql, order));
 }
 
-function withOffset(text: Value, to: SqlType, how: Conversion): Value {
-  const local = parsed(text, { ...BIGDATETIME, scale: to.scale }, how);
-  const sql = inUtc(b.binary(local, '-', b.shim('mssql_offset_of', text.sql)));
-  return { sql, local, type: to, nullable: text.nullable };
+const OFFSET = /(?<=:\d\d?(?:\.\d+)? *(?:[ap]m)?) *(?:z|([-+]) *(\d\d?):(\d\d?)) *$/i;
+
+function parsedWithOffset(value: Value, to: SqlType, how: Conversion): pg.Expression {
+  const constant = offsetLiteral(value, to, how);
+  if (constant !== undefined) return typedOffset(b.string(constant), how.ctx);
+  const order = optionArgument('dateformat', 'mdy', how.ctx);
+  const sql = typedOffset(b.shim('mssql_to_offset', value.sql, order, { style: how.style?.sql }), how.ctx);
+  return rounded({ ...value, sql, type: { base: to.base } }, to, how.ctx);
+}
+
+/** Undefined leaves the text to be read, or refused, at run time. */
+function offsetLiteral(value: Value, to: SqlType, how: Conversion): string | undefined {
+  const text = stringOf(value);
+  if (text === undefined) return undefined;
+  const [written = '', sign = '+', hours = '0', minutes = '0'] = OFFSET.exec(text) ?? [];
+  const local = stringConstant(text.slice(0, text.length - written.length));
+  const shown = uncast(parsed(local, { ...BIGDATETIME, scale: to.scale }, how));
+  const ahead = Number(hours) * 60 + Number(minutes);
+  if (shown.kind !== 'string' || Number(minutes) > 59 || ahead > 14 * 60) return undefined;
+  // In UTC, these days may be out of range.
+  if (ahead > 0 && shown.value.startsWith(sign === '+' ? '0001-01-01' : '9999-12-31')) return undefined;
+  const time = shown.value.includes(' ') ? shown.value.replace(/(\.\d*?)0+$/, '$1') : `${shown.value} 00:00:00`;
+  return `${time}${ahead === 0 ? '+' : sign}${hours.padStart(2, '0')}:${minutes.padStart(2, '0')}`;
 }
 
 /** Any date or time as a `timestamp`. A time falls on 1 January 1900. */
 export function timestampOf({ sql, type }: Value): pg.Expression {
   if (isTimeOfDay(type)) return b.binary(dateConstant('1900-01-01', { base: 'date' }), '+', sql);
-  if (type.base === 'datetimeoffset') return inUtc(sql);
+  if (hasOffset(type)) return inUtc(instantOf(sql));
   return type.base === 'date' ? b.cast(sql, TIMESTAMP) : sql;
 }
 
-/** Between `timestamp` and `timestamptz`, either way. */
-export const inUtc = (sql: pg.Expression): pg.Expression => b.call('timezone', b.string('UTC'), sql);
+/** As `timestampOf`, but a `datetimeoffset` gives the time that it shows, and not that in UTC. */
+export const wallClock = (value: Value): pg.Expression =>
+  hasOffset(value.type) ? localTime(value.sql) : timestampOf(value);
 
 /** From one date type to another. */
 export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression {
   const from = value.type.base;
   const hasMicroseconds = from === 'bigdatetime' || from === 'bigtime' || from === 'datetimeoffset';
   const losesDigits = (to.scale ?? 6) < Math.min(value.type.scale ?? 6, 6);
+  if (from === to.base && hasOffset(to)) return losesDigits ? roundedOffset(value.sql, to.scale ?? 6, ctx) : value.sql;
   if (from === to.base || (from === 'time' && to.base === 'bigtime'))
     return losesDigits ? castTo(value.sql, to) : value.sql;
   const moment = timestampOf(value);
@@ -167,7 +185,7 @@ export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression 
     case 'datetime':
       return hasMicroseconds || from === 'date' ? b.shim(ctx.options.dialect.shims.datetime, moment) : moment;
     case 'datetimeoffset':
-      return losesDigits ? castTo(inUtc(moment), to) : inUtc(moment);
+      return atOffset(losesDigits ? castTo(moment, { ...BIGDATETIME, scale: to.scale }) : moment, undefined, ctx);
     default:
       return losesDigits ? castTo(moment, to) : moment;
   }

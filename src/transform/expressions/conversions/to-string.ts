@@ -21,8 +21,8 @@ import {
 import { type Conversion, requireExplicit, rulesOf } from './conversion';
 import { formatWithin } from './date-styles';
 import { hasPlainText, microsoftDateText } from './microsoft-dates';
-import { wallClock } from './offsets';
 import { firstBytesOf, reportCharacterSet, reportCodePage, textOfBytes } from './server-bytes';
+import { wallClock } from './to-date';
 
 export function toString(value: Value, to: SqlType, how: Conversion): Value {
   if (isNumber(value.type)) requireExplicit(value.type, to, how);
@@ -206,7 +206,7 @@ function dateText(value: Value, room: number, how: Conversion): Value {
     type: { ...varchar(length), trimmed },
     nullable: value.nullable || style?.nullable === true,
   });
-  const moment = wallClock(value, how);
+  const moment = wallClock(value);
   if (rulesOf(how).newerDatesPrintAsIso && !countsDays(value.type) && !hasPlainText(value.type, how)) {
     return result(microsoftDateText(value, how), 36, true);
   }

@@ -2,11 +2,12 @@ import { countsDays, familyOf, isNumber, rangeOf, type SqlType, varchar } from '
 import { digitsOf } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { caseWhen, NUMERIC, type Value } from '../value';
+import { caseWhen, NUMERIC, optionArgument, type Value } from '../value';
 import { convert } from '.';
 import type { Conversion } from './conversion';
 import { readingOf } from './microsoft-dates';
-import { timestampOf } from './to-date';
+import { hasOffset } from './offsets';
+import { wallClock } from './to-date';
 
 /** `try_convert` and `try_cast`: what would not convert is made NULL first. */
 export function tryConvert(value: Value, to: SqlType, how: Conversion): Value {
@@ -18,10 +19,12 @@ function convertible(value: Value, to: SqlType, how: Conversion): Value {
   const as = (sql: pg.Expression, type: SqlType): Value => ({ sql, type, nullable: true });
   if (familyOf(to) === 'guid' && from === 'string') return as(b.shim('mssql_try_guid', value.sql), to);
 
+  if (hasOffset(to) && from === 'string') {
+    const order = optionArgument('dateformat', 'mdy', how.ctx);
+    return as(caseWhen(b.shim('mssql_is_offset', value.sql, order, { style: how.style?.sql }), value.sql), value.type);
+  }
   if (familyOf(to) === 'date' && (from === 'string' || from === 'date')) {
-    const moment = from === 'date' ? timestampOf(value) : b.shim('mssql_read_date', ...readingOf(value, to, how));
-    if (to.base === 'datetimeoffset')
-      return from === 'date' ? value : as(caseWhen(b.isNotNull(moment), value.sql), value.type);
+    const moment = from === 'date' ? wallClock(value) : b.shim('mssql_read_date', ...readingOf(value, to, how));
     if (from === 'date' && !countsDays(to)) return value;
     return as(b.shim('mssql_try_date', moment, b.string(to.base)), { base: 'bigdatetime' });
   }

@@ -5,6 +5,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { collated, guidKey } from '../comparisons';
+import { hasOffset, keyOffset, offsetKey } from '../conversions/offsets';
 import { hiddenKey } from '../keys';
 import { sumMayExceedPrecision } from '../overflow';
 import { textOf } from '../padding';
@@ -53,6 +54,7 @@ const extreme =
       const found = apply(name, type.collated ? operand.sql : collated(operand.sql, ctx));
       return type.base === operand.type.base ? found : b.shim('trimmed', found);
     }
+    if (hasOffset(type)) return keyOffset(apply(name, offsetKey(operand.sql)), ctx);
     if (familyOf(type) === 'guid') return b.shim('mssql_key_guid', apply(name, b.cast(guidKey(operand.sql), TEXT)));
     if (familyOf(type) !== 'binary') return apply(name, operand.sql);
     // PostgreSQL has no min or max of bytea before release 18.
@@ -98,7 +100,7 @@ export function aggregateValue(
 ): Value {
   let operand = given ?? EVERY_ROW;
   if (operand.type.base === 'null') operand = { ...operand, sql: castTo(operand.sql, INT) };
-  if (modifiers.distinct) operand = { ...operand, sql: hiddenKey(operand, ctx) };
+  if (modifiers.distinct && !(hasOffset(operand.type) && (name === 'min' || name === 'max'))) operand = { ...operand, sql: hiddenKey(operand, ctx) };
   const { type, nullable } = aggregateType(name, operand, ctx.options.dialect);
   const apply = (target: string, argument: pg.Expression): pg.Expression => ({
     ...b.call(target, argument, ...further),

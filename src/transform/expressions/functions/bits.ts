@@ -2,6 +2,8 @@ import { familyOf, INT, rangeOf } from '../../../dialect/types';
 import { holds } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
+import { hasOffset } from '../conversions/offsets';
+import { timestampOf } from '../conversions/to-date';
 import { byteWidth } from '../conversions/to-number';
 import { searchable } from '../like';
 import { castTo, exact, TEXT } from '../value';
@@ -36,7 +38,7 @@ const checksum: Translation = (call) => {
       call.ctx.report('checksum-differs', node, `${name} gives another number here`);
     const isText = familyOf(value.type) === 'string';
     const [key] = isText && name === 'checksum' ? searchable([value], call.ctx) : [value];
-    const text = isText ? b.call('rtrim', key.sql) : b.cast(exact(key), TEXT);
+    const text = isText ? b.call('rtrim', key.sql) : b.cast(hasOffset(key.type) ? timestampOf(key) : exact(key), TEXT);
     return b.shim('mssql_text_sum', text);
   });
   return b.shim('mssql_checksum', { kind: 'array', elements: parts });

@@ -17,11 +17,11 @@ import type * as pg from '../../../emit/tree';
 import type { Context } from '../../context';
 import { serverZone } from '../../server-zone';
 import { convert } from '../conversions';
-import { offsetOf, wallClock } from '../conversions/offsets';
-import { BIGDATETIME, dateConstant, inUtc, rounded, shifted, timestampOf } from '../conversions/to-date';
+import { atOffset, DATETIMEOFFSET, hasOffset, offsetOf } from '../conversions/offsets';
+import { BIGDATETIME, dateConstant, rounded, shifted, timestampOf, wallClock } from '../conversions/to-date';
 import { mayLeaveDateRange, readsData } from '../overflow';
 import { isCostly } from '../purity';
-import { INTEGER, integerOf, isLiteral, optionArgument, stringOf, TEXT, uncast, type Value } from '../value';
+import { INTEGER, integerConstant, integerOf, isLiteral, optionArgument, stringOf, TEXT, uncast, type Value } from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const DATE = b.type('date');
@@ -74,13 +74,13 @@ export function requirePart(part: DatePart, call: Invocation, index: number): vo
 }
 
 const offsetIn = (call: Invocation, index: number): pg.Expression =>
-  offsetOf(dateArgument(call, index, { base: 'datetimeoffset' }), call.place);
+  offsetOf(dateArgument(call, index, DATETIMEOFFSET));
 
 function partOf(part: DatePart, call: Invocation, index: number): pg.Expression {
   const date = dateArgument(call, index, textType(part, call));
   requirePart(part, call, index);
   if (part === 'tzoffset') return b.shim('mssql_offset_minutes', offsetIn(call, index));
-  const moment = date.type.base === 'date' ? date.sql : wallClock(date, call.place);
+  const moment = date.type.base === 'date' ? date.sql : wallClock(date);
   const field = FIELDS[part];
   if (field) return b.cast(b.call('date_part', b.string(field), moment), INTEGER);
   if (part === 'weekday') return b.shim('weekday', moment, optionArgument('datefirst', '7', call.ctx));
@@ -95,7 +95,7 @@ const datename: Translation = (call) => {
   if (part === 'tzoffset') return b.shim('mssql_offset_name', offsetIn(call, 1));
   if (part !== 'month' && part !== 'weekday') return b.cast(partOf(part, call, 1), TEXT);
   requirePart(part, call, 1);
-  const moment = wallClock(dateArgument(call, 1, textType(part, call)), call.place);
+  const moment = wallClock(dateArgument(call, 1, textType(part, call)));
   if (!isEnglish(call.ctx.setting('language')))
     return b.shim('date_name', b.string(part), b.cast(moment, b.type('date')));
   return b.call('to_char', moment, b.string(part === 'month' ? 'FMMonth' : 'FMDay'));
@@ -123,11 +123,24 @@ function countOf(call: Invocation): Value {
 
 const thousandths = (count: Value): Value => ({ ...count, sql: b.binary(count.sql, '/', b.number('1000.0')) });
 
+/**
+ * SQL Server rounds nanoseconds to hundreds. A seventh digit is then dropped, as that of a literal is, so that
+ * `dateadd(nanosecond, -100, @midnight)` is still before midnight.
+ */
+function microsecondsIn(count: Value, { scale = 7 }: SqlType): Value {
+  if (scale < 7) return thousandths(count);
+  const constant = integerOf(count);
+  if (constant !== undefined)
+    return integerConstant(Math.floor((Math.sign(constant) * Math.round(Math.abs(constant) / 100)) / 10));
+  const hundreds = b.call('round', b.binary(count.sql, '/', b.number('100.0')));
+  return { ...count, sql: b.call('floor', b.binary(hundreds, '/', b.number(10))) };
+}
+
 function added(unit: DatePart, count: Value, date: Value, ctx: Context): pg.Expression {
   const { type } = date;
   if (type.base === 'date' && unit === 'day' && count.type.base === 'int' && !count.loose)
     return b.binary(date.sql, '+', count.sql);
-  if (unit === 'nanosecond') return added('microsecond', thousandths(count), date, ctx);
+  if (unit === 'nanosecond') return added('microsecond', microsecondsIn(count, type), date, ctx);
   if ((type.base === 'datetime' || type.base === 'time') && (unit === 'millisecond' || unit === 'microsecond')) {
     const { sql } = unit === 'millisecond' ? count : thousandths(count);
     return rounded(
@@ -147,12 +160,9 @@ function added(unit: DatePart, count: Value, date: Value, ctx: Context): pg.Expr
 const dateadd: Translation = (call) => {
   const [unit, count, date] = [unitOf(call), countOf(call), dateArgument(call, 2)];
   requirePart(unit, call, 2);
-  if (date.type.base === 'datetimeoffset') {
-    // PostgreSQL would add days in the connection's time zone, where some have 23 hours.
-    const shown = { ...date, sql: date.local ?? timestampOf(date), type: { ...BIGDATETIME, scale: date.type.scale } };
-    const local = added(unit, count, shown, call.ctx);
-    const sql = inUtc(date.local ? b.binary(local, '-', offsetOf(date, call.place)) : local);
-    return { ...call.loosely(sql, false), local: date.local && local };
+  if (hasOffset(date.type)) {
+    const shown = { ...date, sql: wallClock(date), type: { ...BIGDATETIME, scale: date.type.scale } };
+    return atOffset(added(unit, count, shown, call.ctx), offsetOf(date), call.ctx);
   }
   const sum = added(unit, count, date, call.ctx);
   // Checking the range triples the work. Unless the code meets dates at its ends, it is left out for each row of a query,
@@ -171,7 +181,7 @@ const dateadd: Translation = (call) => {
 function dayOf(date: Value): pg.Expression {
   const { sql, type } = date;
   if (type.base === 'date') return sql;
-  if (isTimeOfDay(type) || sql.kind !== 'cast' || sql.operand.kind !== 'string') return b.cast(timestampOf(date), DATE);
+  if (isTimeOfDay(type) || hasOffset(type) || sql.kind !== 'cast' || sql.operand.kind !== 'string') return b.cast(timestampOf(date), DATE);
   return dateConstant(sql.operand.value.slice(0, 10), { base: 'date' });
 }
 
@@ -179,10 +189,10 @@ export const datediff: Translation = (call) => {
   const unit = unitOf(call);
   // SQL Server reads a string with its offset, and counts in UTC.
   const argument = (index: number): Value => {
-    const hasOffset =
+    const showsOffset =
       call.ctx.options.dialect.conversions.dateFunctionsKeepPrecision &&
       /:.*[-+]/.test(stringOf(call.value(index)) ?? '');
-    return dateArgument(call, index, hasOffset ? { base: 'datetimeoffset' } : textType(unit, call));
+    return dateArgument(call, index, showsOffset ? DATETIMEOFFSET : textType(unit, call));
   };
   const [from, to] = [argument(1), argument(2)];
   if (unit === 'day') return call.loosely(b.binary(dayOf(to), '-', dayOf(from)), call.result.type.base !== 'int');

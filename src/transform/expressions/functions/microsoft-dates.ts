@@ -1,11 +1,12 @@
 import { datePartOf } from '../../../analyze/expressions/date-parts';
-import { familyOf } from '../../../dialect/types';
+import { NotConverted } from '../../../diagnostics';
+import { describeType, familyOf, isNumber, isTimeOfDay, type SqlType } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { onServerClock } from '../../server-zone';
-import { offsetOf, wallClock } from '../conversions/offsets';
-import { BIGDATETIME, inUtc, rounded, timestampOf } from '../conversions/to-date';
-import { caseWhen, optionArgument, stringOf, type Value } from '../value';
+import { serverZone } from '../../server-zone';
+import { atOffset, CONNECTION_ZONE, hasOffset, instantOf, inUtc, offsetOf, typedOffset } from '../conversions/offsets';
+import { BIGDATETIME, rounded, timestampOf, wallClock } from '../conversions/to-date';
+import { optionArgument, stringOf, type Value } from '../value';
 import { clock, dateArgument, datediff, requirePart } from './dates';
 import type { Invocation, Translation } from './invocation';
 
@@ -23,21 +24,23 @@ const fromParts =
     );
   };
 
-/** The `datetimeoffset` that shows this time, at this distance from UTC. */
-function atOffset(local: pg.Expression, offset: pg.Expression, call: Invocation): Value {
-  return { ...call.loosely(inUtc(b.binary(local, '-', offset)), false), local };
+/** Error 8116. A type that is not known passes. */
+function requireType(call: Invocation, index: number, isValid: (type: SqlType) => boolean): void {
+  const { type } = call.value(index);
+  if (type.base === 'unknown' || isValid(type)) return;
+  const message = `Argument data type ${describeType(type)} is invalid for argument ${index + 1} of ${call.call.name} function.`;
+  throw new NotConverted('invalid-argument', call.node(index), message);
 }
 
 /** Moves the time that a value shows, and keeps its offset. */
-function moved(date: Value, call: Invocation, move: (shown: pg.Expression) => pg.Expression): pg.Expression | Value {
-  const local = move(wallClock(date, call.place));
-  return date.type.base === 'datetimeoffset'
-    ? atOffset(local, offsetOf(date, call.place), call)
-    : inResultType(local, call);
+function moved(date: Value, call: Invocation, move: (shown: pg.Expression) => pg.Expression): pg.Expression {
+  const local = move(wallClock(date));
+  return hasOffset(date.type) ? atOffset(local, offsetOf(date), call.ctx) : inResultType(local, call);
 }
 
 const datetrunc: Translation = (call) => {
   const part = datePartOf(call.call);
+  requireType(call, 1, (type) => !isNumber(type));
   requirePart(part, call, 1);
   const unit = { calweekofyear: 'week', dayofyear: 'day' }[part as string] ?? part;
   return moved(dateArgument(call, 1, BIGDATETIME), call, (moment) =>
@@ -47,11 +50,18 @@ const datetrunc: Translation = (call) => {
   );
 };
 
+/** The buckets of a `datetimeoffset` are counted in UTC. */
 const dateBucket: Translation = (call) => {
-  const origin = call.has(3) ? wallClock(dateArgument(call, 3, BIGDATETIME), call.place) : undefined;
-  return moved(dateArgument(call, 2, BIGDATETIME), call, (moment) =>
-    b.shim('mssql_date_bucket', b.string(datePartOf(call.call)), call.integer(1).sql, moment, origin),
-  );
+  const isDate = (type: SqlType): boolean => familyOf(type) === 'date';
+  requireType(call, 1, isNumber);
+  requireType(call, 2, isDate);
+  if (call.has(3)) requireType(call, 3, (type) => isDate(type) || type.base === 'null');
+  const date = dateArgument(call, 2, BIGDATETIME);
+  const origin = call.has(3) ? timestampOf(dateArgument(call, 3, BIGDATETIME)) : undefined;
+  const unit = b.string(datePartOf(call.call));
+  const start = b.shim('mssql_date_bucket', unit, call.integer(1).sql, timestampOf(date), origin);
+  if (!hasOffset(date.type)) return inResultType(start, call);
+  return typedOffset(b.shim('switch_offset', inUtc(start), offsetOf(date)), call.ctx);
 };
 
 /** `'+02:00'`, or a number of minutes. */
@@ -60,10 +70,8 @@ function offsetArgument(call: Invocation, index: number): pg.Expression {
   return b.shim('mssql_offset', familyOf(type) === 'string' ? sql : call.integer(index).sql);
 }
 
-const switchoffset: Translation = (call) => {
-  const moment = call.as(0, call.result.type);
-  return { ...call.loosely(moment.sql, false), local: b.binary(timestampOf(moment), '+', offsetArgument(call, 1)) };
-};
+const switchoffset: Translation = (call) =>
+  typedOffset(b.shim('switch_offset', instantOf(call.as(0, call.result.type).sql), offsetArgument(call, 1)), call.ctx);
 
 const datetimeoffsetFromParts: Translation = (call) => {
   const part = (index: number): pg.Expression => call.integer(index).sql;
@@ -71,28 +79,26 @@ const datetimeoffsetFromParts: Translation = (call) => {
   return atOffset(
     b.shim('mssql_from_parts', part(0), part(1), part(2), part(3), part(4), part(5), part(6), part(9)),
     b.shim('mssql_offset', minutes),
-    call,
+    call.ctx,
   );
 };
 
 /** A `datetimeoffset` is moved to the zone. Any other time is taken to be in it already. */
 const atTimeZone: Translation = (call) => {
+  const hasClock = (type: SqlType): boolean => familyOf(type) === 'date' && type.base !== 'date' && !isTimeOfDay(type);
+  requireType(call, 0, (type) => hasClock(type) || type.base === 'null');
+  requireType(call, 1, (type) => familyOf(type) === 'string' || type.base === 'null');
   const date = dateArgument(call, 0, BIGDATETIME);
   const isUtc = stringOf(call.value(1))?.toUpperCase() === 'UTC';
   const zone = isUtc ? b.string('UTC') : b.shim('mssql_zone', call.string(1).sql);
-  const hasOffset = date.type.base === 'datetimeoffset';
   const placed = (): pg.Expression =>
     isUtc ? inUtc(timestampOf(date)) : b.shim('mssql_in_zone', timestampOf(date), zone);
-  const sql = !hasOffset ? placed() : call.value(1).nullable ? caseWhen(b.isNotNull(zone), date.sql) : date.sql;
-  return {
-    ...call.loosely(sql, false),
-    local: isUtc && !hasOffset ? timestampOf(date) : b.call('timezone', zone, sql),
-  };
+  return typedOffset(b.shim('switch_zone', hasOffset(date.type) ? instantOf(date.sql) : placed(), zone), call.ctx);
 };
 
 const sysdatetimeoffset: Translation = (call) => {
-  const sql = call.oncePerQuery(b.shim('mssql_now'));
-  return { ...call.loosely(sql, false), local: onServerClock(sql, call.call, call.ctx) };
+  const zone = serverZone(call.call, call.ctx) ?? CONNECTION_ZONE;
+  return typedOffset(b.shim('switch_zone', call.oncePerQuery(b.shim('mssql_now')), zone), call.ctx);
 };
 
 export const MICROSOFT_DATE_FUNCTIONS = {
@@ -108,7 +114,7 @@ export const MICROSOFT_DATE_FUNCTIONS = {
   eomonth: (call) =>
     b.shim(
       'mssql_eomonth',
-      wallClock(dateArgument(call, 0, BIGDATETIME), call.place),
+      wallClock(dateArgument(call, 0, BIGDATETIME)),
       call.has(1) ? call.integer(1).sql : undefined,
     ),
   smalldatetimefromparts: fromParts([], []),
@@ -118,5 +124,5 @@ export const MICROSOFT_DATE_FUNCTIONS = {
   sysutcdatetime: (call) => call.oncePerQuery(inUtc(b.shim('mssql_now'))),
   timefromparts: fromParts([1900, 1, 1], []),
   todatetimeoffset: (call) =>
-    atOffset(wallClock(dateArgument(call, 0, BIGDATETIME), call.place), offsetArgument(call, 1), call),
+    atOffset(wallClock(dateArgument(call, 0, BIGDATETIME)), offsetArgument(call, 1), call.ctx),
 } satisfies Record<string, Translation>;

@@ -3,8 +3,8 @@ import { familyOf, isNumber, isTimeOfDay } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { cultureOf } from '../conversions/cultures';
-import { offsetOf, wallClock } from '../conversions/offsets';
-import { timestampOf } from '../conversions/to-date';
+import { offsetOf } from '../conversions/offsets';
+import { timestampOf, wallClock } from '../conversions/to-date';
 import { byteWidth } from '../conversions/to-number';
 import { exact, NUMERIC, stringOf, TEXT } from '../value';
 import type { Invocation } from './invocation';
@@ -76,9 +76,9 @@ export function formatted(call: Invocation): pg.Expression {
     throw new NotConverted('invalid-argument', call.node(0), 'format needs a number or a date, of a known type');
   }
   if (isTimeOfDay(value.type)) return b.shim('mssql_format_time', timestampOf(value), call.text(1));
-  const moment = wallClock(value, call.place);
+  const moment = wallClock(value);
   const template = plain !== undefined && dateTemplate(plain);
   if (template) return b.call('to_char', moment, b.string(template));
-  const ahead = value.type.base === 'datetimeoffset' ? offsetOf(value, call.place) : undefined;
+  const ahead = value.type.base === 'datetimeoffset' ? offsetOf(value) : undefined;
   return b.shim('mssql_format_date', moment, call.text(1), culture, { ahead });
 }

@@ -7,6 +7,7 @@ import type * as pg from '../../../emit/tree';
 import { inBranches } from '../branches';
 import { collated, comparable } from '../comparisons';
 import { transformCondition } from '../conditions';
+import { hasOffset, keyOffset, offsetKey } from '../conversions/offsets';
 import { alternatives, asNumeric, caseWhen, castTo, exact, integerOf, stringOf, type Value } from '../value';
 import { Invocation, type Translation } from './invocation';
 import { MATHEMATICAL_FUNCTIONS, round } from './mathematics';
@@ -31,6 +32,7 @@ const extreme =
   (name: string): Translation =>
   (call) => {
     const { type } = call.result;
+    if (hasOffset(type)) return choice(call, 0, (values) => keyOffset(b.call(name, ...values.map((sql) => (sql.kind === 'null' ? sql : offsetKey(sql)))), call.ctx));
     const inOrder = (sql: pg.Expression): pg.Expression =>
       familyOf(type) === 'string' && !type.collated ? collated(sql, call.ctx) : sql;
     return choice(call, 0, (values) => b.call(name, ...values.map(inOrder)));
@@ -39,7 +41,10 @@ const extreme =
 /** A function that reads the running routine's state. Outside a routine, no error has been caught. */
 const ofRoutine: Translation = ({ call, ctx, result }) => ctx.routine?.global(call.name) ?? castTo(b.NULL, result.type);
 
-const grouping: Translation = (call) => b.call('grouping', ...call.call.args.map((_, index) => call.value(index).sql));
+const grouping: Translation = (call) => {
+  const keys = call.call.args.map((_, index) => call.value(index));
+  return b.call('grouping', ...keys.map(({ sql, type }) => (hasOffset(type) ? offsetKey(sql) : sql)));
+};
 
 /** A third argument other than 0 makes it cut. */
 const roundOrCut: Translation = (call) => {

@@ -6,6 +6,7 @@ import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
 import { sortKey as withNullsFirst } from '../../queries/ordering';
 import { convert } from '../conversions';
+import { hasOffset, keyOffset, offsetKey } from '../conversions/offsets';
 import { hiddenKey, sortKey, statedKey } from '../keys';
 import { castTo, exact, integerOf, NUMERIC } from '../value';
 import { valueOf } from '../values';
@@ -54,18 +55,19 @@ const percentile: Translation = (call) => {
   const { name, withinGroup: [key] = [] } = call.call;
   if (!key) throw new NotConverted('invalid-argument', call.call, `${name} needs a within group clause`);
   const value = valueOf(key.value, call.ctx);
-  const sql =
-    name === 'percentile_cont' ? castTo(value.sql, FLOAT) : sortKey({ ...value, sql: exact(value) }, call.ctx);
+  const isKeyed = hasOffset(value.type);
+  const discrete = isKeyed ? offsetKey(value.sql) : sortKey({ ...value, sql: exact(value) }, call.ctx);
+  const sql = name === 'percentile_cont' ? castTo(value.sql, FLOAT) : discrete;
   const sorted = { ...b.shim('sorted_values', sql), over: over(call).over };
-  return call.loosely(
+  const found = (
     b.shim(
       name === 'percentile_cont' ? name : 'percentile_disc',
       sorted,
       b.cast(call.value(0).sql, NUMERIC),
       key.descending ? b.TRUE : b.FALSE,
-    ),
-    false,
+    )
   );
+  return call.loosely(isKeyed ? keyOffset(found, call.ctx) : found, false);
 };
 
 /** PostgreSQL cannot take the type of a window function from a bare literal. */
@@ -76,7 +78,7 @@ const ofRow: Translation = (call) => {
   if (call.call.using === 'ignore nulls') return ignoringNulls(call, args);
   if (call.has(1)) args.push(call.integer(1).sql);
   if (call.has(2)) args.push(convert(call.value(2), type, { use: 'variable', at: call.node(2), ctx: call.ctx }).sql);
-  return call.loosely(over(call, ...args), call.has(2));
+  return call.loosely(over(call, ...args), call.has(2) && !hasOffset(type));
 };
 
 export const WINDOW_FUNCTIONS = {
