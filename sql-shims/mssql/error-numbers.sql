@@ -5,7 +5,7 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     sybase integer := tsql.error_number(state, message);
 BEGIN
-    IF state = '23505' AND sybase = 2601 THEN
+    IF state IN ('23505', '23P01') AND sybase = 2601 THEN
         RETURN CASE WHEN (tsql.violated(message)).kind IN ('p', 'u') THEN 2627 ELSE 2601 END;
     END IF;
     RETURN CASE
@@ -67,7 +67,7 @@ CREATE OR REPLACE FUNCTION tsql.violated(message text, OUT name text, OUT kind t
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     -- An index that helps to enforce a unique key stands for that key.
-    wanted text := substring(message FROM 'constraint "(?:rtrim__|unique__)?([^"]+)"');
+    wanted text := substring(message FROM 'constraint "(?:rtrim__|unique__|instant__)?([^"]+)"');
     holder oid;
     described jsonb;
 BEGIN

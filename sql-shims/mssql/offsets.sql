@@ -92,6 +92,15 @@ BEGIN
     RETURN tsql.switch_offset(moment, date_trunc('minute', timezone(zone, moment) - timezone('UTC', moment)));
 END $$;
 
+-- With no zone, the clock is the connection's.
+CREATE OR REPLACE FUNCTION tsql.sysdatetimeoffset(zone text DEFAULT NULL) RETURNS text
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    moment timestamptz := clock_timestamp();
+BEGIN
+    RETURN coalesce(tsql.switch_zone(moment, zone), tsql.switch_offset(moment, make_interval(secs => date_part('timezone', moment))));
+END $$;
+
 CREATE OR REPLACE FUNCTION tsql.mssql_has_valid_offset(value text) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN tsql.mssql_offset_text(value) COLLATE "C" ~ '^(?:[Zz]|[-+] *(?:(?:0?[0-9]|1[0-3]):[0-5]?[0-9]|14:0?0))? *$';

@@ -45,7 +45,7 @@ CREATE OR REPLACE FUNCTION tsql.companion_removal(p_index oid) RETURNS text
             ELSE format('DROP INDEX %s;', companion.oid::regclass) END, ' ')
         FROM pg_catalog.pg_class AS key
         JOIN pg_catalog.pg_class AS companion ON companion.relnamespace = key.relnamespace
-            AND companion.relname IN (('rtrim__' || key.relname)::name, ('unique__' || key.relname)::name)
+            AND companion.relname IN (('rtrim__' || key.relname)::name, ('unique__' || key.relname)::name, ('instant__' || key.relname)::name)
         JOIN pg_catalog.pg_index AS other ON other.indexrelid = companion.oid
         WHERE key.oid = p_index);
 

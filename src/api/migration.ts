@@ -4,6 +4,7 @@ import { withAcceptances, withFindings } from '../output/migration/findings';
 import type { Finding, Migration } from '../output/migration/model';
 import { countUnmatchedTables, type Overrides, readOverrides, withOverrides } from '../output/migration/overrides';
 import { unitsOf } from '../output/migration/units';
+import { type CompileOptions, keepsOffsets } from '../options';
 import type { Watchers } from '../progress';
 import { compileOptions, type Input, type ScratchOptions } from './options';
 import { readInputs, type ReadSettings, withDefaultNames } from './sources';
@@ -16,26 +17,39 @@ export async function prepareMigration(inputs: Input | readonly Input[], setting
   const overrides = settings.overrides === undefined ? undefined : readOverrides(settings.overrides);
   const read = await readInputs(inputs, settings);
   const { sources, skipped, diagnostics } = read;
-  const options = withDefaultNames(given, read);
-  const compile = (firstLayout: boolean): Migration => {
-    const compiled = compileProject(sources, { ...options, firstLayout }, settings.onProgress);
+  const chosen = withDefaultNames(given, read);
+  const compile = (options: CompileOptions): Migration => {
+    const compiled = compileProject(sources, options, settings.onProgress);
     const project = { ...compiled, diagnostics: [...diagnostics, ...compiled.diagnostics] };
     return { options, sources, skipped, project, ...unitsOf(project) };
   };
-  const migration = overrides ? withOverrides(layoutFor(overrides, compile), overrides) : compile(false);
+  const migration = overrides ? withOverrides(layoutFor(overrides, chosen, compile), overrides) : compile(chosen);
   return withAcceptances(migration, settings.accept);
 }
 
 /**
  * A table's fingerprints are those of its generated files. Release 0.1.0 did not sort the input files, and folded more
- * changes into the table, so a project keeps that layout while its overrides fit it better.
+ * changes into the table, and earlier releases made a `datetimeoffset` a `timestamptz`. A project keeps each of those
+ * while its overrides fit it better.
  */
-function layoutFor(overrides: Overrides, compile: (firstLayout: boolean) => Migration): Migration {
-  const current = compile(false);
-  const unmatched = countUnmatchedTables(overrides, current.units);
-  if (unmatched === 0) return current;
-  const first = compile(true);
-  return countUnmatchedTables(overrides, first.units) < unmatched ? first : current;
+function layoutFor(
+  overrides: Overrides,
+  options: CompileOptions,
+  compile: (options: CompileOptions) => Migration,
+): Migration {
+  const unmatched = ({ units }: Migration): number => countUnmatchedTables(overrides, units);
+  let best = compile(options);
+  if (unmatched(best) === 0) return best;
+  const earlier: CompileOptions[] = [{ ...options, firstLayout: true }];
+  if (keepsOffsets(options) && best.sources.some(({ text }) => /datetimeoffset/i.test(text))) {
+    const inUtc = { ...options, types: { ...options.types, datetimeoffset: 'timestamptz' } };
+    earlier.push(inUtc, { ...inUtc, firstLayout: true });
+  }
+  for (const each of earlier) {
+    const other = unmatched(best) > 0 ? compile(each) : best;
+    if (unmatched(other) < unmatched(best)) best = other;
+  }
+  return best;
 }
 
 export async function checkMigration(migration: Migration, settings: Settings): Promise<Migration> {

@@ -168,7 +168,8 @@ export const EXPRESSION_DIAGNOSTICS = {
     level: 'review',
     title: 'A datetimeoffset does not keep its offset',
     why: 'The config’s `types`, or the overrides of tables that an earlier release made, map it to `timestamptz`. The offset then lasts only within one expression: the parts and the text of a variable or column are those of UTC.',
-    advice: 'To keep offsets, take `datetimeoffset` out of `types`, renew those overrides, and install in a new database.',
+    advice:
+      'To keep offsets, take `datetimeoffset` out of `types`, renew those overrides, and install in a new database.',
   },
   'offset-in-foreign-key': {
     level: 'review',

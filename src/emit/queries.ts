@@ -297,8 +297,9 @@ function changeClauses(change: Exclude<pg.Modification, pg.Truncate>, indent: st
   }
 }
 
-function conflictClause({ columns, update }: NonNullable<pg.Insert['onConflict']>, indent: string): string {
-  const start = `ON CONFLICT${names(columns)} DO`;
+function conflictClause({ keys, update }: NonNullable<pg.Insert['onConflict']>, indent: string): string {
+  const target = keys ? ` (${keys.map((key) => printExpression(key, indent)).join(', ')})` : '';
+  const start = `ON CONFLICT${target} DO`;
   return update ? setClause(`${start} UPDATE SET`, update, indent) : `${start} NOTHING`;
 }
 

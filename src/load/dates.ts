@@ -40,6 +40,19 @@ export function needsDateFormat(spelled: string): boolean {
   return !readMoment(spelled) && DATE_FORMATS.some((format) => readMoment(spelled, format));
 }
 
+/** `yyyy-mm-dd hh:mm:ss`, with up to `digits` decimals. PostgreSQL rounds other types itself, but not a text. */
+export function roundedMoment(date: string, time: string, digits: number): string {
+  const [clock = '', fraction = ''] = time.split('.');
+  const unit = 10 ** (6 - digits);
+  const microseconds = Math.round(Number(fraction.padEnd(6, '0')) / unit) * unit;
+  const whole = `${date} ${clock.padEnd('hh:mm:ss'.length, ':00')}`;
+  if (microseconds < 1e6) return `${whole}.${String(microseconds).padStart(6, '0')}`.replace(/\.?0*$/, '');
+  const moment = new Date(`${whole.replace(' ', 'T')}Z`);
+  // A day that does not exist is left for the server to refuse.
+  if (!moment.toJSON()?.startsWith(date)) return whole;
+  return new Date(moment.getTime() + 1000).toISOString().slice(0, whole.length).replace('T', ' ');
+}
+
 function readTime([, hours = '', minutes, seconds, mark, fraction = '', half]: RegExpExecArray): string | undefined {
   let hour = Number(hours);
   if (half !== undefined) {

@@ -1,7 +1,7 @@
 import type { Column } from '../analyze/symbols';
 import type { Dialect } from '../dialect';
 import { familyOf, isTimeOfDay, type SqlType, type Typed } from '../dialect/types';
-import { type DateFormat, needsDateFormat, readMoment } from './dates';
+import { type DateFormat, needsDateFormat, readMoment, roundedMoment } from './dates';
 import type { Observation, ValueWarnings } from './warnings';
 
 /** Turns a field that is not empty into the text that COPY reads. */
@@ -105,7 +105,7 @@ function binary(field: string, bytes = 0): string {
 
 function momentConverter(type: SqlType, format: DateFormat | undefined, observe: Observe): FieldConverter {
   const digits = fractionDigits(type);
-  const keepsMilliseconds = digits >= 3 && type.base !== 'date' && !isTimeOfDay(type);
+  const keepsMilliseconds = digits >= 3 && type.base !== 'date' && type.base !== 'datetimeoffset' && !isTimeOfDay(type);
   return (field) => {
     if (keepsMilliseconds && USUAL_DATETIME.test(field)) return `${field.slice(0, 20)}.${field.slice(21)}`;
     const moment = readMoment(field, format);
@@ -124,7 +124,8 @@ function momentConverter(type: SqlType, format: DateFormat | undefined, observe:
     // literals drop the seventh digit too. A column with fewer digits rounds as the source does, where there is a next day.
     const isLast = time.startsWith('23:59:59') && (date === '9999-12-31' || isTimeOfDay(type));
     const kept = time.slice(0, 'hh:mm:ss.'.length + (isLast ? digits : 6)).replace(/\.$/, '');
-    return isTimeOfDay(type) ? kept : `${date} ${kept}${offset}`;
+    if (type.base === 'datetimeoffset') return roundedMoment(date, kept, digits) + (offset || '+00:00');
+    return isTimeOfDay(type) ? kept : `${date} ${kept}`;
   };
 }
 

@@ -20,7 +20,8 @@ const WRITTEN = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?(\.\d+)? ?(?:Z|([-+
 /** A `datetimeoffset` as `2020-01-31 23:30:00.5-05:00`, however a client spelled the text that it stored. */
 export function offsetText(text: string, keepsOffset: boolean): string {
   if (!keepsOffset) return inUtc(text);
-  const [, date, time = '00:00', seconds = ':00', fraction = '', hours = '+00', minutes = ':00'] = WRITTEN.exec(text) ?? [];
+  const [, date, time = '00:00', seconds = ':00', fraction = '', hours = '+00', minutes = ':00'] =
+    WRITTEN.exec(text) ?? [];
   return date ? `${date} ${time}${seconds}${fraction.replace(/\.?0+$/, '')}${hours}${minutes}` : text;
 }
 

@@ -204,7 +204,7 @@ describe.each([
     expect((await invoke('moments', [noon, noon, noon])).resultSets[0].rows).toEqual([
       { d: '2020-01-02', t: '12:30:45', s: '2020-01-02 12:31:00' },
     ]);
-    expect((await invoke('Zoned', ['Jan 2 2020 1:00AM +02:00'])).outputs).toEqual({ at: '2020-01-01 23:00:00+00' });
+    expect((await invoke('Zoned', ['Jan 2 2020 1:00AM +02:00'])).outputs).toEqual({ at: '2020-01-02 01:00:00+02' });
     for (const [f, bit] of [
       [true, 1],
       [false, 0],

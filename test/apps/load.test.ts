@@ -411,14 +411,28 @@ describe('SQL Server', () => {
 
   test('the last instant of a day stays in that day', async () => {
     const load = await loaderFor(
-      'create table t (a datetime2, b time, c datetimeoffset, d datetime2(0), e time(3))',
+      'create table t (a datetime2, b time, c datetimeoffset, d datetime2(0), e time(3), f datetimeoffset(2))',
       'mssql',
     );
     const [day, time] = ['9999-12-31', '23:59:59.9999999'];
-    const row = [`${day} ${time}`, time, `2031-12-31 ${time} +00:00`, `${day} ${time}`, time];
+    const row = [
+      `${day} ${time}`,
+      time,
+      `2031-12-31 ${time} +05:30`,
+      `${day} ${time}`,
+      time,
+      `2031-12-31 ${time} -08:00`,
+    ];
     expect(await load({ 't.dat': `${row.join('\t')}\n` })).toEqual(['t 1', expect.stringContaining('seventh decimal')]);
-    expect(await db.rows(`SELECT a, b, c AT TIME ZONE 'UTC', d, e FROM t`)).toEqual([
-      [`${day} 23:59:59.999999`, '23:59:59.999999', '2031-12-31 23:59:59.999999', `${day} 23:59:59`, '23:59:59.999'],
+    expect(await db.rows(`SELECT a, b, c, d, e, f FROM t`)).toEqual([
+      [
+        `${day} 23:59:59.999999`,
+        '23:59:59.999999',
+        '2031-12-31 23:59:59.999999+05:30',
+        `${day} 23:59:59`,
+        '23:59:59.999',
+        '2032-01-01 00:00:00-08:00',
+      ],
     ]);
   });
 

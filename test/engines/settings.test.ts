@@ -83,10 +83,10 @@ test('for a plain client, a float loses no digits in a cursor that must outlive 
 });
 
 test.each([
-  ['Asia/Kolkata', '2020-01-01 23:00:00.5 +02:00', '2020-01-01 21:00:00.5'],
-  ['Asia/Kolkata', '9999-12-31 23:59:59 +00:00', '9999-12-31 23:59:59'],
-  ['America/New_York', '0001-01-01 00:00:00 +00:00', '0001-01-01 00:00:00'],
-])('a datetimeoffset is given in UTC, in %s too: %s', async (zone, literal, utc) => {
+  ['Asia/Kolkata', '2020-01-01 23:00:00.5 +02:00', '2020-01-01 23:00:00.5+02'],
+  ['Asia/Kolkata', '9999-12-31 23:59:59 +00:00', '9999-12-31 23:59:59+00'],
+  ['America/New_York', '0001-01-01 00:00:00 +00:00', '0001-01-01 00:00:00+00'],
+])('a datetimeoffset is given at its own offset, in %s too: %s', async (zone, literal, text) => {
   const options = { dialect: 'mssql' };
   await installTsql(
     db,
@@ -94,10 +94,10 @@ test.each([
     options,
   );
   await db.rows(`SELECT set_config('TimeZone', $1, false)`, [zone]);
-  const row = { d: `${utc}+00` };
+  const row = { d: text };
   expect(await call(db.connection.client, 'p')).toMatchObject({ outputs: row, resultSets: [{ rows: [row] }] });
   const events = await runTsql(db, 'declare @d datetimeoffset exec p @d output', options);
-  expect(events.flatMap((event) => event.rows ?? event.values ?? [])).toEqual([[`${utc}+00:00`], row.d]);
+  expect(events.flatMap((event) => event.rows ?? event.values ?? [])).toEqual([[`${text}:00`], text]);
 });
 
 test('no routine of the shim has a string that standard_conforming_strings would change', async () => {

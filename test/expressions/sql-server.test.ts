@@ -96,7 +96,6 @@ test.each([
   ['select compress(name) from t', 'unconverted-function'],
   ["select format(id, 'N', 'pl-PL') from t", 'unknown-culture'],
   ['select checksum(name) from t', 'checksum-differs'],
-  ["select getdate() at time zone 'UTC'", 'offset-dropped'],
   [
     "select cast(getdate() at time zone 'UTC' at time zone 'Tokyo Standard Time' as date), checksum(newid())",
     undefined,

@@ -91,7 +91,9 @@ function dateForm(type: SqlType, hashing: Md5): CanonicalForm {
     },
     postgres(column) {
       const value =
-        base === 'datetimeoffset' ? `(${column}::timestamptz AT TIME ZONE 'UTC')` : `${column}::${hasDate ? 'timestamp' : 'time'}`;
+        base === 'datetimeoffset'
+          ? `(${column}::timestamptz AT TIME ZONE 'UTC')`
+          : `${column}::${hasDate ? 'timestamp' : 'time'}`;
       const fraction = `to_char(${value}, '${hasMicroseconds ? 'US' : 'MS'}')::int`;
       return join(' || ', `to_char(${value}, 'YYYYMMDD')`, `to_char(${value}, 'HH24:MI:SS')`, fraction);
     },

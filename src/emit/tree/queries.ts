@@ -116,7 +116,7 @@ export interface Insert extends Change {
   /** Absent for DEFAULT VALUES. */
   readonly source?: Query;
   /** DO NOTHING unless `update` is given. No columns means any unique index. */
-  readonly onConflict?: { readonly columns?: readonly string[]; readonly update?: readonly Assignment[] };
+  readonly onConflict?: { readonly keys?: readonly Expression[]; readonly update?: readonly Assignment[] };
 }
 
 export interface Update extends Change {

@@ -47,7 +47,8 @@ function describe(statement: pg.ScriptStatement): Omit<Part, 'statements'>[] {
 function keyOf(constraint: pg.Constraint): Omit<Part, 'statements'>[] {
   if (constraint.kind === 'check') return [];
   // A table that was installed without one has a unique index instead.
-  if (constraint.kind === 'exclusion') return isInstantIndexName(constraint.name) ? [] : [{ kind: 'index', name: constraint.name, decides: false }];
+  if (constraint.kind === 'exclusion')
+    return isInstantIndexName(constraint.name) ? [] : [{ kind: 'index', name: constraint.name, decides: false }];
   const { name, columns } = constraint;
   if (constraint.kind !== 'foreignKey') return [{ kind: 'unique key', name, columns, decides: true }];
   const decides = constraint.onDelete !== undefined || constraint.onUpdate !== undefined;

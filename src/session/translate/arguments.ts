@@ -28,7 +28,8 @@ export function argumentAt(mark: pg.Expression, parameter: Parameter, asSent: bo
     case 'numeric':
       return b.cast(mark, asSent ? b.type('numeric') : variableType(type, ctx));
     case 'date': {
-      if (type.base === 'datetimeoffset') return converted(typedOffset(b.shim('mssql_bound_offset', text), ctx), { base: type.base });
+      if (type.base === 'datetimeoffset')
+        return converted(typedOffset(b.shim('mssql_bound_offset', text), ctx), { base: type.base });
       const moment = b.shim('without_offset', text);
       // SQL Server's `datetime` reads no more than three digits of a second, and a driver can send six.
       const exact = isTimeOfDay(type) || !ctx.options.dialect.conversions.checksStyles ? type : BIGDATETIME;

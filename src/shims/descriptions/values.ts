@@ -167,6 +167,7 @@ export const DATES = {
   at_offset: '`todatetimeoffset`: the text of a local time with an offset.',
   switch_offset: '`switchoffset`: the text of a moment, at an offset.',
   switch_zone: 'The text of a moment, at the offset that a time zone has then.',
+  sysdatetimeoffset: "The text of the present moment, at the offset of the server's clock.",
   round_offset: 'Rounds a `datetimeoffset` to some decimals of a second.',
   offset_key: 'A key that compares as the moment of a `datetimeoffset` does, and still holds its offset.',
   key_offset: 'The `datetimeoffset` that `offset_key` was given.',

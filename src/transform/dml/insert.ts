@@ -5,10 +5,12 @@ import type { Column, Index, Relation } from '../../analyze/symbols';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
+import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Context, RoutineContext } from '../context';
 import { columnType, transformAssigned, transformExpression } from '../expressions';
+import { hasOffset, instantOf } from '../expressions/conversions/offsets';
 import { inColumnOrder, sharingSequences } from '../expressions/sequences';
 import { referTo } from '../names';
 import { transformWith } from '../queries/common-tables';
@@ -149,7 +151,7 @@ function insertOf(
     table: referTo(relation.target, ctx),
     columns: names,
     source,
-    onConflict: ignoredDuplicates(relation),
+    onConflict: ignoredDuplicates(relation, ctx),
   };
 }
 
@@ -188,12 +190,15 @@ function ignoresAnyConflict(relation: Relation): boolean {
   return second !== undefined || (index?.duplicates === 'ignore_dup_key' && index.hasExpression === true);
 }
 
-function ignoredDuplicates(relation: Relation): pg.Insert['onConflict'] {
+function ignoredDuplicates(relation: Relation, ctx: Context): pg.Insert['onConflict'] {
   const [index] = ignoring(relation);
   if (!index) return undefined;
   if (ignoresAnyConflict(relation)) return {};
   const key = index.duplicates === 'ignore_dup_row' ? relation.columns : index.columns.map(({ column }) => column);
-  return { columns: key.map((column) => column.target) };
+  const isMoment = ({ type }: Column): boolean => hasOffset(type) && keepsOffsets(ctx.options);
+  return {
+    keys: key.map((column) => (isMoment(column) ? instantOf(b.column(column.target)) : b.column(column.target))),
+  };
 }
 
 const DUPLICATE_IGNORED = b.perform(

@@ -4,6 +4,7 @@ import { familyOf, isNumber, isTimeOfDay, type SqlType } from '../../dialect/typ
 import { digitsOf } from '../../dialect/types/hierarchy';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
+import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import type { Span } from '../../source';
 import type { Context } from '../context';
@@ -54,7 +55,7 @@ export function comparable(values: readonly Value[], isOrdered: boolean, test: T
   if (values.some(({ trimmingCost }) => trimmingCost))
     ctx.report('stored-blanks', at, 'Blanks at the end of the column can count in this test.');
   if (family === 'string') return inSortOrder(comparableStrings(converted, ctx), converted, isOrdered, ctx);
-  if (hasOffset(type)) return uncastAll(converted.map(({ sql }) => instantOf(sql)));
+  if (hasOffset(type) && keepsOffsets(ctx.options)) return uncastAll(converted.map(({ sql }) => instantOf(sql)));
   if (family === 'guid' && isOrdered) return converted.map(({ sql }) => guidKey(sql));
   if (family === 'binary') return uncastAll(comparableBytes(converted, ctx));
   const key = family === 'numeric' && values.find((value) => isColumn(value) && familyOf(value.type) === 'integer');

@@ -118,7 +118,9 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
     nullable: true,
   };
   const [compared = b.NULL, key = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
-  const query = [subject.type, column.type].some(hasOffset) ? q.select([key], { from: [q.derived(rows, 'compared', ['selected'])] }) : rows;
+  const query = [subject.type, column.type].some(hasOffset)
+    ? q.select([key], { from: [q.derived(rows, 'compared', ['selected'])] })
+    : rows;
   let operand = compared;
   // In PostgreSQL, a `collate` inside the subquery would not outrank the collation of the operand's column.
   const collation = collationOf(given, ctx);

@@ -52,7 +52,9 @@ export function nativeType({ base, length, precision, scale }: SqlType): pg.Type
 export function variableType(type: SqlType, { options }: Options): pg.Type {
   const chosen = options.types[type.declaredAs?.toLowerCase() ?? type.base] ?? options.types[type.base];
   if (chosen === undefined) return nativeType(type);
-  return chosen === 'timestamptz' && (type.scale ?? 6) < 6 && type.base === 'datetimeoffset' ? b.type(chosen, type.scale ?? 6) : b.type(chosen);
+  return chosen === 'timestamptz' && (type.scale ?? 6) < 6 && type.base === 'datetimeoffset'
+    ? b.type(chosen, type.scale ?? 6)
+    : b.type(chosen);
 }
 
 /** The type of a table's column, which `asColumn` has described. */

@@ -69,9 +69,9 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
   };
   const isKeyed = (lastDistinct >= 0 || stated.length > 0) && types !== undefined && types.some(hasOffset);
   const arm: typeof armOf = (body, index) => {
- const query = armOf(body, index);
- return isKeyed ? withOffsetKeys(query, types, firstItems(query)) : query;
-};
+    const query = armOf(body, index);
+    return isKeyed ? withOffsetKeys(query, types, firstItems(query)) : query;
+  };
   const compound = withBlanksShown(
     {
       kind: 'compound',
@@ -99,7 +99,9 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
     return collation ? { ...item, value: { kind: 'collate', operand: item.value, collation } } : item;
   });
   const whole = withFirstItems(compound, items);
-  return isKeyed ? { ...fromOffsetKeys(whole, items, types, orderBy, ctx), limit: use.limit } : { ...whole, orderBy, limit: use.limit };
+  return isKeyed
+    ? { ...fromOffsetKeys(whole, items, types, orderBy, ctx), limit: use.limit }
+    : { ...whole, orderBy, limit: use.limit };
 }
 
 /** The places of the `varchar` columns that some arm gives as `bpchar`, to ignore their trailing blanks. */

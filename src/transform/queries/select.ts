@@ -89,8 +89,12 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
   const moments = select.distinct ? block.items.map(({ type }) => hasOffset(type)) : [];
   const hides =
     select.distinct &&
-    (groups.length > 0 || moments.includes(true) || sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
-  const shown = items.map(({ value }, position) => (moments[position] && value.kind !== 'star' ? instantOf(value) : value));
+    (groups.length > 0 ||
+      moments.includes(true) ||
+      sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
+  const shown = items.map(({ value }, position) =>
+    moments[position] && value.kind !== 'star' ? instantOf(value) : value,
+  );
   const rest = hides ? [...shown, ...groups.map((key) => transformKey(key, ctx))] : [];
   const distinctOn = hides ? [...orderBy.map((key) => key.value), ...rest.filter((key) => !isLiteral(key))] : undefined;
   const built = q.select(items, { ...clauses, distinct: select.distinct, distinctOn, orderBy });

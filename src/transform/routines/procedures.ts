@@ -167,7 +167,8 @@ function onEntry(parameter: Parameter, { ctx }: Site): pg.Statement[] {
     return [b.assign(parameter.target, b.shim('received', text, b.number(length)))];
   }
   // A client may spell it in several ways.
-  if (base === 'datetimeoffset' && keepsOffsets(ctx.options)) return [b.assign(parameter.target, roundedOffset(given, parameter.type.scale ?? 6, ctx))];
+  if (base === 'datetimeoffset' && keepsOffsets(ctx.options))
+    return [b.assign(parameter.target, roundedOffset(given, parameter.type.scale ?? 6, ctx))];
   const passed = { type: { base: AS_GIVEN[base] ?? base }, nullable: true };
   const value = coerce(given, passed, parameter, 'variable', parameter.definition, ctx);
   return value === given ? [] : [b.assign(parameter.target, value)];

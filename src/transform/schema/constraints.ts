@@ -54,7 +54,11 @@ export function foreignKeyConstraint(foreignKey: ForeignKey, table: Table, ctx: 
       'A value must have the same trailing blanks as its parent key.',
     );
   if (reference.columns.some(({ type }) => isMoment(type, ctx)))
-    foreignKey.site.env.report('offset-in-foreign-key', definition, 'A value must have the same offset as its parent key.');
+    foreignKey.site.env.report(
+      'offset-in-foreign-key',
+      definition,
+      'A value must have the same offset as its parent key.',
+    );
   return {
     kind: 'foreignKey',
     name: foreignKey.anonymous ? undefined : foreignKey.target,
@@ -121,7 +125,9 @@ export function addCompanion(index: TableIndex, table: Table, ctx: Context): pg.
       // Arrays compare their NULLs as equal.
       column.nullable ? { kind: 'array', elements: [compared(column)] } : compared(column),
     );
-    return [alterTable(table, ctx, { kind: 'addConstraint', constraint: { kind, name, keys, where: where ?? b.TRUE } })];
+    return [
+      alterTable(table, ctx, { kind: 'addConstraint', constraint: { kind, name, keys, where: where ?? b.TRUE } }),
+    ];
   }
   const keys = index.columns.map(({ column, descending }) => sortKey(compared(column), descending, column.nullable));
   return [

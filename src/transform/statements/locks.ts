@@ -181,7 +181,8 @@ function keyText(value: pg.Expression, typed: Typed, column: Column, ctx: Contex
   const collation = column.type.collation === 'noaccent' ? collationOf(column.type, ctx) : undefined;
   if (collation) return b.cast(b.call('hashtext', { kind: 'collate', operand: b.call('rtrim', sql), collation }), TEXT);
   if (family === 'string') return sql;
-  if (family === 'date') return b.cast(b.call('date_part', b.string('epoch'), hasOffset(type) ? instantOf(sql) : sql), TEXT);
+  if (family === 'date')
+    return b.cast(b.call('date_part', b.string('epoch'), hasOffset(type) ? instantOf(sql) : sql), TEXT);
   return b.cast(
     isNumber(type) && family !== 'integer' ? b.call('trim_scale', b.cast(sql, b.type('numeric'))) : sql,
     TEXT,

@@ -4,11 +4,13 @@ insert Visit values (1, '2020-01-01 10:00 +02:00'), (2, '2020-01-01 08:00 +00:00
 go
 
 -- case: a column keeps its offset, and sorts as a moment
+-- flags: --dialect mssql
 select Id, At, datepart(tz, At), datepart(hour, At), cast(At as date) from Visit order by At desc, Id
 go
 -- => rows [[4, "2019-12-31 23:30:00-11:00", -660, 23, "2019-12-31"], [3, "2020-01-01 09:00:00+00:00", 0, 9, "2020-01-01"], [1, "2020-01-01 10:00:00+02:00", 120, 10, "2020-01-01"], [2, "2020-01-01 08:00:00+00:00", 0, 8, "2020-01-01"], [5, null, null, null, null]]
 
 -- case: every kind of test compares moments
+-- flags: --dialect mssql
 declare @at datetimeoffset = '2020-01-01 03:00 -05:00', @utc datetime2 = '2020-01-01 08:30'
 select count(case when At = @at then 1 end), count(case when At > @utc then 1 end),
   count(case when At between @at and '2020-01-01 12:00 +03:00' then 1 end), count(case when At in ('2020-01-01 10:00 +01:00', @at) then 1 end),
@@ -28,6 +30,7 @@ go
 -- => rows [[6]]
 
 -- case: one moment is one group, whose offset is that of a member
+-- flags: --dialect mssql
 select switchoffset(At, 0), count(*) from Visit where Id < 4 group by At order by At
 select At, count(*), grouping(At) from Visit where Id in (3, 4) group by rollup (At) order by grouping(At), At
 select At from Visit where Id > 2 group by At having At > '2020-01-01 10:00Z'
@@ -45,6 +48,7 @@ go
 -- => rows [[4, "2019-12-31 23:30:00-11:00"]]
 
 -- case: set operations compare moments
+-- flags: --dialect mssql
 select count(*) from (select At from Visit where Id = 1 union select At from Visit where Id = 2) u
 select At from Visit where Id <> 2 except select At from Visit where Id in (2, 5) order by 1
 select count(*) from (select At from Visit where Id = 1 intersect select cast('2020-01-01 08:00' as datetime2)) i
@@ -56,6 +60,7 @@ go
 -- => rows [[0, null], [1, "2020-01-01 10:00:00+02:00"], [3, "2020-01-01 09:00:00+00:00"], [4, "2019-12-31 23:30:00-11:00"]]
 
 -- case: windows order and partition by moments
+-- flags: --dialect mssql
 select Id, dense_rank() over (order by At), count(*) over (partition by At), lag(At, 1, '2000-01-01 00:00 +01:00') over (order by Id),
   percentile_disc(1) within group (order by At) over (), greatest(At, '2020-01-01 11:30 +03:00', null)
 from Visit where Id in (1, 2, 4) order by Id
@@ -63,6 +68,7 @@ go
 -- => rows [[1, 1, 2, "2000-01-01 00:00:00+01:00", "2019-12-31 23:30:00-11:00", "2020-01-01 11:30:00+03:00"], [2, 1, 2, "2020-01-01 10:00:00+02:00", "2019-12-31 23:30:00-11:00", "2020-01-01 11:30:00+03:00"], [4, 2, 1, "2020-01-01 08:00:00+00:00", "2019-12-31 23:30:00-11:00", "2019-12-31 23:30:00-11:00"]]
 
 -- case: a key holds each moment once
+-- flags: --dialect mssql
 create table Slot (At datetimeoffset primary key)
 create table #seen (At datetimeoffset null unique)
 declare @once table (At datetimeoffset primary key with (ignore_dup_key = on))
@@ -71,17 +77,20 @@ insert #seen values ('2020-01-01 10:00 +02:00')
 insert @once select At from Visit where Id < 4
 select count(*) from @once
 update Slot set At = dateadd(hour, 1, At)
+select At from Slot
 begin try insert Slot values ('2020-01-01 09:00Z') end try begin catch select error_number() end catch
 begin try insert #seen values ('2020-01-01 08:00Z') end try begin catch select error_number() end catch
-select At from Slot
+print 'done'
 go
 -- => message "Duplicate key was ignored."
 -- => rows [[2]]
--- => rows [[2627]]
--- => rows [[2627]]
 -- => rows [["2020-01-01 11:00:00+02:00"], ["2020-01-01 12:00:00+02:00"]]
+-- => rows [[2627]]
+-- => rows [[2627]]
+-- => message "done"
 
 -- case: routines pass offsets in and out
+-- flags: --dialect mssql
 create function dbo.NextDay (@at datetimeoffset(3)) returns datetimeoffset(3) as begin return dateadd(day, 1, @at) end
 go
 create function dbo.Since (@at datetimeoffset) returns table as return select Id, At from Visit where At > @at
@@ -98,7 +107,9 @@ go
 -- => rows [["2020-01-01 23:30:00-11:00", "2020-01-01 10:00:00+01:00"]]
 
 -- case: cursors, select into, output and dynamic SQL keep offsets
-declare @at datetimeoffset, @log table (Old datetimeoffset, New datetimeoffset)
+-- flags: --dialect mssql
+declare @at datetimeoffset
+declare @log table (Old datetimeoffset, New datetimeoffset)
 select At into #copy from Visit where Id = 1
 update #copy set At = switchoffset(At, '+05:30') output deleted.At, inserted.At into @log
 declare c cursor for select New from @log
@@ -110,6 +121,7 @@ go
 -- => rows [["+05:30"]]
 
 -- case: functions read the local time, but datediff counts in UTC
+-- flags: --dialect mssql
 declare @a datetimeoffset(2) = '2020-01-31 23:30:00.125 -05:00', @b datetimeoffset = '2020-02-01 05:00 +00:00'
 select @a, dateadd(month, 1, @a), datediff(minute, @a, @b), datediff(day, @a, @b), eomonth(@a), datetrunc(day, @a), cast(@a as datetime2(0))
 select convert(varchar, @a), convert(varchar, @a, 126), convert(varchar, @a, 127), format(@a, 'dd HH:mm zzz'), try_cast(@a as datetime), convert(datetime2(0), @a, 1)
@@ -122,6 +134,7 @@ go
 -- => rows [["[{\"a\":\"2020-01-31T23:30:00.13-05:00\",\"b\":\"2020-02-01T05:00:00Z\"}]"]]
 
 -- case: strings are read at run time with their offsets
+-- flags: --dialect mssql
 declare @s varchar(40) = 'Jan 2 2020 3:04PM -8:00'
 select cast(@s as datetimeoffset), try_cast('2020-01-01 10:00 +14:01' as datetimeoffset), try_cast('0001-01-01 00:00 +01:00' as datetimeoffset)
 select At from openjson('[{"At": "2020-01-01T10:00:00+02:00"}]') with (At datetimeoffset)
@@ -132,11 +145,13 @@ go
 -- => error 241
 
 -- case: a value must be in range both locally and in UTC
+-- flags: --dialect mssql
 select switchoffset(cast('9999-12-31 23:00Z' as datetimeoffset), '+02:00')
 go
 -- => error 9813
 
 -- case: defaults, checks, computed columns and filtered indexes take offsets
+-- flags: --dialect mssql
 create table Booking (
   Starts datetimeoffset not null default '2020-01-01 10:00 +02:00', Ends datetimeoffset not null, Made datetimeoffset not null default sysdatetimeoffset(),
   Ahead as datepart(tz, Ends), check (Ends > Starts))
@@ -151,6 +166,7 @@ go
 -- => rows [[2601]]
 
 -- case: a day less 100 nanoseconds ends before midnight
+-- flags: --dialect mssql
 declare @next datetime2 = '2024-01-02', @back int = -100
 select iif(dateadd(nanosecond, -100, @next) < @next, 1, 0), cast(dateadd(ns, @back, @next) as date), iif(dateadd(ns, -49, @next) = @next, 1, 0),
   iif(dateadd(ns, -100, cast(@next as datetime2(3))) = @next, 1, 0), day(dateadd(ns, -100, todatetimeoffset(@next, 60)))

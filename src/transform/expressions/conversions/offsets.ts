@@ -10,7 +10,7 @@ import { isLiteral, type Value } from '../value';
 
 type Options = Pick<Context, 'options'>;
 
-export const DATETIMEOFFSET: SqlType = { base: 'datetimeoffset' };
+export const DATETIMEOFFSET: SqlType = { base: 'datetimeoffset', scale: 7 };
 const TIMESTAMPTZ = b.type('timestamptz');
 const ZERO = b.cast(b.string('0'), b.type('interval'));
 
@@ -26,22 +26,25 @@ const isShim = (sql: pg.Expression, name: string): sql is pg.Call =>
 export const typedOffset = (text: pg.Expression, ctx: Options): pg.Expression =>
   b.cast(text, variableType(DATETIMEOFFSET, ctx));
 
-const MAKERS = ['at_offset', 'switch_offset', 'switch_zone', 'mssql_to_offset', 'round_offset'];
+const MAKERS = ['at_offset', 'switch_offset', 'switch_zone', 'mssql_to_offset', 'round_offset', 'sysdatetimeoffset'];
 
 /** The text from before `typedOffset`. Where the type is `timestamptz`, only that still has the offset. */
 function untyped(sql: pg.Expression): pg.Expression {
   if (sql.kind !== 'cast') return sql;
   const { operand } = sql;
-  return operand.kind === 'string' || MAKERS.some((name) => isShim(operand, name)) ? operand : sql;
+  return operand.kind === 'string' || operand.kind === 'subquery' || MAKERS.some((name) => isShim(operand, name))
+    ? operand
+    : sql;
 }
 
 /** The value that shows this time, at this distance from UTC. */
-export const atOffset = (shown: pg.Expression, ahead: pg.Expression | undefined, ctx: Options): pg.Expression =>
-  ahead || keepsOffsets(ctx.options) ? typedOffset(b.shim('at_offset', shown, ahead ?? ZERO), ctx) : inUtc(shown);
+export const atOffset = (shown: pg.Expression, ahead: pg.Expression, ctx: Options): pg.Expression =>
+  typedOffset(b.shim('at_offset', shown, ahead), ctx);
 
 export const roundedOffset = (sql: pg.Expression, digits: number, ctx: Options): pg.Expression =>
-  !keepsOffsets(ctx.options) && untyped(sql) === sql ? b.cast(sql, b.type('timestamptz', Math.min(digits, 6))) :
-  typedOffset(b.shim('round_offset', untyped(sql), digits < 6 ? b.number(digits) : undefined), ctx);
+  !keepsOffsets(ctx.options) && untyped(sql) === sql
+    ? b.cast(sql, b.type('timestamptz', Math.min(digits, 6)))
+    : typedOffset(b.shim('round_offset', untyped(sql), digits < 6 ? b.number(digits) : undefined), ctx);
 
 /** The time that a `datetimeoffset` shows. */
 export const localTime = (sql: pg.Expression): pg.Expression => b.shim('local_time', untyped(sql));
@@ -54,19 +57,12 @@ export const offsetOf = ({ sql, type }: Value): pg.Expression =>
 export function instantOf(sql: pg.Expression): pg.Expression {
   const text = untyped(sql);
   if (isLiteral(text)) return b.cast(text, TIMESTAMPTZ);
-  const [moment, zone] = isShim(text, 'switch_zone') ? text.args : [];
-  return moment && zone && isSureZone(zone) ? moment : b.shim('instant', text);
+  return b.shim('instant', text);
 }
-
-const isSureZone = (zone: pg.Expression): boolean => zone.kind === 'string' || zone === CONNECTION_ZONE;
-
-export const CONNECTION_ZONE = b.call('current_setting', b.string('TimeZone'));
 
 /** Where the type is `timestamptz`, the clock needs no offset to be stored. */
-export function storedOffset(sql: pg.Expression, ctx: Options): pg.Expression {
-  const moment = keepsOffsets(ctx.options) ? undefined : instantOf(sql);
-  return moment && !isShim(moment, 'instant') ? moment : sql;
-}
+export const storedOffset = (sql: pg.Expression, ctx: Options): pg.Expression =>
+  !keepsOffsets(ctx.options) && isShim(untyped(sql), 'sysdatetimeoffset') ? b.shim('mssql_now') : sql;
 
 /** A key that compares as the moment does, and from which `keyOffset` gets the value back. */
 export function offsetKey(sql: pg.Expression): pg.Expression {

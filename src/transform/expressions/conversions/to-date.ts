@@ -2,6 +2,7 @@ import { dependsOn } from '../../../analyze/server-rules';
 import { countsDays, familyOf, isNumber, isTimeOfDay, type SqlType } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
+import { keepsOffsets } from '../../../options';
 import type { Context } from '../../context';
 import { dateLiteral } from '../date-literals';
 import { nativeType } from '../type-mapping';
@@ -9,7 +10,17 @@ import { castTo, integerOf, optionArgument, stringConstant, stringOf, uncast, ty
 import { type Conversion, impossible, reportByteOrder, rulesOf } from './conversion';
 import { orderOfStyle } from './date-styles';
 import { readingOf, suitsStyle } from './microsoft-dates';
-import { atOffset, hasOffset, instantOf, inUtc, localTime, roundedOffset, storedOffset, typedOffset } from './offsets';
+import {
+  atOffset,
+  hasOffset,
+  instantOf,
+  inUtc,
+  localTime,
+  offsetOf,
+  roundedOffset,
+  storedOffset,
+  typedOffset,
+} from './offsets';
 import { inServerOrder } from './server-bytes';
 
 const TIMESTAMP = b.type('timestamp');
@@ -131,6 +142,11 @@ function parsed(value: Value, to: SqlType, how: Conversion): pg.Expression {
 const OFFSET = /(?<=:\d\d?(?:\.\d+)? *(?:[ap]m)?) *(?:z|([-+]) *(\d\d?):(\d\d?)) *$/i;
 
 function parsedWithOffset(value: Value, to: SqlType, how: Conversion): pg.Expression {
+  // A default or a check keeps the text that earlier releases gave it, and so its table's fingerprint.
+  if (!keepsOffsets(how.ctx.options) && (how.use === 'column' || to.scale === undefined)) {
+    const local = parsed(value, { ...BIGDATETIME, scale: to.scale }, how);
+    return inUtc(b.binary(local, '-', b.shim('mssql_offset_of', value.sql)));
+  }
   const constant = offsetLiteral(value, to, how);
   if (constant !== undefined) return typedOffset(b.string(constant), how.ctx);
   const order = optionArgument('dateformat', 'mdy', how.ctx);
@@ -185,7 +201,9 @@ export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression 
     case 'datetime':
       return hasMicroseconds || from === 'date' ? b.shim(ctx.options.dialect.shims.datetime, moment) : moment;
     case 'datetimeoffset':
-      return atOffset(losesDigits ? castTo(moment, { ...BIGDATETIME, scale: to.scale }) : moment, undefined, ctx);
+      if (!keepsOffsets(ctx.options))
+        return losesDigits ? roundedOffset(inUtc(moment), to.scale ?? 6, ctx) : inUtc(moment);
+      return atOffset(losesDigits ? castTo(moment, { ...BIGDATETIME, scale: to.scale }) : moment, offsetOf(value), ctx);
     default:
       return losesDigits ? castTo(moment, to) : moment;
   }

@@ -21,7 +21,17 @@ import { atOffset, DATETIMEOFFSET, hasOffset, offsetOf } from '../conversions/of
 import { BIGDATETIME, dateConstant, rounded, shifted, timestampOf, wallClock } from '../conversions/to-date';
 import { mayLeaveDateRange, readsData } from '../overflow';
 import { isCostly } from '../purity';
-import { INTEGER, integerConstant, integerOf, isLiteral, optionArgument, stringOf, TEXT, uncast, type Value } from '../value';
+import {
+  INTEGER,
+  integerConstant,
+  integerOf,
+  isLiteral,
+  optionArgument,
+  stringOf,
+  TEXT,
+  uncast,
+  type Value,
+} from '../value';
 import type { Invocation, Translation } from './invocation';
 
 const DATE = b.type('date');
@@ -181,7 +191,8 @@ const dateadd: Translation = (call) => {
 function dayOf(date: Value): pg.Expression {
   const { sql, type } = date;
   if (type.base === 'date') return sql;
-  if (isTimeOfDay(type) || hasOffset(type) || sql.kind !== 'cast' || sql.operand.kind !== 'string') return b.cast(timestampOf(date), DATE);
+  if (isTimeOfDay(type) || hasOffset(type) || sql.kind !== 'cast' || sql.operand.kind !== 'string')
+    return b.cast(timestampOf(date), DATE);
   return dateConstant(sql.operand.value.slice(0, 10), { base: 'date' });
 }
 

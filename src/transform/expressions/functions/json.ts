@@ -3,6 +3,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
+import { hasOffset } from '../conversions/offsets';
 import { asText } from '../conversions/to-string';
 import { textOf } from '../padding';
 import { integerConstant, type Value } from '../value';
@@ -28,7 +29,7 @@ export function markupText(value: Value, at: ast.Expression, ctx: Context): pg.E
     return b.call('translate', b.call('encode', value.sql, b.string('base64')), b.string('\n'), b.string(''));
   }
   const style = styleOf(value.type);
-  return textOf(
+  const text = textOf(
     asText(value, varchar(), {
       use: 'explicit',
       style: style === undefined ? undefined : integerConstant(style),
@@ -36,6 +37,7 @@ export function markupText(value: Value, at: ast.Expression, ctx: Context): pg.E
       ctx,
     }),
   );
+  return hasOffset(value.type) ? b.call('replace', text, b.string('+00:00'), b.string('Z')) : text;
 }
 
 /** A value as JSON, or NULL. `at` is where it comes from. */

@@ -4,7 +4,7 @@ import { describeType, familyOf, isNumber, isTimeOfDay, type SqlType } from '../
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { serverZone } from '../../server-zone';
-import { atOffset, CONNECTION_ZONE, hasOffset, instantOf, inUtc, offsetOf, typedOffset } from '../conversions/offsets';
+import { atOffset, hasOffset, instantOf, inUtc, offsetOf, typedOffset } from '../conversions/offsets';
 import { BIGDATETIME, rounded, timestampOf, wallClock } from '../conversions/to-date';
 import { optionArgument, stringOf, type Value } from '../value';
 import { clock, dateArgument, datediff, requirePart } from './dates';
@@ -97,8 +97,8 @@ const atTimeZone: Translation = (call) => {
 };
 
 const sysdatetimeoffset: Translation = (call) => {
-  const zone = serverZone(call.call, call.ctx) ?? CONNECTION_ZONE;
-  return typedOffset(b.shim('switch_zone', call.oncePerQuery(b.shim('mssql_now')), zone), call.ctx);
+  const zone = serverZone(call.call, call.ctx);
+  return typedOffset(call.oncePerQuery(b.shim('sysdatetimeoffset', zone)), call.ctx);
 };
 
 export const MICROSOFT_DATE_FUNCTIONS = {

@@ -32,7 +32,10 @@ const extreme =
   (name: string): Translation =>
   (call) => {
     const { type } = call.result;
-    if (hasOffset(type)) return choice(call, 0, (values) => keyOffset(b.call(name, ...values.map((sql) => (sql.kind === 'null' ? sql : offsetKey(sql)))), call.ctx));
+    if (hasOffset(type))
+      return choice(call, 0, (values) =>
+        keyOffset(b.call(name, ...values.map((sql) => (sql.kind === 'null' ? sql : offsetKey(sql)))), call.ctx),
+      );
     const inOrder = (sql: pg.Expression): pg.Expression =>
       familyOf(type) === 'string' && !type.collated ? collated(sql, call.ctx) : sql;
     return choice(call, 0, (values) => b.call(name, ...values.map(inOrder)));

@@ -59,13 +59,11 @@ const percentile: Translation = (call) => {
   const discrete = isKeyed ? offsetKey(value.sql) : sortKey({ ...value, sql: exact(value) }, call.ctx);
   const sql = name === 'percentile_cont' ? castTo(value.sql, FLOAT) : discrete;
   const sorted = { ...b.shim('sorted_values', sql), over: over(call).over };
-  const found = (
-    b.shim(
-      name === 'percentile_cont' ? name : 'percentile_disc',
-      sorted,
-      b.cast(call.value(0).sql, NUMERIC),
-      key.descending ? b.TRUE : b.FALSE,
-    )
+  const found = b.shim(
+    name === 'percentile_cont' ? name : 'percentile_disc',
+    sorted,
+    b.cast(call.value(0).sql, NUMERIC),
+    key.descending ? b.TRUE : b.FALSE,
   );
   return call.loosely(isKeyed ? keyOffset(found, call.ctx) : found, false);
 };
