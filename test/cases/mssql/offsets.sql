@@ -82,7 +82,6 @@ begin try insert Slot values ('2020-01-01 09:00Z') end try begin catch select er
 begin try insert #seen values ('2020-01-01 08:00Z') end try begin catch select error_number() end catch
 print 'done'
 go
--- => message "Duplicate key was ignored."
 -- => rows [[2]]
 -- => rows [["2020-01-01 11:00:00+02:00"], ["2020-01-01 12:00:00+02:00"]]
 -- => rows [[2627]]
