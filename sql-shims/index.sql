@@ -90,6 +90,8 @@
 \ir mssql/extended-properties.sql
 \ir mssql/tables.sql
 \ir mssql/real-schemas.sql
+\ir mssql/security-policies.sql
+\ir mssql/partition-functions.sql
 
 -- Identity counters and application contexts, which read both catalogs
 \ir catalog/identity.sql

@@ -32,12 +32,13 @@ DECLARE
 BEGIN
     IF v_id IS NULL AND p_name NOT LIKE '%#%' AND (upper(rtrim(p_type)) IN ('U', 'V', 'P', 'TR', 'FN', 'IF', 'TF')) IS NOT TRUE AND (
         v_name ~ E'_\\d+$' OR EXISTS (SELECT FROM pg_constraint WHERE conname = v_name::name) OR EXISTS (SELECT FROM pg_class WHERE relname = v_name::name)
+        OR EXISTS (SELECT FROM tsql.security_policies WHERE lower(name) = v_name)
         OR EXISTS (SELECT FROM tsql.descriptions WHERE db = ANY (tsql.schemas_of(v_db))
             AND (lower(name) = v_name OR class = 'relation' AND strpos(lower(detail::text), to_jsonb(v_name)::text) > 0))
     ) THEN
         SELECT id INTO v_id
         FROM tsql.microsoft_objects
-        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO', 'SN') AND lower(name) = v_name
+        WHERE db = v_db AND type IN ('PK', 'UQ', 'F', 'C', 'D', 'R', 'SO', 'SN', 'SP') AND lower(name) = v_name
             AND lower(owner) = coalesce(nullif(parts[cardinality(parts) - 1], ''), 'dbo');
     END IF;
     RETURN CASE

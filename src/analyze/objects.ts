@@ -106,6 +106,8 @@ export interface Table extends Relation, Named {
   readonly definition?: ast.CreateTable;
   /** SQL Server's system versioning is on, and earlier versions of the rows go to this table. */
   readonly history?: TargetName;
+  /** That table's name in the source, where it is given one. */
+  readonly historyName?: string;
   /**
    * The target of the top-level `select into` that defines it. The project creates the table first, so that statement
    * only inserts.

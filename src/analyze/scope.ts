@@ -21,7 +21,12 @@ export interface Table {
   /** It stands after `apply`, and may read the tables before it. */
   readonly lateral?: boolean;
   /** For `for system_time`: the table and its history, whose rows no key tells apart. */
-  readonly versions?: { readonly tables: readonly TargetName[]; readonly start: Column; readonly end: Column };
+  readonly versions?: {
+    readonly tables: readonly TargetName[];
+    readonly relations: readonly Relation[];
+    readonly start: Column;
+    readonly end: Column;
+  };
 }
 
 /** A name that a `with` clause gives to a query. */

@@ -18,6 +18,9 @@ export class Survey {
   private readonly nameUsers = new Map<string, Set<string>>();
   /** As `nameUsers`, within each of SQL Server's schemas. */
   private readonly nameUsersBySchema = new Map<string, Set<string>>();
+  private readonly filtered = new Set<string>();
+  private readonly rangeTypes = new Map<string, ast.DataType>();
+  private readonly inlineFunctions = new Map<string, ast.Query[]>();
   private readonly forward = new Set<ast.ForeignKey>();
   private readonly unpadded = new WeakSet<ast.ColumnDefinition>();
   private readonly withoutAnsiNulls = new WeakSet<ast.AnyNode>();
@@ -37,9 +40,11 @@ export class Survey {
       this.insertionOrder.add(node);
       if (node.kind === 'set-option' && node.name === 'ansi_padding') pads = node.value !== 'off';
       else if (!pads && node.kind === 'column-definition') this.unpadded.add(node);
-      if (node.kind === 'administration') this.addSnapshotOption(node);
+      if (node.kind === 'administration') this.addCommand(node);
       if (node.kind === 'alter-table' && node.actions.some((each) => each.kind === 'toggle-triggers' && !each.enable))
         this.untriggered.add(fold(node.name.name));
+      if (node.kind === 'create-function' && node.table?.kind === 'query')
+        this.inlineFunctions.set(fold(node.name.name), [...this.tableFunctionsNamed(node.name.name), node.table]);
       if (node.kind === 'permission') this.addGrant(node);
       if (node.kind === 'batch') this.addSchemaGroup(node.statements);
       if (node.kind === 'update') this.addAssignments(updatedTable(node), node.assignments);
@@ -97,6 +102,21 @@ export class Survey {
     return this.grants.get(fold(object)) ?? [];
   }
 
+  /** Some security policy has a filter predicate on a table of this name. */
+  isFiltered({ owner = 'dbo', name }: { readonly owner?: string; readonly name: string }): boolean {
+    return this.filtered.size > 0 && this.filtered.has(pair(owner, name));
+  }
+
+  /** The type of a partition function's parameter. */
+  rangeType(name: string): ast.DataType | undefined {
+    return this.rangeTypes.get(fold(name));
+  }
+
+  /** The queries of the inline table functions of this name. */
+  tableFunctionsNamed(name: string): readonly ast.Query[] {
+    return this.inlineFunctions.get(fold(name)) ?? [];
+  }
+
   databaseNames(): string[] {
     return [...this.databases];
   }
@@ -125,7 +145,10 @@ export class Survey {
     });
   }
 
-  private addSnapshotOption({ subject, options }: ast.Administration): void {
+  private addCommand({ subject, options, policy, ranges }: ast.Administration): void {
+    for (const { operation, table } of policy?.predicates ?? [])
+      if (operation === 'filter') this.filtered.add(pair(table.owner ?? 'dbo', table.name));
+    if (subject && ranges?.action === 'create') this.rangeTypes.set(fold(subject.name), ranges.type);
     const option = options?.find(({ name }) => name === 'read_committed_snapshot');
     if (option) this.snapshotOptions.push({ database: fold(subject?.name ?? 'current'), isOn: option.value === 'on' });
   }

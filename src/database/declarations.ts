@@ -62,7 +62,12 @@ interface StoredText extends Owned<'default' | 'rule' | 'text'> {
 }
 
 export type InstalledObject =
-  StoredTable | StoredConstraint | StoredText | (Owned<'type'> & { readonly typed: StoredType });
+  | StoredTable
+  | StoredConstraint
+  | StoredText
+  | Owned<'filter'>
+  | (Owned<'command'> & { readonly source: string })
+  | (Owned<'type'> & { readonly typed: StoredType });
 
 /** The T-SQL that would have made an installed object. */
 export function declarationOf(object: InstalledObject, options: Pick<CompileOptions, 'dialect'>): string {
@@ -75,6 +80,10 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
       }
       return [exec('sp_addtype', ...args), ...bindings(typed, name)].join('\n');
     }
+    case 'filter':
+      return `create security policy installed add filter predicate dbo.installed() on ${qualified(object)}`;
+    case 'command':
+      return object.source;
     case 'table':
       return tableText(object);
     case 'constraint':

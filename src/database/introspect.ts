@@ -61,13 +61,21 @@ const CONSTRAINTS = `
   WHERE t.detail ? 'columns' AND ${wanted('t.target')} AND ${trusted('t')}
     AND (c.kind <> 'f' OR ${wanted('(SELECT relname FROM pg_catalog.pg_class WHERE oid = c.referenced_id)')})`;
 
+// Code needs to know only that a table has a filter, and the type of a partition function.
+const COMMANDS = `
+  SELECT o.db, -2, 0, jsonb_build_object('kind', 'filter', 'name', o.name, 'owner', o.owner)
+  FROM pg_catalog.pg_proc p JOIN pg_catalog.pg_type t ON t.oid = p.proargtypes[0] JOIN tsql.main_objects o ON o.id = t.typrelid
+  WHERE p.proname = 'visible' AND p.pronamespace = 'tsql'::regnamespace
+  UNION ALL
+  SELECT db, -2, id, jsonb_build_object('kind', 'command', 'name', name, 'owner', 'dbo', 'source', declaration) FROM tsql.partition_functions`;
+
 const INSTALLED = `
   SELECT CASE WHEN db <> 'public' THEN tsql.db_name(db) END, jsonb_strip_nulls(object)
-  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
+  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS, COMMANDS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
   ORDER BY phase, place`;
 
 const HAS_OBJECTS = `
-  SELECT FROM tsql.live_objects UNION ALL SELECT FROM tsql.descriptions LIMIT 1`;
+  SELECT FROM tsql.live_objects UNION ALL SELECT FROM tsql.descriptions UNION ALL SELECT FROM tsql.partition_functions LIMIT 1`;
 
 const REAL_SCHEMAS = `
   SELECT concat(CASE WHEN db <> 'public' THEN tsql.db_name(db) END, '.', lower(name)), target FROM tsql.real_schemas`;

@@ -1,5 +1,6 @@
 import type { Catalog } from '../analyze/catalog';
 import { wordsIn } from '../analyze/names';
+import { isTable } from '../analyze/objects';
 import type { Relation } from '../analyze/symbols';
 import type { Diagnostic } from '../diagnostics';
 import { printScript } from '../emit';
@@ -9,6 +10,7 @@ import type * as ast from '../parse/tree';
 import { type ErrorEvent, NoticeDecoder, type ServerEvent } from '../runtime-shims/notices';
 import { type CompiledSegment, type Segment, Session, type ProjectState } from '../session';
 import type { SourceFile } from '../source';
+import { rowFilterOf } from '../transform/names';
 import type { Connection } from './connection';
 import { Driver } from './driver';
 import { InstalledRoutines } from './installed-routines';
@@ -54,6 +56,9 @@ export async function* runSources(
   const runner = new Runner(session, connection, events);
   try {
     await runner.driver.start();
+    // A script's queries call the filter of a table that it gives a policy later.
+    for (const table of session.catalog.objects().filter(isTable))
+      if (rowFilterOf(table, session)) await connection.query('CALL tsql.need_filter($1)', [printName(table.target)]);
     for (const { segments, diagnostics } of scripts) {
       yield* diagnostics.map((found) => ({ type: 'diagnostic', ...found }) as const);
       for (const [at, segment] of segments.entries()) {

@@ -52,6 +52,12 @@ export const SYSTEM_DIAGNOSTICS = {
     why: 'PostgreSQL cannot hand this right to another role, so the grantee does not get it.',
     advice: 'Put the action in a procedure, which runs with its owner’s rights, and grant `execute` on that.',
   },
+  'row-filter': {
+    level: 'review',
+    title: 'A row filter does not bind a superuser',
+    why: 'A filter predicate binds every user of SQL Server. Here it binds all converted code, and the SQL of every role but a superuser or one with `BYPASSRLS`. That leaves such a role’s own SQL, its overrides, and dynamic SQL whose table is named at run time.',
+    advice: 'Install as an ordinary role that owns the database, and let no application connect as a superuser.',
+  },
   'permission-on-schema': {
     level: 'note',
     title: 'A permission on a schema or database goes to its present objects',

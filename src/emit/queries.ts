@@ -1,5 +1,6 @@
 import { printExpression, printName, printType } from './expressions';
 import { quoteIdentifier } from './quoting';
+import { withFilters } from './source-filters';
 import type * as pg from './tree';
 
 const STEP = '    ';
@@ -17,7 +18,7 @@ export function printModification(change: pg.Modification, indent: string, into?
   const returning = change.kind === 'merge' ? undefined : change.returning;
   const clauses = [
     ...withClause(change.with, indent),
-    ...changeClauses(change, indent),
+    ...changeClauses(withFilters(change), indent),
     ...(returning ? [list('RETURNING', printItems(returning, indent), indent)] : []),
     ...intoClause(into, indent),
   ];
@@ -131,7 +132,7 @@ function queryClauses(query: pg.Query, indent: string, into?: readonly string[])
   const keys = query.orderBy?.map((key) => printSortKey(key, indent + STEP));
   return [
     ...withClause(query.with, indent),
-    ...(query.kind === 'select' ? selectClauses(query, indent, into) : []),
+    ...(query.kind === 'select' ? selectClauses(withFilters(query), indent, into) : []),
     ...(query.kind === 'compound' ? compoundClauses(query, indent) : []),
     ...(query.kind === 'values' ? [valuesClause(query.rows, indent)] : []),
     ...(keys?.length ? [list('ORDER BY', keys, indent)] : []),

@@ -10,6 +10,7 @@ import { keepCurrentCode } from './final-state/current-code';
 import { Exclusions } from './final-state/exclusions';
 import { inCanonicalOrder, inGivenOrder } from './final-state/file-order';
 import { reportConnectionNeeds } from './objects/connection-needs';
+import { draftNamedCommands } from './objects/named-commands';
 import { Drafts } from './objects/drafts';
 import { Usage } from './objects/usage';
 import { placeStatements } from './final-state/placement';
@@ -68,6 +69,7 @@ export function assembleProject(
   const lateChanges = new LateChanges(lifetimes, workspace);
   convertReshaped(lateChanges.lastOf.keys(), builder, drafts, workspace);
   convertRoutines(drafts, workspace, onRoutine);
+  draftNamedCommands(ddl, drafts);
 
   // Put it in order, without what cannot install.
   const uses = new Map(inStableOrder(drafts.all()).map((draft) => [draft, usesOf(draft, drafts)]));

@@ -80,7 +80,7 @@ export interface Reshaping {
  * In install order. Rows can be loaded after `tables`, and `code` and `triggers` can be installed again over them.
  * `catalog` feeds the system tables. `references` follows `data`, so that loose inserts may come in any order.
  */
-export const PHASES = ['tables', 'keys', 'code', 'triggers', 'catalog', 'data', 'references'] as const;
+export const PHASES = ['tables', 'keys', 'code', 'triggers', 'catalog', 'data', 'references', 'policies'] as const;
 
 export type Phase = (typeof PHASES)[number];
 

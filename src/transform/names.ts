@@ -1,7 +1,8 @@
 import { targetName } from '../analyze/names';
 import type { SchemaObject, Table, TableColumn } from '../analyze/objects';
-import type { TargetName } from '../analyze/symbols';
+import type { Relation, TargetName } from '../analyze/symbols';
 import * as b from '../emit/builders';
+import { filterCall } from '../emit/source-filters';
 import type * as pg from '../emit/tree';
 import type { Context } from './context';
 
@@ -73,6 +74,23 @@ export function ruleName(column: TableColumn): string {
 
 export function rangeName(column: TableColumn): string {
   return targetName(`${column.stem}_range`);
+}
+
+/**
+ * The function that tells which of a table's rows a security policy shows. PostgreSQL's own policy does not bind a
+ * superuser, nor the routines and views that one has installed, so converted code calls it too.
+ */
+export function rowFilterOf(
+  relation: Relation | undefined,
+  { catalog }: Pick<Context, 'catalog'>,
+): pg.Name | undefined {
+  const isFiltered = relation?.kind === 'table' && !relation.missing && catalog.survey.isFiltered(relation);
+  return isFiltered ? { schema: 'tsql', name: 'visible' } : undefined;
+}
+
+export function rowFilterTest(relation: Relation | undefined, alias: string, ctx: Context): pg.Expression | undefined {
+  const filter = rowFilterOf(relation, ctx);
+  return filter && filterCall(filter, alias);
 }
 
 /** The schema of the database that a statement works in, as the shims' first argument. */

@@ -11,6 +11,7 @@ const isRoutine = (statement: ast.Statement) => ROUTINES.has(statement.kind);
 /** Whether a statement builds the database, and neither calls the script's procedures nor shows anything. */
 function onlyBuilds(statement: ast.Statement): boolean {
   if (statement.kind === 'execute') return SETTING_UP.test(statement.procedure.name);
+  if (statement.kind === 'administration') return /^create (security|partition)/.test(statement.command);
   if (statement.kind === 'insert') return !statement.output;
   return /^(create-|alter-table|drop|permission|use$)/.test(statement.kind);
 }

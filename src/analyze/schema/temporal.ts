@@ -21,5 +21,8 @@ export function changeVersioning(option: ast.Option, before: Table, env: Environ
   const history = named
     ? env.catalog.targetOf(named, env)
     : { schema: before.target.schema, name: targetName(`${before.target.name}_history`) };
-  return { kind: 'set-history', table: { ...before, history: value === 'on' ? history : undefined } };
+  return {
+    kind: 'set-history',
+    table: { ...before, history: value === 'on' ? history : undefined, historyName: named?.name },
+  };
 }

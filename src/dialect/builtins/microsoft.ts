@@ -152,6 +152,7 @@ export const MICROSOFT_SIGNATURES = {
   set_bit: { arity: [2, 3], returns: firstType, fails: true },
 
   // The rest
+  $partition: { arity: [2, 2], returns: INT, nullable: false, volatility: 'stable', fails: true },
   choose: { arity: [2, Infinity], returns: (a) => commonOf(a.all.slice(1)), nullable: true },
   greatest: { arity: [1, 100], returns: (a) => commonOf(a.all), nullable: allNullable },
   grouping: { arity: [1, 1], returns: INT, nullable: false },

@@ -74,6 +74,18 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
     'Only `PRIMARY`.',
   ),
   'sys.fulltext_indexes, sys.fulltext_catalogs': inMaster('object_id name:varchar128 fulltext_catalog_id', 'Empty.'),
+  'sys.partition_functions': inEach('name:varchar128 function_id type:char2 fanout boundary_value_on_right:bit'),
+  'sys.partition_range_values': inEach(
+    'function_id boundary_id parameter_id value:varchar?',
+    'Each value is a string.',
+  ),
+  'sys.partition_schemes': inMaster('name:varchar128 data_space_id function_id', 'Empty.'),
+  'sys.security_policies': inEach('name:varchar128 object_id schema_id type:char2 is_enabled:bit'),
+  'sys.security_predicates': inEach(
+    `object_id security_predicate_id target_object_id predicate_definition:varchar4000 predicate_type
+    predicate_type_desc:varchar60 operation? operation_desc:varchar60?`,
+    'The definition is as it was written.',
+  ),
   'sys.key_constraints': inEach(`${OBJECT} unique_index_id is_system_named:bit`),
   'sys.foreign_keys': inEach(
     `${OBJECT} referenced_object_id ${CONSTRAINT_STATE} delete_referential_action:tinyint update_referential_action:tinyint`,

@@ -9,6 +9,8 @@ export interface TableSource {
   readonly kind: 'table';
   readonly name: Name;
   readonly alias?: string;
+  /** A function of the whole row. Only the rows for which it is true are read. */
+  readonly filter?: Name;
   readonly sample?: { readonly percent: Expression; readonly seed?: Expression };
 }
 

@@ -187,6 +187,7 @@ function sections(units: readonly Unit[], style: Style): string {
     section('with_code', ['code', 'triggers', 'catalog'], style.code),
     section('with_batches', ['data'], (own) => batches(own, style)),
     section('with_rest', ['references'], plain),
+    section('with_code', ['policies'], plain),
   ].join('');
 }
 

@@ -30,6 +30,7 @@ const LATER_FOLDERS: Record<Phase, string> = {
   catalog: 'catalog',
   data: 'data',
   references: 'foreign-keys',
+  policies: 'policies',
 };
 
 const FINGERPRINT_PREFIX = '-- Source fingerprint: ';
@@ -47,7 +48,10 @@ export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
     }
     const lines: LineMap = { start: HEADER_LINES + 1, runs: [], routines: [] };
     const sql = printScript(step.statements, lines);
-    const folder = seen.has(object) ? LATER_FOLDERS[phase] : KINDS[object.kind].folder;
+    const folder =
+      seen.has(object) || (object.kind === 'statement' && phase !== 'data')
+        ? LATER_FOLDERS[phase]
+        : KINDS[object.kind].folder;
     seen.add(object);
     const path = paths.claim(`${folder}/`, fileName(object));
     const header = `${FINGERPRINT_PREFIX}${sourceFingerprint(object, step.statements, sql)}\n\n`;

@@ -1,5 +1,5 @@
-import type { Commented, Identifier, ObjectName, Option } from './common';
-import type { Expression } from './expressions';
+import type { Commented, DataType, Identifier, ObjectName, Option } from './common';
+import type { Call, Expression } from './expressions';
 
 export interface Use extends Commented<'use'> {
   readonly database: string;
@@ -52,4 +52,34 @@ export interface Administration extends Commented<'administration'> {
   readonly options?: readonly Option[];
   /** The table of `dbcc checkident`, as a string, and then the new value. */
   readonly args?: readonly Expression[];
+  /** `create`, `alter` or `drop security policy`. */
+  readonly policy?: PolicyChange;
+  /** `create`, `alter` or `drop partition function`. */
+  readonly ranges?: RangesChange;
 }
+
+export interface PolicyChange {
+  readonly action: 'create' | 'alter' | 'drop';
+  readonly ifExists: boolean;
+  readonly predicates: readonly SecurityPredicate[];
+  readonly isEnabled?: boolean;
+}
+
+export interface SecurityPredicate {
+  readonly action: 'add' | 'alter' | 'drop';
+  /** `block` alone stands for all four of the operations. */
+  readonly operation: 'filter' | 'block' | `after ${'insert' | 'update'}` | `before ${'update' | 'delete'}`;
+  /** Absent where it is dropped. */
+  readonly call?: Call;
+  readonly table: ObjectName;
+}
+
+export type RangesChange =
+  | {
+      readonly action: 'create';
+      readonly type: DataType;
+      readonly isRight: boolean;
+      readonly values: readonly Expression[];
+    }
+  | { readonly action: 'split' | 'merge'; readonly value: Expression }
+  | { readonly action: 'drop' };

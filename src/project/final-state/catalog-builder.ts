@@ -5,6 +5,7 @@ import { storeTable } from '../../analyze/schema/tables';
 import type { Diagnostic } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { components } from '../../graph';
+import { isNamedCommand } from '../outline/effects';
 import type { DdlEntry, LooseEntry } from '../outline/model';
 import { bodyEnvironment, referencesIn } from '../outline/references';
 import { attempt, stopsInstall, type Workspace } from '../workspace';
@@ -66,6 +67,7 @@ export class CatalogBuilder {
   private stageOf({ statement, effect, file }: DdlEntry): number | undefined {
     if (statement.kind === 'invalid' || statement.kind === 'create-database' || effect.kind === 'attach')
       return undefined;
+    if (isNamedCommand(statement)) return undefined;
     if (statement.kind === 'execute' && statement.procedure.name.toLowerCase() === 'sp_dboption') {
       return this.filesWithTables.has(file) ? 2 : 0;
     }

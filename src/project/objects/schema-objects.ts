@@ -17,6 +17,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { annotate } from '../../transform/comments';
 import { describe } from '../../transform/schema/descriptions';
+import { prepareRowFilter } from '../../transform/schema/security-policies';
 import { createSequence } from '../../transform/schema/sequences';
 import { tableParts } from '../../transform/schema/tables';
 import { createView } from '../../transform/schema/views';
@@ -24,6 +25,7 @@ import type { CatalogBuilder } from '../final-state/catalog-builder';
 import { asWritten } from '../final-state/history';
 import type { Lifetimes } from '../final-state/lifetimes';
 import { components } from '../../graph';
+import { isNamedCommand } from '../outline/effects';
 import type { DdlEntry } from '../outline/model';
 import { referencesIn } from '../outline/references';
 import { attempt, type Workspace } from '../workspace';
@@ -75,6 +77,7 @@ export function attachChanges(
   for (const entry of ddl) {
     const { effect, statement, env, diagnostics } = entry;
     if (effect.kind === 'create' || effect.kind === 'attach' || statement.kind === 'create-database') continue;
+    if (isNamedCommand(statement)) continue;
     const refusal = refused.get(entry);
     if (refusal && isNoOp(entry, refusal, lifetimes)) continue;
     const subject = drafts.get(applied.get(entry)) ?? (effect.name && drafts.find(effect.name, env));
@@ -197,6 +200,7 @@ function convertTable(table: Table, draft: Draft, lateChanges: ReadonlySet<Envir
     'keys',
     parts.keys.filter((statement) => !isLate(statement)),
   );
+  draft.add('code', prepareRowFilter(table, draft.env));
   draft.add('references', [...parts.keys.filter(isLate), ...parts.references]);
   if (table.definition) draft.refersTo(referencesIn(table.definition).filter(({ how }) => how !== 'create'));
 }

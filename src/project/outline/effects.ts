@@ -74,6 +74,7 @@ function anyEffectOf(statement: ast.Statement, isSchema: SchemaTest): Effect | u
     case 'permission':
       return statement.object && { kind: 'attach', name: statement.object };
     case 'administration':
+      if (isNamedCommand(statement)) return { kind: 'other' };
       return isTransfer(statement)
         ? { kind: 'rename', name: statement.subject, to: statement.subject.name, owner: statement.toSchema }
         : undefined;
@@ -85,6 +86,12 @@ function anyEffectOf(statement: ast.Statement, isSchema: SchemaTest): Effect | u
     default:
       return undefined;
   }
+}
+
+/** It defines a security policy or a partition function, which the catalog does not hold. A split or merge is a batch's work. */
+export function isNamedCommand(statement: ast.Statement): boolean {
+  if (statement.kind !== 'administration') return false;
+  return statement.policy !== undefined || (statement.ranges !== undefined && !('value' in statement.ranges));
 }
 
 function creation(object: string, name: ast.ObjectName): Effect | undefined {

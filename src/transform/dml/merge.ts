@@ -4,7 +4,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { RoutineContext } from '../context';
 import { transformCondition } from '../expressions';
-import { referTo } from '../names';
+import { referTo, rowFilterTest } from '../names';
 import { qualifying } from '../queries/columns';
 import { transformWith } from '../queries/common-tables';
 import type { Transformed } from '../queries/failure';
@@ -31,12 +31,13 @@ export function transformMerge(statement: ast.Merge, outer: RoutineContext): Tra
   const [source] = transformSources(rows.sources.slice(1), ctx);
   if (!source) throw new Error('A merge has no source.');
   const { within } = change;
-  const inside =
+  const selected =
     within &&
     transformTerms(
       within.where,
       qualifying(outer, (table) => (table === within.table ? target : table).alias),
     );
+  const inside = allOf([selected, rowFilterTest(relation, target.alias, ctx)]);
   const merge: pg.Merge = {
     kind: 'merge',
     with: transformWith(statement.with, outer),

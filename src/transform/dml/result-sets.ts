@@ -10,6 +10,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
 import type { Context, RoutineContext } from '../context';
+import { rowFilterOf } from '../names';
 import { queryMayFail, type Transformed } from '../queries/failure';
 import { buildQuery, mapItems } from '../queries/query';
 import { rowLimit } from '../queries/row-limit';
@@ -93,7 +94,7 @@ function readsChangingState(query: ast.Query, env: Environment): boolean {
     const relation = node.kind === 'table' ? env.facts.queries.relations.get(node) : undefined;
     return isDefinedView(relation)
       ? readsChangingState(relation.definition.query, relation.site.env)
-      : relation?.kind === 'system';
+      : relation?.kind === 'system' || rowFilterOf(relation, env) !== undefined;
   });
 }
 

@@ -8,7 +8,7 @@ import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
-import { referTo } from '../names';
+import { referTo, rowFilterTest } from '../names';
 import { identityOf, qualifying, substituting } from '../queries/columns';
 import { transformQuery } from '../queries/query';
 import { allOf } from '../queries/sources';
@@ -53,7 +53,10 @@ export function changedTable(
   { target, relation, base }: Change,
   { from, where, common, ctx }: Search,
 ): Pick<pg.Update, 'with' | 'table' | 'alias' | 'from' | 'where'> {
-  if (!base) return { with: common, table: referTo(relation.target, ctx), alias: target.alias, from, where };
+  if (!base) {
+    const visible = allOf([where, rowFilterTest(relation, target.alias, ctx)]);
+    return { with: common, table: referTo(relation.target, ctx), alias: target.alias, from, where: visible };
+  }
   const query = transformQuery(base.query, target.relation ? base.env : ctx);
   if (query.kind !== 'select') throw new Error('A union was taken for an updatable view.');
   const names = target.columns.map((column) => column.target);

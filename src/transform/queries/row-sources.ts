@@ -13,7 +13,7 @@ import type { Span } from '../../source';
 import type { Context } from '../context';
 import { parameterType, passedTable, transformAssigned, transformExpression } from '../expressions';
 import { collationOf } from '../expressions/type-mapping';
-import { referTo } from '../names';
+import { referTo, rowFilterOf } from '../names';
 import { isLiteral } from './columns';
 import { listedColumns } from './common-tables';
 import { transformQuery } from './query';
@@ -49,7 +49,7 @@ export function tableSource(table: Table, ctx: Context, alias = table.alias): pg
       if (relation.kind === 'system' && node) reportDetail(relation, node, ctx);
       if (node?.sample?.seed !== undefined) ctx.report('sample-differs', node, 'The seed picks other pages here.');
       if (!relation.arguments) {
-        const source = q.table(referTo(relation.target, ctx), alias);
+        const source = { ...q.table(referTo(relation.target, ctx), alias), filter: rowFilterOf(relation, ctx) };
         return node?.sample ? sampled(source, node.sample) : source;
       }
       return q.functionSource({ kind: 'call', name: relation.target, args: relation.arguments.map(b.string) }, alias);

@@ -5,12 +5,12 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { transformAs } from '../expressions';
-import { referTo } from '../names';
+import { referTo, rowFilterOf } from '../names';
 
 /** The rows of a table and of its history whose periods suit `for system_time`. */
 export function versionsOf(
   { columns }: Table,
-  { tables, start, end }: NonNullable<Table['versions']>,
+  { tables, relations, start, end }: NonNullable<Table['versions']>,
   { form, moments }: NonNullable<ast.TableReference['period']>,
   ctx: Context,
 ): pg.Query {
@@ -26,8 +26,8 @@ export function versionsOf(
   // A version that lasted no time is never shown.
   const where = b.and([...tests, b.binary(from, '<', to)]);
   const items = columns.map(({ target }) => b.column(target));
-  const [current = q.select([]), ...history] = tables.map((name) =>
-    q.select(items, { from: [q.table(referTo(name, ctx))], where }),
+  const [current = q.select([]), ...history] = tables.map((name, at) =>
+    q.select(items, { from: [{ ...q.table(referTo(name, ctx)), filter: rowFilterOf(relations[at], ctx) }], where }),
   );
   return q.unionAll(current, ...history);
 }

@@ -4,12 +4,16 @@ import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { transformServerCommand } from '../system';
 import { convertDefinition } from './definitions';
+import { transformPartitionFunction } from './partition-functions';
+import { transformSecurityPolicy } from './security-policies';
 import { alterSequence } from './sequences';
 
-/** The parser reads `alter schema … transfer` and `alter sequence` as commands to the server, but they change the schema. */
+/** The parser reads `alter schema … transfer`, `alter sequence` and the like as commands to the server, but they change the schema. */
 export function transformAdministration(statement: ast.Administration | ast.SetUser, ctx: Context): pg.Statement[] {
   if (statement.kind === 'administration') {
-    const { command, subject, options = [] } = statement;
+    const { command, subject, options = [], policy, ranges } = statement;
+    if (subject && policy) return transformSecurityPolicy(subject, policy, ctx);
+    if (subject && ranges) return [transformPartitionFunction(subject, ranges, statement, ctx)];
     if (isTransfer(statement)) return convertDefinition(statement, ctx, ctx.routine?.timing());
     if (command === 'alter sequence' && subject) return alterSequence(subject, options, ctx);
   }

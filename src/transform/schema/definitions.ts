@@ -23,6 +23,7 @@ import { forgetObject, transformSystemCall } from '../system';
 import { transformTableChange } from './alterations';
 import { commentOn, describe, describeDatabase, describeSchema } from './descriptions';
 import { dropNamedPart, dropObject, dropUnknown, rename } from './drops';
+import { prepareRowFilter } from './security-policies';
 import { createSequence } from './sequences';
 import { createTableStatements } from './tables';
 import { createView } from './views';
@@ -110,7 +111,7 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
         ...describeDatabase(change.database, ctx),
       ];
     case 'create-table':
-      return createTableStatements(change.table, ctx);
+      return [...createTableStatements(change.table, ctx), ...prepareRowFilter(change.table, ctx)];
     case 'create-schema':
       return [...realSchemaCall('need_real_schema', change.name, ctx), ...describeSchema(change.name, ctx)];
     case 'drop-schema':
@@ -133,7 +134,7 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     case 'modify-column':
       return [...refuseStoredNulls(change, ctx), ...transformTableChange(change, ctx)];
     case 'rename':
-      return rename(change.before, change.object, ctx);
+      return [...rename(change.before, change.object, ctx), ...prepareRowFilter(change.object, ctx)];
     case 'describe':
       return describe(change.object, ctx);
     default:

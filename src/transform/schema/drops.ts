@@ -10,6 +10,7 @@ import type { Context } from '../context';
 import { databaseArgument, objectReference, referTo } from '../names';
 import { forgetObject, renameObject } from '../system';
 import { dropColumnTriggers } from './computed-columns';
+import { removeRowFilter } from './security-policies';
 
 function nothingToDrop(what: string, name: string): pg.Statement {
   return b.fail(3701, `Cannot drop the ${what} '${name}', because it doesn't exist in the system catalogs.`);
@@ -33,7 +34,11 @@ function dropStatements(object: SchemaObject, ifExists: boolean, ctx: Context): 
     case 'temporary': {
       const computed = object.columns.filter((column) => column.computed);
       const functions = computed.flatMap((column) => dropColumnTriggers(column, object, ctx));
-      return [{ kind: 'drop', object: { kind: 'TABLE', name }, ifExists }, ...functions];
+      return [
+        ...removeRowFilter(object, ctx),
+        { kind: 'drop', object: { kind: 'TABLE', name }, ifExists },
+        ...functions,
+      ];
     }
     case 'view':
       return [{ kind: 'drop', object: { kind: 'VIEW', name }, ifExists }];

@@ -95,6 +95,7 @@ export function parsePrimary(p: Parser): ast.Expression {
       return { kind: 'global', name: text, start, end };
     case 'script-variable': {
       const name = p.text.slice(start, end).toLowerCase();
+      if (name === '$partition' && p.peek().key === '.') return parsePartitionNumber(p);
       if (name !== '$action' && name !== '$identity') p.expected('a value');
       p.take();
       return { kind: 'column', name, start, end };
@@ -105,6 +106,16 @@ export function parsePrimary(p: Parser): ast.Expression {
     default:
       return parseKeywordValue(p);
   }
+}
+
+/** `$partition.f(x)` is a built-in whose first argument names the partition function. */
+function parsePartitionNumber(p: Parser): ast.Call {
+  const { start, end } = p.take();
+  p.take();
+  const at = { start: p.token.start, end: p.token.end };
+  const name: ast.StringLiteral = { kind: 'string', value: parseName(p), national: false, ...at };
+  const args = [name, p.parenthesized(parseValue)];
+  return { ...bareCall({ kind: 'object-name', name: '$partition', start, end }), args, end: p.previousEnd };
 }
 
 export function stringLiteral({ type, text, start, end }: Token): ast.StringLiteral {

@@ -6,6 +6,8 @@ import type * as ast from '../../tree';
 import { isName, isString, parseName, parseNameOrString, parseObjectName, toObjectName } from '../common/names';
 import { option, optionalWithOptions, skipParenthesized } from '../common/options';
 import { parseValue } from '../queries/values';
+import { parsePartitionFunction } from './partition-functions';
+import { parseSecurityPolicy } from './security-policies';
 import { parseSequenceOptions } from './sequences';
 
 const ONE_WORD = words('checkpoint dbcc kill reconfigure shutdown');
@@ -32,6 +34,11 @@ export function optionalAdministration(p: Parser): Bare<ast.Administration> | un
   const command = optionalCommand(p);
   if (command === undefined) return undefined;
   if (command === 'dbcc' && p.at('checkident')) return parseCheckIdentity(p);
+  const [verb, noun] = command.split(' ');
+  if (verb === 'create' || verb === 'alter' || verb === 'drop') {
+    if (noun === 'security') return parseSecurityPolicy(p, verb);
+    if (noun === 'partition' && p.accept('function')) return parsePartitionFunction(p, verb);
+  }
   if (command === 'reorg') p.take();
   // The subject of `alter index i on t` is the table.
   if (command === 'alter index' && p.peek().key === 'on') {

@@ -1,9 +1,12 @@
 import { typeOf } from '../../../analyze/expressions';
+import { rangeType } from '../../../analyze/expressions/partitions';
 import { NotConverted } from '../../../diagnostics';
 import { familyOf, isNumber } from '../../../dialect/types';
 import { digitsOf } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
+import { databaseArgument } from '../../names';
+import { transformAssigned, variableType } from '..';
 import { inBranches } from '../branches';
 import { collated, comparable } from '../comparisons';
 import { transformCondition } from '../conditions';
@@ -97,7 +100,20 @@ const withinRoutine: Translation = (call) => {
   return call.ctx.routine?.call(call.call, args) ?? castTo(b.NULL, call.result.type);
 };
 
+const partitionNumber: Translation = (call) => {
+  const { ctx } = call;
+  const name = stringOf(call.value(0)) ?? '';
+  const type = rangeType(name, call.node(0), ctx);
+  const value = b.cast(
+    transformAssigned(call.node(1), { type, nullable: true }, 'variable', ctx),
+    variableType(type, ctx),
+  );
+  const ordered = ctx.options.ignoreCase && familyOf(type) === 'string' ? collated(value, ctx) : value;
+  return b.shim('partition_number', databaseArgument(ctx), b.string(name), ordered);
+};
+
 export const MICROSOFT_OTHER_FUNCTIONS = {
+  $partition: partitionNumber,
   applock_mode: withinRoutine,
   choose: (call) =>
     choice(call, 1, (values) => ({
