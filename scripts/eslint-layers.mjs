@@ -34,10 +34,10 @@ const LAYERS = {
     'cli',
     'index',
   ],
-  'src/parse/grammar': ['common', 'queries', 'schema', 'statements'],
+  'src/parse/grammar': ['common', 'xquery', 'queries', 'schema', 'statements'],
   // An expression can hold a query, and a query holds expressions.
   'src/analyze': ['*', ['expressions', 'queries'], 'schema', 'system', 'routines'],
-  'src/transform': ['*', ['expressions', 'queries'], 'system', 'schema', 'dml', 'statements', 'routines'],
+  'src/transform': ['*', ['expressions', 'queries', 'xml'], 'system', 'schema', 'dml', 'statements', 'routines'],
   'src/project': ['*', 'outline', 'model', 'final-state', 'objects', 'routines', 'install-order', 'batches', 'index'],
   'src/session': ['*', 'translate'],
   'src/gateway': ['backend', 'wire', 'connection', ['tds5', 'tds7'], '*'],

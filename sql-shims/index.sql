@@ -27,11 +27,15 @@
 \ir mssql/bits.sql
 \ir mssql/json.sql
 \ir mssql/formats.sql
+\ir mssql/hierarchyid.sql
 
 -- Queries and tables
 \ir values/queries.sql
 \ir values/text-pointers.sql
 \ir values/row-sources.sql
+\ir mssql/xml.sql
+\ir mssql/xml-methods.sql
+\ir mssql/open-xml.sql
 \ir values/windows.sql
 \ir values/placeholders.sql
 \ir core/tables.sql

@@ -145,6 +145,9 @@ export class QueryFacts {
   /** `maxrecursion`, where 0 is no limit. */
   readonly recursionLimits = new Map<ast.CommonTable, number>();
   readonly tableFunctions = new Map<ast.FunctionTable, TableFunction>();
+  readonly xmlNodes = new Map<ast.FunctionTable, XmlNodes>();
+  /** The pattern that each column of an `openxml` has, if any. */
+  readonly xmlPatterns = new Map<ast.FunctionTable, readonly (string | undefined)[]>();
   readonly blocks = new Map<ast.Select, Block>();
   readonly unions = new Map<ast.SetOperation, Result>();
   readonly results = new Map<ast.Query, QueryResult>();
@@ -172,4 +175,17 @@ export interface TableFunction {
   readonly parameters: readonly FunctionParameter[];
   readonly args: readonly ast.Expression[];
   readonly ordinality?: boolean;
+}
+
+/** The rows of `nodes()`, and what the statement does with them. */
+export interface XmlNodes {
+  readonly call: ast.Call;
+  readonly xquery: ast.XmlQuery;
+  readonly node: Column;
+  /** Numbers the rows. */
+  readonly position: Column;
+  /** The calls of `value` and `exist` that have become columns. */
+  readonly reads: { readonly call: ast.Call; readonly column: Column }[];
+  /** The other methods that are called on the node. */
+  readonly dependents: ast.Call[];
 }

@@ -180,7 +180,7 @@ export function findTable(name: ast.ObjectName, scope: Scope): { table: Table; l
   });
   if (found) return found;
   // `t.location.Lat` reads as a column of a table `location`.
-  if (findColumnAnywhere(name.name, scope)?.type.base === 'image') {
+  if (findColumnAnywhere(name.name, scope)?.type.content === 'spatial') {
     throw new NotConverted('type-method', name, `A property of ${name.name} is not converted.`);
   }
   throw new NotConverted('unknown-prefix', name, `${name.name} is not a table of this statement.`);

@@ -141,21 +141,39 @@ export const EXPRESSION_DIAGNOSTICS = {
     level: 'review',
     title: 'The type has no counterpart in stock PostgreSQL',
     why: 'Its values are stored and returned as they are, but are not checked, and have no methods.',
-    advice: 'Use `xml` and `xpath` for XML, PostGIS for spatial data, and `ltree` for a hierarchy.',
+    advice: 'Use PostGIS for spatial data.',
   },
   'xml-feature': {
     level: 'manual',
-    title: 'The statement queries or changes XML',
-    why: 'PostgreSQL has XPath 1.0, and no XQuery.',
-    advice:
-      'Cast the value to `xml`. Use `XMLTABLE` for `nodes` and `openxml`, `xpath` for `value` and `query`, and `xpath_exists` for `exist`. To split a list, use `string_split`.',
+    title: 'The statement uses XQuery or XML features that are not converted',
+    why: 'PostgreSQL has XPath 1.0, and no XQuery. The page on XML lists what is converted.',
+    advice: 'Take the values out with `nodes` and `value`, or with `XMLTABLE`, and do the rest in SQL.',
+  },
+  'xml-detail': {
+    level: 'review',
+    title: 'An XQuery can give another answer for some documents',
+    why: 'It is converted to XPath 1.0, which lacks dates and case, and keeps each node’s own prefix.',
+    advice: 'Check whether your documents have such values. If so, take them out with `value`, and compare them in SQL.',
+  },
+  'xml-schema': {
+    level: 'note',
+    title: 'Typed XML is not checked against its schema collection',
+    why: 'PostgreSQL has no XML schemas. A value must be well formed, keeps its own spelling, and gains no defaults.',
+    advice: 'Check documents against their schema in the application.',
+  },
+  'no-methods': {
+    level: 'manual',
+    title: 'A method is called on a type that does not have it',
+    why: 'The source server refuses this too.',
+    advice: 'Cast the value to `xml` or `hierarchyid` first.',
+    sourceError: 258,
   },
   'type-method': {
     level: 'manual',
-    title: 'The statement uses a method of a spatial, hierarchyid or CLR type',
+    title: 'The statement uses a method of a spatial or CLR type',
     why: 'Stock PostgreSQL does not have these types, so their values are kept as plain bytes.',
     advice:
-      'PostGIS has most spatial methods, as `ST_Distance` for `STDistance`, and the `ltree` extension stands in for `hierarchyid`. Write a CLR type’s methods as functions.',
+      'PostGIS has most spatial methods, as `ST_Distance` for `STDistance`. Write a CLR type’s methods as functions.',
   },
   'full-text-search': {
     level: 'manual',

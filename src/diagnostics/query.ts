@@ -79,9 +79,9 @@ export const QUERY_DIAGNOSTICS = {
   ungrouped: refused(8120, 'A grouped query uses a value that its groups do not have', 'Add the column to group by.'),
   'structured-result': {
     level: 'manual',
-    title: 'A query returns XML, or JSON of unknown columns',
-    why: "Of XML, only for xml path('') over text and plain elements is converted. JSON needs to know every column.",
-    advice: 'Build XML with xmlelement and xmlagg. For JSON, add the tables to the input.',
+    title: 'This form of for xml or for json is not converted',
+    why: "Both need to know every column. Of for xml, explicit, xmldata and xmlschema are not converted.",
+    advice: 'Add the tables to the input. Write for xml explicit as nested for xml path queries.',
   },
   'unnamed-json-column': refused(13605, 'A column of for json has no name', 'Give the expression an alias.'),
   'remote-rows': {

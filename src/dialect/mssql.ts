@@ -43,6 +43,7 @@ export const MSSQL: Dialect = {
     goEndsAnything: false,
     hasTwoCursorSyntaxes: true,
     laterWords: {},
+    hasTypeMethods: true,
     hasRevert: true,
   },
   tools: MSSQL_TOOLS,

@@ -55,6 +55,7 @@ export const SYBASE: Dialect = {
     goEndsAnything: true,
     hasTwoCursorSyntaxes: false,
     laterWords: LATER_WORDS,
+    hasTypeMethods: false,
     hasRevert: false,
   },
   tools: SYBASE_TOOLS,

@@ -20,6 +20,8 @@ export interface Syntax {
   readonly hasTwoCursorSyntaxes: boolean;
   /** Reserved words that are names before some release, with that release. */
   readonly laterWords: Readonly<Record<string, number>>;
+  /** `doc.value(…)` and `node.GetLevel()` are methods of a column, and not functions of a schema. */
+  readonly hasTypeMethods: boolean;
   /** `revert` begins a statement. */
   readonly hasRevert: boolean;
 }

@@ -1,7 +1,7 @@
 import { BINDING, bindingOf, operatorBinding } from './precedence';
 import { printQuery } from './queries';
 import { printFunctionName, printName, printType, quoteIdentifier, quoteString } from './quoting';
-import type { Call, Expression, FrameBound, Query, SortKey, Window } from './tree';
+import type { Call, Expression, FrameBound, Query, SortKey, Window, XmlMember } from './tree';
 
 export { printName, printType, quoteIdentifier, quoteString } from './quoting';
 
@@ -96,6 +96,10 @@ function print(e: Expression, place: Place): string {
     }
     case 'case':
       return place.beforeThen ? `(${printCase(e, indent)})` : printCase(e, indent);
+    case 'xmlElement':
+      return printXmlElement(e, indent);
+    case 'xmlForest':
+      return printXmlMembers('xmlforest', e.elements, indent);
     case 'cast':
       return printCast(e, place);
     case 'collate':
@@ -182,6 +186,29 @@ function printCase(e: Node<'case'>, indent: string): string {
   if (e.otherwise) arms.push(`ELSE ${printExpression(e.otherwise, inner)}`);
   const line = `${head} ${arms.join(' ')} END`;
   return fits(line, indent) ? line : `${head}\n${inner}${arms.join(`\n${inner}`)}\n${indent}END`;
+}
+
+/** On one line if they fit, and else each on its own. */
+function printArguments(name: string, args: readonly string[], indent: string): string {
+  const line = `${name}(${args.join(', ')})`;
+  return fits(line, indent + STEP) ? line : `${name}(\n${indent}${STEP}${args.join(`,\n${indent}${STEP}`)})`;
+}
+
+function printXmlMembers(name: string, members: readonly XmlMember[], indent: string): string {
+  const args = members.map(({ name, value }) => `${printExpression(value, indent + STEP)} AS ${quoteIdentifier(name)}`);
+  return printArguments(name, args, indent);
+}
+
+function printXmlElement({ name, attributes, content }: Node<'xmlElement'>, indent: string): string {
+  const args = content.map((each) => printExpression(each, indent + STEP));
+  if (attributes.length > 0) args.unshift(printXmlMembers('xmlattributes', attributes, indent + STEP));
+  return printArguments('xmlelement', [`NAME ${quoteIdentifier(name)}`, ...args], indent);
+}
+
+/** For a place in the grammar that takes no operator or cast. */
+export function printPrimary(e: Expression, indent: string): string {
+  const isPrimary = ['string', 'column', 'variable', 'call'].includes(e.kind);
+  return isPrimary ? printExpression(e, indent) : `(${printExpression(e, indent)})`;
 }
 
 function printSubquery(query: Query, indent: string): string {

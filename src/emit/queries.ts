@@ -1,4 +1,4 @@
-import { printExpression, printName, printType } from './expressions';
+import { printExpression, printName, printPrimary, printType } from './expressions';
 import { quoteIdentifier } from './quoting';
 import { withFilters } from './source-filters';
 import type * as pg from './tree';
@@ -236,7 +236,25 @@ function printSource(source: pg.Source, indent: string): string {
     }
     case 'join':
       return printJoins(source, indent);
+    case 'xmlTable':
+      return printXmlTable(source, indent);
   }
+}
+
+function printXmlTable({ namespaces, rows, document, columns, alias }: pg.XmlTable, indent: string): string {
+  const inner = indent + STEP;
+  const prefixes = namespaces.map(({ uri, prefix }) => `${printPrimary(uri, inner)} AS ${quoteIdentifier(prefix)}`);
+  const definitions = columns.map(({ name, type, path }) =>
+    path
+      ? `${quoteIdentifier(name)} ${printType(type)} PATH ${printPrimary(path, inner + STEP)}`
+      : `${quoteIdentifier(name)} FOR ORDINALITY`,
+  );
+  const lines = [
+    ...(prefixes.length > 0 ? [`${tuple('XMLNAMESPACES', prefixes, inner)},`] : []),
+    `${printPrimary(rows, inner)} PASSING ${printPrimary(document, inner)}`,
+    `COLUMNS${definitions.length > 1 ? `\n${inner}${STEP}` : ' '}${definitions.join(`,\n${inner}${STEP}`)}`,
+  ];
+  return withAlias(`XMLTABLE(\n${inner}${lines.join(`\n${inner}`)}\n${indent})`, alias);
 }
 
 function printJoins(last: pg.JoinSource, indent: string): string {

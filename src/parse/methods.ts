@@ -1,5 +1,6 @@
+import type { Span } from '../source';
 import { words } from './keywords';
-import { ParseError, type Parser } from './parser';
+import { ParseError } from './parser';
 
 const XML_METHODS = words('exist modify nodes query value');
 
@@ -8,8 +9,6 @@ export function methodCode(name: string): 'xml-feature' | 'type-method' {
   return XML_METHODS.has(name) ? 'xml-feature' : 'type-method';
 }
 
-/** At the `.` or `::` before a method. */
-export function refuseMethodCall(p: Parser): never {
-  const method = p.peek();
-  throw new ParseError(methodCode(method.key), method, `The method ${method.text} is not converted`);
+export function refuseMethod(method: Span & { readonly text: string }): never {
+  throw new ParseError(methodCode(method.text.toLowerCase()), method, `The method ${method.text} is not converted`);
 }

@@ -39,6 +39,8 @@ export class Parser {
   readonly errors: ast.Invalid[] = [];
   /** What the statement at hand creates, as far as it has been read. */
   defining: { readonly object: string; readonly name?: ast.ObjectName } | undefined;
+  /** What `with xmlnamespaces` declares for the statement at hand. */
+  xmlNamespaces: readonly ast.XmlNamespace[] = [];
   private readonly lexer: Lexer;
   private depth = 0;
 

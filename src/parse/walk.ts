@@ -51,8 +51,8 @@ const LEAVES: ReadonlySet<AnyNode['kind']> = new Set([
   'global',
 ]);
 
-/** These properties hold objects that are not children: comments, diagnostics and positions. */
-const NOT_CHILDREN: ReadonlySet<string> = new Set(['comments', 'closingComments', 'errors', 'at']);
+/** These properties hold objects that are not children: comments, diagnostics, positions and XQuery. */
+const NOT_CHILDREN: ReadonlySet<string> = new Set(['comments', 'closingComments', 'errors', 'at', 'xquery']);
 
 /** Last first, so that they come off the stack in the order in which the parser made them. */
 function pushChildren(parent: Record<string, unknown>, pending: object[]): void {

@@ -42,6 +42,7 @@ export const SETTINGS = {
   listen: either(
     'Whether errors, or errors and rows, reach the client as notices. `tsql.listen()` sets it, and `insert … exec` holds rows back.',
   ),
+  xml_documents: either('The documents that `sp_xml_preparedocument` has prepared for `openxml`.'),
   options: surviving(
     session('The `set` options that differ from their defaults, and the error of the running `catch`, as JSON.'),
   ),

@@ -6,6 +6,7 @@ import type * as ast from '../../parse/tree';
 import { analyzeQuery } from '../queries/query';
 import { analyzeItem } from '../queries/select';
 import { isLarge } from '../queries/tables';
+import { analyzeXmlMethod } from '../queries/xml-nodes';
 import { resolveColumn, type Scope } from '../scope';
 import { asColumn } from '../stored-types';
 import { globalType } from '../system-functions';
@@ -104,11 +105,13 @@ function analyzeCall(node: ast.Call, scope: Scope): Typed {
   }
   const values = node.withinGroup ? [...node.args, ...node.withinGroup.map(({ value }) => value)] : node.args;
   const analyze = node.function.owner === undefined ? analyzeExpression : analyzeArgument;
-  return callType(
+  const typed = callType(
     node,
     values.map((value) => analyze(value, scope)),
     scope,
   );
+  if (node.xquery) analyzeXmlMethod(node, node.xquery, typed, scope);
+  return typed;
 }
 
 /** `checksum(*)` sums every column that can be compared. */

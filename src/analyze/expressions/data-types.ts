@@ -5,12 +5,14 @@ import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 
 const MAX_PRECISION = 38;
-const OPAQUE_TYPES: ReadonlySet<string> = new Set(['xml', 'sql_variant', 'hierarchyid', 'geography', 'geometry']);
+const OPAQUE_TYPES: ReadonlySet<string> = new Set(['sql_variant', 'geography', 'geometry']);
 
 export function resolveType(dataType: ast.DataType, env: Environment, use: 'column' | 'variable' | 'convert'): SqlType {
   const name = dataType.name.toLowerCase();
   const { types, doublePrecision } = env.options.dialect;
   const system = types.get(name);
+  if (dataType.hasSchemas) env.report('xml-schema', dataType, 'Values are not checked against the schema collection');
+  if (system?.content && system.content !== 'spatial') return system;
   if (system && OPAQUE_TYPES.has(name)) {
     env.report(
       'opaque-type',

@@ -3,6 +3,7 @@ import { analyzeExpression } from '../expressions';
 import type { Joined, Rows } from '../query-facts';
 import type { Scope, Table } from '../scope';
 import { expandOpenJson } from './open-json';
+import { isOpenXml, openXmlTable } from './open-xml';
 import { analyzeOuterJoins, outerComparisons } from './outer-joins';
 import { expandPivot } from './pivots';
 import { conjuncts } from './references';
@@ -10,6 +11,7 @@ import { derivedTable, functionTable, valuesTable } from './row-sources';
 import { namedTable } from './tables';
 import { withVersions } from './temporal';
 import { checkOuterJoinViews } from './views';
+import { nodesTable } from './xml-nodes';
 
 /** A `from` list whose tables are known, but whose conditions are not analysed yet. */
 export interface FromList {
@@ -36,6 +38,8 @@ export function bindFrom(from: readonly ast.TableSource[], outer: Scope): FromLi
       case 'values-table':
         return add({ ...valuesTable(source, tables, scope), lateral });
       case 'function-table':
+        if (source.call.xquery) return add({ ...nodesTable(source, source.call.xquery, tables, scope), lateral });
+        if (isOpenXml(source)) return add({ ...openXmlTable(source, tables, scope), lateral });
         if (source.schema) return bindSource(expandOpenJson(source, source.schema), scope);
         return add({ ...functionTable(source, tables, scope), lateral });
       case 'pivot':

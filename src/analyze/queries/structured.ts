@@ -1,5 +1,5 @@
 import { NotConverted } from '../../diagnostics';
-import { varchar } from '../../dialect/types';
+import { varchar, XML } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
 import type { Result } from '../query-facts';
 
@@ -9,29 +9,26 @@ const LABELS = { json: 'JSON_F52E2B61-18A1-11d1-B105-00805F49916B', xml: 'XML_F5
 export const hasOption = ({ options }: ast.ForClause, wanted: string): boolean =>
   options?.some(({ name }) => name === wanted) ?? false;
 
-/** `for json`, and `for xml path('')`, the way to join strings before `string_agg`. Other XML is not converted. */
+const XML_OPTIONS: ReadonlySet<string> = new Set(
+  'raw auto path root type elements xsinil absent binary base64 value'.split(' '),
+);
+
+/** The one column that `for json` or `for xml` makes of the rows. */
 export function structuredResult(clause: ast.ForClause, rows: Result): Result {
   const mode = clause.mode === 'json' ? 'json' : 'xml';
-  if (rows.open || (mode === 'xml' && !isPlainXml(clause, rows))) {
-    throw new NotConverted('structured-result', clause, `This for ${mode} is not converted.`);
-  }
+  if (rows.open) throw new NotConverted('structured-result', clause, `for ${mode} needs to know every column.`);
+  if (mode === 'xml') requireKnownOptions(clause);
   if (mode === 'json' && rows.columns.some(({ label }) => label === '')) {
     throw new NotConverted('unnamed-json-column', clause, 'A column of for json has no name.');
   }
-  return { columns: [{ label: LABELS[mode], type: { ...varchar(), wide: true }, nullable: true }], open: false };
+  const isTyped = mode === 'xml' && hasOption(clause, 'type') && !hasOption(clause, 'value');
+  const column = isTyped ? { label: '', type: XML } : { label: LABELS[mode], type: { ...varchar(), wide: true } };
+  return { columns: [{ ...column, nullable: true }], open: false };
 }
 
-function isPlainXml(clause: ast.ForClause, { columns }: Result): boolean {
-  const options = clause.options ?? [];
-  // The text of an element is the same whatever its name.
-  const isRead = hasOption(clause, 'value');
-  return (
-    options.some(({ name, value }) => name === 'path' && (value === '' || isRead)) &&
-    options.every(({ name }) => name === 'path' || name === 'type' || name === 'value') &&
-    columns.every(({ label }) => isXmlText(label) || /^[a-z_]\w*$/i.test(label))
-  );
-}
-
-export function isXmlText(label: string): boolean {
-  return label === '' || label === '*' || label === 'text()' || label === 'data()';
+function requireKnownOptions(clause: ast.ForClause): void {
+  const other = clause.options?.find(({ name }) => !XML_OPTIONS.has(name));
+  if (other) throw new NotConverted('structured-result', other, `\`${other.name}\` of for xml is not converted.`);
+  if (['raw', 'auto', 'path'].some((name) => hasOption(clause, name))) return;
+  throw new NotConverted('structured-result', clause, 'for xml is converted only with raw, auto or path.');
 }

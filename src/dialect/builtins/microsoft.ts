@@ -1,5 +1,6 @@
 import { BIGINT, BIT, DATETIME, familyOf, FLOAT, INT, numeric, type SqlType } from '../types';
 import { holds } from '../types/hierarchy';
+import { METHOD_SIGNATURES } from './methods';
 import {
   allNullable,
   type Arguments,
@@ -134,6 +135,8 @@ export const MICROSOFT_SIGNATURES = {
   json_value: { arity: [2, 2], returns: { ...NVARCHAR, length: 4000 }, nullable: true, fails: true },
   'openjson bytes': { arity: [2, 2], returns: { base: 'varbinary' }, nullable: true, fails: true },
   'openjson column': { arity: [2, 2], returns: NVARCHAR, nullable: true, fails: true },
+
+  ...METHOD_SIGNATURES,
 
   // Bits and hashes
   binary_checksum: { arity: [0, 100], returns: INT, nullable: false },

@@ -60,7 +60,7 @@ export const COMMANDS: Items = items({
   'restore database, restore log': administration('Use `pg_restore`, or point-in-time recovery.'),
   'bulk insert': administration('Load the file with `tsql2pg load`, or with `COPY`.'),
   'create fulltext, alter fulltext, drop fulltext': administration('Use `tsvector` and a GIN index.'),
-  'create xml, alter xml, drop xml': administration('Check documents against their schema in the application.'),
+  'create xml, alter xml, drop xml': noEffect('PostgreSQL has no XML schemas. Check documents in the application.'),
   'create assembly, alter assembly, create aggregate': administration('Write the .NET code again, in PL/pgSQL.'),
   'create external': administration('Use a foreign data wrapper.'),
   'truncate precomputed': administration('A precomputed result set becomes a plain view, which holds no rows.'),

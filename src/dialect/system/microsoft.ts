@@ -268,6 +268,8 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
     '`MS_Description` becomes a comment. The designers’ other `MS_` properties are left out.',
   ),
   sp_dropextendedproperty: change(`name! ${PROPERTY_PATH}`),
+  sp_xml_preparedocument: change('hdoc:output! xmltext xpath_namespaces', 'Keeps the document for `openxml`.'),
+  sp_xml_removedocument: change('hdoc:int!'),
   sp_set_session_context: change('key! value read_only:int'),
   sp_sequence_get_range: administration('Call `nextval` for each value.'),
   sp_settriggerorder: administration('PostgreSQL fires triggers in the order of their names.'),

@@ -85,6 +85,8 @@ export function withinPrecision(type: SqlType, arithmetic: ArithmeticRules): Sql
 }
 
 function meet(a: SqlType, b: SqlType): SqlType {
+  // A string beside `xml` or a `hierarchyid` is read as one.
+  if (a.content ?? b.content) return a.content ? a : b;
   const [high, low] = (RANKS.get(a.base) ?? 0) <= (RANKS.get(b.base) ?? 0) ? [a, b] : [b, a];
   switch (familyOf(high)) {
     case 'numeric': {

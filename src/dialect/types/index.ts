@@ -43,6 +43,8 @@ export interface SqlType {
   readonly inBytes?: boolean;
   /** The declared name where it is not `base`: `nvarchar`, `decimal`, `sysname`, or a user type. */
   readonly declaredAs?: string;
+  /** What the text or the bytes stand for. It outlasts a user type's name. */
+  readonly content?: Content;
   /** A `varchar` with no trailing blanks, unless it is the one blank that stands for `''`; a `varbinary` likewise with zero bytes. */
   readonly trimmed?: boolean;
   /** A string that comes from a table, and so carries the source's sort order in PostgreSQL. */
@@ -50,6 +52,9 @@ export interface SqlType {
   /** The sort order that a `collate` gave it, in place of the server's. */
   readonly collation?: Collation;
 }
+
+/** A column of `nodes()` holds an `xml element`, or an `xml node` if it may be of another kind. */
+export type Content = 'xml' | 'xml element' | 'xml node' | 'hierarchyid' | 'spatial';
 
 /** `cased` is a dictionary's order: `a`, `A`, `b`. */
 export type Collation = 'binary' | 'cased' | 'nocase' | 'noaccent';
@@ -119,6 +124,9 @@ export const BIGINT: SqlType = { base: 'bigint' };
 export const FLOAT: SqlType = { base: 'float' };
 export const MONEY: SqlType = { base: 'money' };
 export const DATETIME: SqlType = { base: 'datetime' };
+export const XML: SqlType = { base: 'text', declaredAs: 'xml', wide: true, content: 'xml' };
+/** SQL Server's own bytes, which sort depth first. */
+export const HIERARCHYID: SqlType = { base: 'varbinary', declaredAs: 'hierarchyid', content: 'hierarchyid' };
 export const UNKNOWN: SqlType = { base: 'unknown' };
 
 export const varchar = (length?: number): SqlType => ({ base: 'varchar', length });
@@ -155,8 +163,9 @@ export function isWithin(value: number | bigint | undefined, type: SqlType): boo
 }
 
 /** The type as the source would declare it, for messages. */
-export function describeType({ base, length, precision, scale, declaredAs }: SqlType): string {
+export function describeType({ base, length, precision, scale, declaredAs, content }: SqlType): string {
   if (declaredAs === 'datetime2' || declaredAs === 'time') return declaredAs;
+  if (content) return content === 'spatial' ? (declaredAs ?? content) : content;
   if (base === 'numeric') return `numeric(${precision ?? 18},${scale ?? 0})`;
   return length === undefined || base === 'timestamp' ? base : `${base}(${length})`;
 }

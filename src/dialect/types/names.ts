@@ -1,4 +1,4 @@
-import type { BaseType, SqlType } from './index';
+import { type BaseType, HIERARCHYID, type SqlType, XML } from './index';
 
 export const SYBASE_TYPES: ReadonlyMap<string, SqlType> = new Map<string, SqlType>([
   ...(
@@ -53,14 +53,14 @@ export const MICROSOFT_TYPES: ReadonlyMap<string, SqlType> = new Map<string, Sql
   ['nvarchar', { base: 'varchar', declaredAs: 'nvarchar', wide: true }],
   ['ntext', { base: 'text', declaredAs: 'ntext', wide: true }],
   ['sysname', { base: 'varchar', length: 128, declaredAs: 'sysname', wide: true }],
-  ['xml', { base: 'text', declaredAs: 'xml', wide: true }],
+  ['xml', XML],
   ['rowversion', { base: 'timestamp', length: 8 }],
   ['time', { base: 'bigtime', scale: 7, declaredAs: 'time' }],
   ['datetime2', { base: 'bigdatetime', scale: 7, declaredAs: 'datetime2' }],
   ['datetimeoffset', { base: 'datetimeoffset', scale: 7 }],
   ['uniqueidentifier', { base: 'uniqueidentifier' }],
   ['sql_variant', { base: 'varchar', declaredAs: 'sql_variant' }],
-  ['hierarchyid', { base: 'image', declaredAs: 'hierarchyid' }],
-  ['geography', { base: 'image', declaredAs: 'geography' }],
-  ['geometry', { base: 'image', declaredAs: 'geometry' }],
+  ['hierarchyid', HIERARCHYID],
+  ['geography', { base: 'image', declaredAs: 'geography', content: 'spatial' }],
+  ['geometry', { base: 'image', declaredAs: 'geometry', content: 'spatial' }],
 ]);

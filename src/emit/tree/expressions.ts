@@ -68,6 +68,12 @@ export type BinaryOperator =
   | 'IS DISTINCT FROM'
   | 'IS NOT DISTINCT FROM';
 
+/** An attribute or an element, which is left out if its value is NULL. */
+export interface XmlMember {
+  readonly name: string;
+  readonly value: Expression;
+}
+
 export type Expression =
   | { readonly kind: 'null' }
   | { readonly kind: 'boolean'; readonly value: boolean }
@@ -137,5 +143,12 @@ export type Expression =
       readonly arms: readonly { readonly when: Expression; readonly then: Expression }[];
       readonly otherwise?: Expression;
     }
+  | {
+      readonly kind: 'xmlElement';
+      readonly name: string;
+      readonly attributes: readonly XmlMember[];
+      readonly content: readonly Expression[];
+    }
+  | { readonly kind: 'xmlForest'; readonly elements: readonly XmlMember[] }
   | { readonly kind: 'cast'; readonly operand: Expression; readonly type: Type }
   | { readonly kind: 'collate'; readonly operand: Expression; readonly collation: Name };

@@ -22,10 +22,21 @@ export interface JoinSource {
   readonly on?: Expression;
 }
 
+export interface XmlTable {
+  readonly kind: 'xmlTable';
+  readonly namespaces: readonly { readonly uri: Expression; readonly prefix: string }[];
+  readonly rows: Expression;
+  readonly document: Expression;
+  /** One with no path is `FOR ORDINALITY`. */
+  readonly columns: readonly { readonly name: string; readonly type: Type; readonly path?: Expression }[];
+  readonly alias: string;
+}
+
 /** An item of a FROM clause. */
 export type Source =
   | TableSource
   | JoinSource
+  | XmlTable
   | {
       readonly kind: 'subquery';
       readonly query: Query;

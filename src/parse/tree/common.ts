@@ -50,6 +50,8 @@ export interface DataType extends Node<'data-type'> {
   /** The length or precision. */
   readonly length?: number | 'max';
   readonly scale?: number;
+  /** `xml(collection)`. */
+  readonly hasSchemas?: boolean;
 }
 
 /** A physical or tuning choice, such as `fillfactor = 80`, `lock datarows` or `on segment`. */

@@ -1,5 +1,6 @@
 import type { DataType, Node, ObjectName } from './common';
 import type { OrderItem, Query } from './queries';
+import type { XmlQuery } from './xquery';
 
 /** Values and conditions. The parser sees to it that each stands only where its sort may. */
 export type Expression = Value | Condition;
@@ -76,8 +77,8 @@ export interface Binary extends Node<'binary'> {
 /**
  * Any function but `convert` and `cast`, including aggregates, `coalesce`, `nullif`, and those written without
  * parentheses (`user`, `current_timestamp`). The date part of `dateadd`, `datediff`, `datename` and `datepart` arrives
- * as a lower-case `string`. The first argument of `iif` is a condition. `at time zone`, `is distinct from`, `<<`, `>>`
- * and `.write` arrive as calls too.
+ * as a lower-case `string`. The first argument of `iif` is a condition. `at time zone`, `is distinct from`, `<<`, `>>`,
+ * `.write` and the methods of `xml` and `hierarchyid` arrive as calls too.
  */
 export interface Call extends Node<'call'> {
   /** The last part of `function`, in lower case. */
@@ -92,6 +93,8 @@ export interface Call extends Node<'call'> {
   readonly using?: string;
   readonly withinGroup?: readonly OrderItem[];
   readonly over?: Window;
+  /** Of a method such as `xml value`. Its first argument is what it is called on, and the rest are what the query names. */
+  readonly xquery?: XmlQuery;
 }
 
 export interface Window extends Node<'window'> {

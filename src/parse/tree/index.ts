@@ -12,6 +12,7 @@ export type * from './expressions';
 export type * from './nodes';
 export type * from './procedural';
 export type * from './queries';
+export type * from './xquery';
 
 export type Statement =
   | DataStatement

@@ -2,6 +2,7 @@ import type { Commented, DataType, Identifier, Node, ObjectName, Option } from '
 import type { Call, ColumnReference, Expression, Variable } from './expressions';
 import type { Statement } from './index';
 import type { Execute } from './procedural';
+import type { XmlNamespace } from './xquery';
 
 /** A whole query: `order by` and `compute` belong to it, not to the last arm of a union. */
 export interface Query extends Node<'query'> {
@@ -102,6 +103,8 @@ export interface ForClause extends Node<'for'> {
   readonly columns: readonly ColumnReference[];
   /** What follows `xml` or `json`, such as `path('')` and `type`; and `value` where `.value('.', …)` reads the text. */
   readonly options?: readonly Option[];
+  /** What `with xmlnamespaces` declares. */
+  readonly namespaces?: readonly XmlNamespace[];
 }
 
 export interface CommonTable extends Node<'common-table'> {
@@ -149,8 +152,10 @@ export interface FunctionTable extends Node<'function-table'> {
   readonly call: Call;
   readonly alias?: string;
   readonly columns: readonly Identifier[];
-  /** `openjson (…) with (…)`. */
+  /** `openjson (…) with (…)` or `openxml (…) with (…)`. */
   readonly schema?: readonly JsonColumn[];
+  /** `openxml (…) with t`. */
+  readonly shapedLike?: ObjectName;
 }
 
 export interface JsonColumn {

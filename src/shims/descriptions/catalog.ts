@@ -198,5 +198,7 @@ export const SYSTEM_PROCEDURES = {
     'sp_updateextendedproperty',
     'sp_dropextendedproperty',
     'sp_set_session_context',
+    'sp_xml_preparedocument',
+    'sp_xml_removedocument',
   ),
 } satisfies Topic;

@@ -1,4 +1,5 @@
 import * as catalog from './catalog';
+import * as trees from './trees';
 import * as routines from './routines';
 import * as values from './values';
 
@@ -20,6 +21,8 @@ export const TOPICS = {
   'Text pointers': values.TEXT_POINTERS,
   'Dates and times': values.DATES,
   JSON: values.JSON_VALUES,
+  XML: trees.XML,
+  Hierarchies: trees.HIERARCHIES,
   Queries: values.QUERIES,
   Definitions: catalog.DEFINITIONS,
   Permissions: catalog.PERMISSIONS,

@@ -43,7 +43,6 @@ export const STRINGS = {
   like_prefix: 'What every match of a pattern starts with, for a look-up in an index.',
   like_regex: 'A `like` pattern as a regular expression.',
   str_replace_any_case: '`str_replace`, ignoring case.',
-  xml_text: 'Text as `for xml` writes it.',
   ...namesakes(
     'upper',
     'lower',

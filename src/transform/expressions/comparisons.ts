@@ -57,6 +57,7 @@ export function comparable(values: readonly Value[], isOrdered: boolean, test: T
   if (family === 'string') return inSortOrder(comparableStrings(converted, ctx), converted, isOrdered, ctx);
   if (hasOffset(type) && keepsOffsets(ctx.options)) return uncastAll(converted.map(({ sql }) => instantOf(sql)));
   if (family === 'guid' && isOrdered) return converted.map(({ sql }) => guidKey(sql));
+  if (type.content === 'hierarchyid') return uncastAll(converted.map(({ sql }) => sql));
   if (family === 'binary') return uncastAll(comparableBytes(converted, ctx));
   const key = family === 'numeric' && values.find((value) => isColumn(value) && familyOf(value.type) === 'integer');
   return uncastAll(converted.map((value) => (key && !isColumn(value) ? asInteger(value, isOrdered, test) : value.sql)));

@@ -19,6 +19,7 @@ import {
 import { hasOffset } from './conversions/offsets';
 import { likeCondition } from './like';
 import { collationOf } from './type-mapping';
+import { INTEGER } from './value';
 import { valueOf } from './values';
 
 export function transformCondition(node: ast.Expression, ctx: Context): pg.Expression {
@@ -35,8 +36,10 @@ function condition(node: ast.Expression, negated: boolean, ctx: Context): pg.Exp
       return (node.operator === 'and' ? b.and : b.or)(node.operands.map((operand) => condition(operand, negated, ctx)));
     case 'not':
       return inverse(condition(node.operand, !negated, ctx));
-    case 'comparison':
-      return compareValues(valueOf(node.left, ctx), node.operator, valueOf(node.right, ctx), test);
+    case 'comparison': {
+      const left = valueOf(node.left, ctx);
+      return plainAnswer(node, left.sql) ?? compareValues(left, node.operator, valueOf(node.right, ctx), test);
+    }
     case 'between': {
       const values = [node.operand, node.low, node.high].map((each) => valueOf(each, ctx));
       const [operand = b.NULL, low = b.NULL, high = b.NULL] = comparable(values, true, test);
@@ -61,6 +64,16 @@ function condition(node: ast.Expression, negated: boolean, ctx: Context): pg.Exp
     default:
       throw new NotConverted('syntax-error', node, 'A value is not a condition');
   }
+}
+
+/** These answer with a bit, and are a condition in PostgreSQL. */
+const QUESTIONS: ReadonlySet<string> = new Set(['xml exist', 'hierarchyid isdescendantof']);
+
+/** `node.IsDescendantOf(@root) = 1` is the condition itself, which can then use an index. */
+function plainAnswer({ left, operator, right }: ast.Comparison, bit: pg.Expression): pg.Expression | undefined {
+  if (left.kind !== 'call' || !QUESTIONS.has(left.name) || bit.kind !== 'cast' || bit.type !== INTEGER) return undefined;
+  if (right.kind !== 'number' || !['0', '1'].includes(right.text) || !['=', '<>'].includes(operator)) return undefined;
+  return (right.text === '1') === (operator === '=') ? bit.operand : b.not(bit.operand);
 }
 
 function inverse(test: pg.Expression): pg.Expression {

@@ -126,7 +126,7 @@ function callMayFail(call: ast.Call, ctx: Context): boolean {
 function readsString(operands: readonly ast.Expression[], ctx: Context): boolean {
   const type = commonType(operands.map((operand) => typeOf(operand, ctx).type));
   if (familyOf(type) === 'date') return operands.some((operand) => isBadDate(operand, type, ctx));
-  const isParsed = isNumber(type) || familyOf(type) === 'guid';
+  const isParsed = isNumber(type) || familyOf(type) === 'guid' || type.content !== undefined;
   return isParsed && operands.some((operand) => familyOf(typeOf(operand, ctx).type) === 'string');
 }
 
@@ -140,7 +140,7 @@ function isBadDate(node: ast.Expression, type: SqlType, ctx: Context): boolean {
 function conversionMayFail(node: ast.Expression, to: SqlType, ctx: Context): boolean {
   const from = typeOf(node, ctx).type;
   if (from.base === 'null' || (to.base === 'bit' && isNumber(from))) return false;
-  if (from.base === 'unknown' || to.base === 'unknown') return true;
+  if (from.base === 'unknown' || to.base === 'unknown' || from.content !== to.content) return true;
   switch (familyOf(to)) {
     case 'string':
       if (familyOf(from) === 'guid') return (to.length ?? Infinity) < 36;

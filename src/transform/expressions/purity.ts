@@ -12,7 +12,7 @@ const TOTAL = words(
 );
 const PARTIAL = words(
   `abs acos array_to_string asin atan atan2 chr convert_to cos cot decode degrees div exp ln log log10 lpad mod pi power
-   radians regexp_instr repeat set_bit sin sqrt substr tan`,
+   radians regexp_instr repeat set_bit sin sqrt substr tan xpath_exists`,
 );
 const STABLE = words('array_to_string concat concat_ws convert_to to_char');
 

@@ -14,6 +14,7 @@ import type { Context } from '../context';
 import { parameterType, passedTable, transformAssigned, transformExpression } from '../expressions';
 import { collationOf } from '../expressions/type-mapping';
 import { referTo, rowFilterOf } from '../names';
+import { nodesSource, openXmlSource } from '../xml/tables';
 import { isLiteral } from './columns';
 import { listedColumns } from './common-tables';
 import { transformQuery } from './query';
@@ -41,8 +42,11 @@ export function tableSource(table: Table, ctx: Context, alias = table.alias): pg
         lateral,
       };
     }
-    case 'function-table':
-      return functionSource(node, table, alias, ctx);
+    case 'function-table': {
+      const [nodes, patterns] = [ctx.facts.queries.xmlNodes.get(node), ctx.facts.queries.xmlPatterns.get(node)];
+      if (nodes) return nodesSource(nodes, alias, ctx);
+      return patterns ? openXmlSource(node, patterns, table, alias, ctx) : functionSource(node, table, alias, ctx);
+    }
     default: {
       if (table.versions && node?.period) return q.derived(versionsOf(table, table.versions, node.period, ctx), alias);
       if (!relation) return q.table({ name: common?.target ?? alias }, alias);

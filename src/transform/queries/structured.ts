@@ -1,23 +1,15 @@
 import { firstSelect, resultOf } from '../../analyze/queries/query';
-import { bindingOf } from '../../analyze/queries/references';
-import { hasOption, isXmlText } from '../../analyze/queries/structured';
+import { hasOption } from '../../analyze/queries/structured';
 import { columnsFor } from '../../analyze/queries/tables';
 import { recorded } from '../../analyze/query-facts';
-import type { Table } from '../../analyze/scope';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
-import { bracketed, jsonText, markupText, orNull } from '../expressions/functions/json';
-import { BINARY_ORDER } from '../expressions/type-mapping';
-import type { Value } from '../expressions/value';
-
-/** A column of the rows, with its name and its place in the source. */
-interface Part extends Value {
-  readonly label: string;
-  readonly node: ast.Expression;
-}
+import { bracketed, jsonText, orNull } from '../expressions/functions/json';
+import { forXml } from '../xml/for-xml';
+import { type Level, levelsOf, type Part } from './parts';
 
 const joined = (first: pg.Expression, ...rest: pg.Expression[]): pg.Expression =>
   rest.reduce((left, right) => b.binary(left, '||', right), first);
@@ -31,51 +23,25 @@ export function structured(
   ctx: Context,
 ): pg.Select {
   const { columns } = resultOf(query.body, ctx);
-  const { items } = recorded(ctx.facts.queries.blocks, firstSelect(query));
+  const { items, rows: source } = recorded(ctx.facts.queries.blocks, firstSelect(query));
   const names = columnsFor(columns.map((column) => ({ ...column, label: '' }))).map(({ target }) => target);
   const parts = columns.flatMap((column, index): Part[] => {
     const [name, node] = [names[index], items[index]?.value];
     return name && node ? [{ ...column, sql: b.column(name), node, loose: true }] : [];
   });
-  const value = clause.mode === 'json' ? asJson(parts, clause, ctx) : asXml(parts, clause, ctx);
+  const value = clause.mode === 'json' ? asJson(parts, clause, ctx) : forXml(parts, clause, source.tables, ctx);
   const having = isSent && !hasOption(clause, 'type') ? b.binary(b.call('count', q.STAR), '>', b.number(0)) : undefined;
   return q.select([value], { from: [q.derived(rows, 'parts', names)], having });
 }
 
-/** Every value of every row, escaped unless `.value()` reads the text back. */
-function asXml(parts: readonly Part[], clause: ast.ForClause, ctx: Context): pg.Expression {
-  const isRead = hasOption(clause, 'value');
-  const hasElements = !isRead && parts.some(({ label }) => !isXmlText(label));
-  const values = parts.map((part) => {
-    const text = markupText(part, part.node, ctx);
-    if (!hasElements) return text;
-    const escaped = b.shim('xml_text', text);
-    return isXmlText(part.label) ? escaped : joined(b.string(`<${part.label}>`), escaped, b.string(`</${part.label}>`));
-  });
-  const separator = b.string(parts.some(({ label }) => label === 'data()') ? ' ' : '');
-  const [only] = values;
-  let row = only && values.length === 1 ? only : b.call('concat_ws', separator, ...values);
-  // Adjacent columns with the same name go into one XML element.
-  for (const { label } of parts.filter((part, index) => hasElements && part.label === parts[index - 1]?.label)) {
-    row = b.call(
-      'replace',
-      { kind: 'collate', operand: row, collation: BINARY_ORDER },
-      b.string(`</${label}><${label}>`),
-      b.string(''),
-    );
-  }
-  const text = b.call('string_agg', row, separator);
-  return isRead || hasElements ? text : b.shim('xml_text', text);
-}
-
 function asJson(parts: readonly Part[], clause: ast.ForClause, ctx: Context): pg.Expression {
   const keepsNulls = hasOption(clause, 'include_null_values');
-  const members = parts.map((part): Member => {
+  const members = parts.map((part): Member & Pick<Part, 'node'> => {
     const json = jsonText(part, part.node, ctx);
     const path = hasOption(clause, 'auto') ? [part.label] : part.label.split('.');
-    return { path, json: keepsNulls && part.nullable ? orNull(json) : json };
+    return { node: part.node, path, json: keepsNulls && part.nullable ? orNull(json) : json };
   });
-  const levels = hasOption(clause, 'auto') ? levelsOf(parts, members, ctx) : [];
+  const levels = hasOption(clause, 'auto') ? levelsOf(members, ctx) : [];
   const objects = levels.length > 1 ? nested(levels) : b.call('string_agg', objectOf(members), b.string(','));
   if (hasOption(clause, 'without_array_wrapper')) return objects;
   const root = clause.options?.find(({ name }) => name === 'root');
@@ -83,29 +49,8 @@ function asJson(parts: readonly Part[], clause: ast.ForClause, ctx: Context): pg
   return joined(b.string(`{${keyOf(root.value || 'root')}[`), objects, b.string(']}'));
 }
 
-interface Level {
-  readonly table: Table;
-  readonly members: Member[];
-}
-
-/** `auto` nests each table in the one that the select list names before it. A computed value stays where it stands. */
-function levelsOf(parts: readonly Part[], members: readonly Member[], ctx: Context): Level[] {
-  const tables = parts.map(({ node }) => bindingOf(node, ctx)?.table);
-  const levels = [...new Set(tables.filter((table) => table !== undefined))].map((table): Level => ({
-    table,
-    members: [],
-  }));
-  let deepest = 0;
-  members.forEach((member, index) => {
-    const own = levels.findIndex(({ table }) => table === tables[index]);
-    deepest = Math.max(deepest, own);
-    levels[own === -1 ? deepest : own]?.members.push(member);
-  });
-  return levels;
-}
-
-function nested(levels: readonly Level[]): pg.Expression {
-  const row: pg.Expression = { kind: 'array', elements: levels.map(({ members }) => objectOf(members)) };
+function nested(levels: readonly Level<Member>[]): pg.Expression {
+  const row: pg.Expression = { kind: 'array', elements: levels.map(({ parts }) => objectOf(parts)) };
   const keys = levels.slice(1).map(({ table }) => b.string(keyOf(table.name)));
   return b.shim('mssql_json_nested', b.call('array_agg', row), { kind: 'array', elements: keys });
 }

@@ -43,6 +43,7 @@ export function transformSystemCall(exec: ast.Execute, ctx: Context): pg.Stateme
   const values = parametersOf(call).flatMap((parameter, at) => transformValue(parameter, bound[at], call, bound, ctx));
   const args = values.slice(0, values.findLastIndex((value) => value.kind !== 'null') + 1);
   const status = b.uncheckedShim(shimNamed(call.shim ?? call.name), [database, ...args]);
+  if (call.name === 'sp_xml_preparedocument') return returnHandle(status, bound[0], exec, ctx);
   const run = exec.status ? assign(exec.status, status, INT, ctx) : b.perform(status);
   return call.name === 'sp_getmessage' ? [run, ...returnMessage(bound[1], database, values, ctx)] : [run];
 }
@@ -64,6 +65,12 @@ function transformValue(
   if (kind !== 'int' && value.kind === 'string') return [b.string(value.value)];
   analyzeExpression(value, rootScope(ctx));
   return [kind === 'int' ? transformArgument(value, 'int', ctx) : b.call('rtrim', toText(value, ctx))];
+}
+
+/** The shim returns the handle, and raises an error where the source's status would not be 0. */
+function returnHandle(handle: pg.Expression, output: ast.Argument | undefined, { status }: ast.Execute, ctx: Context): pg.Statement[] {
+  const run = output?.output && output.value.kind === 'variable' ? assign(output.value, handle, INT, ctx) : b.perform(handle);
+  return status ? [run, assign(status, b.number(0), INT, ctx)] : [run];
 }
 
 function returnMessage(

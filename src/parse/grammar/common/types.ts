@@ -7,11 +7,14 @@ export function parseDataType(p: Parser): ast.DataType {
   const { name, owner } = parseTypeName(p);
   let length: ast.DataType['length'];
   let scale: number | undefined;
+  if (name.toLowerCase() === 'xml' && p.at('(') && p.peek().key !== 'select') {
+    p.parenthesized(parseSchemaCollection);
+    return { kind: 'data-type', name, owner, hasSchemas: true, start, end: p.previousEnd };
+  }
   // In `declare @a int (select 1)` the parenthesis begins the next statement.
   if (p.at('(') && p.peek().key !== 'select') {
     p.take();
-    if (name.toLowerCase() === 'xml') parseSchemaCollection(p);
-    else length = p.accept('max') ? 'max' : parseInteger(p);
+    length = p.accept('max') ? 'max' : parseInteger(p);
     if (p.accept(',')) scale = parseInteger(p);
     p.expect(')');
   }

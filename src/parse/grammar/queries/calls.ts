@@ -1,9 +1,8 @@
 import { NONE } from '../../comments';
 import { words } from '../../keywords';
-import { ParseError, Parser } from '../../parser';
+import { ParseError, type Parser } from '../../parser';
 import type * as ast from '../../tree';
-import { isName, isString, parseString, parseWord } from '../common/names';
-import { option } from '../common/options';
+import { isName, isString, parseWord } from '../common/names';
 import { optionalNullability, parseDataType } from '../common/types';
 import { parseCondition, requireValue } from './conditions';
 import { optionalOrderBy, parseQuery } from './queries';
@@ -14,7 +13,7 @@ const TAKE_DATE_PART = words('dateadd datediff datediff_big datename datepart da
 
 /** Their arguments have a grammar of their own. */
 const SPECIAL_FORMS: ReadonlyMap<string, ast.Invalid['code']> = new Map([
-  ...[...words('xmlextract xmlparse xmltable xmlvalidate openxml')].map((name) => [name, 'xml-feature'] as const),
+  ...[...words('xmlextract xmlparse xmltable xmlvalidate')].map((name) => [name, 'xml-feature'] as const),
   ...[...words('openquery openrowset opendatasource')].map((name) => [name, 'remote-rows'] as const),
   ...[...words('contains freetext containstable freetexttable')].map((name) => [name, 'full-text-search'] as const),
 ]);
@@ -136,26 +135,4 @@ function parseConvertArguments(p: Parser): Conversion {
   const nullable = optionalNullability(p);
   p.expect(',');
   return { type, nullable, operand: parseValue(p), style: p.accept(',') ? parseValue(p) : undefined };
-}
-
-const WHOLE_TEXT = words('. .[1] (./text())[1] ./text()[1] text()[1] (text())[1]');
-
-/** `(select … for xml path(''), type).value('.', 'varchar(max)')` is how older code joins strings without escapes. */
-export function parseXmlText(p: Parser, subquery: ast.Subquery): ast.Convert {
-  const { query, start } = subquery;
-  p.accept('.', 'value');
-  p.expect('(');
-  if (query.for?.mode !== 'xml' || !WHOLE_TEXT.has(parseString(p).trim())) {
-    throw new ParseError('xml-feature', p.token, 'The method value is not converted');
-  }
-  p.expect(',');
-  const { start: quote, end } = p.token;
-  const inside = { start: p.text.indexOf("'", quote) + 1, end: end - 1 };
-  if (!p.atType('string') && !p.atType('national-string')) p.expected("a type's name in a string");
-  const type = parseDataType(new Parser(p.text, inside, p.syntax, p.quotedIdentifiers, new Map()));
-  p.take();
-  p.expect(')');
-  const options = [...(query.for.options ?? []), option(p, quote, 'value')];
-  const operand = { ...subquery, query: { ...query, for: { ...query.for, options } } };
-  return { kind: 'convert', type, operand, orNull: false, start, end: p.previousEnd };
 }

@@ -6,6 +6,7 @@ import { isName, optionalColumnList, parseColumn, parseName, parseObjectName, pa
 import { option, parseStorage, skipParenthesized } from '../common/options';
 import { parseCondition } from './conditions';
 import { optionalGroupBy } from './grouping';
+import { withXmlNamespaces } from './methods';
 import { parseSelectItem } from './select-items';
 import { optionalFrom } from './table-sources';
 import { parsePrimary, parseValue } from './values';
@@ -36,13 +37,12 @@ export function parseSubquery(p: Parser): ast.Query {
 
 export function parseQuery(p: Parser): ast.Query {
   const { start } = p.token;
-  return parseQueryAfter(p, optionalCommonTables(p), start);
+  return withCommonTables(p, (commonTables) => parseQueryAfter(p, commonTables, start));
 }
 
-export function optionalCommonTables(p: Parser): readonly ast.CommonTable[] {
-  if (p.at('with', 'xmlnamespaces'))
-    throw new ParseError('xml-feature', p.peek(), '`with xmlnamespaces` is not converted');
-  return p.accept('with') ? p.list(parseCommonTable) : NONE;
+/** Reads any `with` clause, and then what it stands before. */
+export function withCommonTables<Inner>(p: Parser, parse: (commonTables: readonly ast.CommonTable[]) => Inner): Inner {
+  return withXmlNamespaces(p, (continues) => parse(continues || p.accept('with') ? p.list(parseCommonTable) : NONE));
 }
 
 function parseCommonTable(p: Parser): ast.CommonTable {
@@ -200,7 +200,8 @@ function optionalFor(p: Parser): ast.ForClause | undefined {
   const mode = p.accept('read', 'only') ? 'read only' : p.expectOneOf(['update', 'browse', 'xml', 'json']);
   const columns = mode === 'update' && p.accept('of') ? p.list(parseColumn) : NONE;
   const options = mode === 'xml' || mode === 'json' ? parseFormatOptions(p) : undefined;
-  return { kind: 'for', mode, columns, options, start, end: p.previousEnd };
+  const namespaces = mode === 'xml' ? p.xmlNamespaces : undefined;
+  return { kind: 'for', mode, columns, options, namespaces, start, end: p.previousEnd };
 }
 
 /** `path(''), type, root('r')`, or Sybase's `schema option 'a=b' returns text`. */

@@ -1,6 +1,6 @@
 import { NONE } from '../../comments';
 import { words } from '../../keywords';
-import { refuseMethodCall } from '../../methods';
+import { refuseMethod } from '../../methods';
 import type { Parser } from '../../parser';
 import type * as ast from '../../tree';
 import {
@@ -10,6 +10,9 @@ import {
   parseColumnList,
   parseIdentifier,
   parseObjectName,
+  parseParts,
+  parseVariable,
+  isName,
   parseSignedNumber,
   parseString,
   parseTableName,
@@ -19,6 +22,7 @@ import { option, parseOptionValue } from '../common/options';
 import { parseDataType } from '../common/types';
 import { parseCall } from './calls';
 import { parseCondition } from './conditions';
+import { parseXmlMethod, receiverIn } from './methods';
 import { atMinus, atSubquery, parseSubquery } from './queries';
 import { atLockHint, optionalAlias } from './select-items';
 import { parsePrimary, parseValueOrDefault } from './values';
@@ -106,14 +110,32 @@ function parsePrimarySource(p: Parser): ast.TableSource {
   }
   if (p.at('(')) return p.parenthesized(parseTableSource);
 
+  const nodes = optionalNodes(p);
+  if (nodes) return { kind: 'function-table', call: nodes, ...parseCorrelation(p), start, end: p.previousEnd };
   const name = parseTableName(p);
-  if (p.at('.')) refuseMethodCall(p);
+  if (p.at('.')) refuseMethod(p.peek());
   if (!p.at('(') || atHints(p) || (p.at('(', 'select') && p.onNewLine)) return parseAliasAndHints(p, name);
   const call = parseCall(p, name);
-  const schema = call.name === 'openjson' && p.accept('with') ? p.parenthesizedList(parseJsonColumn) : undefined;
+  const isShaped = (call.name === 'openjson' || call.name === 'openxml') && !name.owner && p.accept('with');
+  const shapedLike = isShaped && call.name === 'openxml' && !p.at('(') ? parseTableName(p) : undefined;
+  const schema = isShaped && !shapedLike ? p.parenthesizedList(parseJsonColumn) : undefined;
   if (p.at('with', '(')) parseHints(p);
   const alias = optionalAlias(p);
-  return { kind: 'function-table', call, schema, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
+  return { kind: 'function-table', call, schema, shapedLike, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
+}
+
+/** `@doc.nodes(…)` or `t.doc.nodes(…)`. */
+function optionalNodes(p: Parser): ast.Call | undefined {
+  if (!p.syntax.hasTypeMethods) return undefined;
+  let last = p.token;
+  while (p.after(last).key === '.') last = p.after(p.after(last));
+  if (last === p.token || last.text !== 'nodes' || p.after(last).key !== '(') return undefined;
+  const mark = p.mark();
+  const receiver = isName(p.token) ? receiverIn(p, parseParts(p)) : parseVariable(p);
+  p.accept('.', 'nodes');
+  if (receiver) return parseXmlMethod(p, receiver, 'nodes');
+  p.rewind(mark);
+  return undefined;
 }
 
 function parseJsonColumn(p: Parser): ast.JsonColumn {

@@ -1,11 +1,12 @@
 import { words } from '../../keywords';
 import type { Token } from '../../lexer';
-import { refuseMethodCall } from '../../methods';
+import { refuseMethod } from '../../methods';
 import type { Parser } from '../../parser';
 import type * as ast from '../../tree';
 import { isName, parseName, parseObjectName, parseParts, parseVariable, toColumn, toObjectName } from '../common/names';
-import { bareCall, operatorCall, parseCall, parseConvert, parseXmlText } from './calls';
+import { bareCall, operatorCall, parseCall, parseConvert } from './calls';
 import { parseCondition, parseExpression, requireValue } from './conditions';
+import { parseMethod, parseMethods, parseXmlMethod, receiverIn } from './methods';
 import { parseOdbcEscape } from './odbc';
 import { atSubquery, parseSubquery } from './queries';
 
@@ -61,9 +62,7 @@ function parseFactor(p: Parser): ast.Expression {
     const operand = requireValue(p.nested(key !== '~' && p.syntax.looseSigns ? parseTerm : parseFactor));
     return { kind: 'unary', operator: key, operand, start, end: p.previousEnd };
   }
-  let operand = parsePrimary(p);
-  if (operand.kind === 'subquery' && p.at('.', 'value')) operand = parseXmlText(p, operand);
-  if (p.at('.') || p.at('::')) refuseMethodCall(p);
+  let operand = parseMethods(p, parsePrimary(p));
   while (p.accept('at', 'time', 'zone')) operand = operatorCall(p, 'at time zone', operand, parsePrimary(p));
   if (!p.at('collate') || !isName(p.peek())) return operand;
   p.take();
@@ -171,7 +170,9 @@ function parseNamed(p: Parser): ast.Expression {
     return { kind: 'next-value', sequence, start, end: p.previousEnd };
   }
   const parts = parseParts(p);
-  return p.at('(') ? parseCall(p, toObjectName(p, parts)) : toColumn(p, parts);
+  if (!p.at('(')) return toColumn(p, parts);
+  const [receiver, method] = [receiverIn(p, parts), parts.at(-1)];
+  return receiver && method ? parseMethod(p, receiver, method) : parseCall(p, toObjectName(p, parts));
 }
 
 function parseCase(p: Parser): ast.Case {
@@ -189,9 +190,10 @@ function parseCase(p: Parser): ast.Case {
   return { kind: 'case', operand, arms, else: otherwise, start, end: p.previousEnd };
 }
 
-/** The right side of `target = x`, or of `target += x` as `target + x`. */
+/** The right side of `target = x`, of `target += x` as `target + x`, or of `target.modify(…)`. */
 export function parseAssignedValue(p: Parser, target: ast.Variable | ast.ColumnReference): ast.Expression {
-  if (p.at('.')) refuseMethodCall(p);
+  if (p.accept('.', 'modify')) return parseXmlMethod(p, { ...target }, 'modify');
+  if (p.at('.')) refuseMethod(p.peek());
   if (p.accept('=')) return target.kind === 'column' ? parseValueOrDefault(p) : parseValue(p);
   const operator = compoundOperator(p.token);
   if (operator === undefined) p.expected('`=`');

@@ -17,7 +17,7 @@ import { skipParenthesized } from '../common/options';
 import { bareCall } from '../queries/calls';
 import { parseCondition } from '../queries/conditions';
 import {
-  optionalCommonTables,
+  withCommonTables,
   optionalPlan,
   optionalTop,
   parseIsolationLevel,
@@ -33,6 +33,7 @@ import {
   parseTableSource,
   parseValues,
 } from '../queries/table-sources';
+import { parseXmlMethod } from '../queries/methods';
 import { parseAssignedValue, parsePrimary, parseValueOrDefault } from '../queries/values';
 import { parseInsertedExecute } from './execute';
 
@@ -41,8 +42,7 @@ type CommonTables = readonly ast.CommonTable[];
 /** A select, insert, update, delete or merge, with the `with` clause before it. */
 export function parseDataStatement(p: Parser): Bare<ast.DataStatement> {
   const { start } = p.token;
-  const commonTables = optionalCommonTables(p);
-  return (
+  return withCommonTables(p, (commonTables) =>
     optionalChange(p, commonTables) ?? { kind: 'select-statement', query: parseQueryAfter(p, commonTables, start) }
   );
 }
@@ -157,18 +157,22 @@ function parseAssignment(p: Parser): ast.Assignment[] {
 
 function parseColumnAssignment(p: Parser): ast.ColumnAssignment {
   const column = parseColumn(p);
-  if (p.at('(')) return parseWrite(p, column);
+  if (p.at('(')) return parseMutator(p, column);
   const value = parseAssignedValue(p, column);
   return { kind: 'column-assignment', column, value, start: column.start, end: p.previousEnd };
 }
 
-/** `set c.write(text, offset, length)`, where `c` has been read as a table's name. */
-function parseWrite(p: Parser, method: ast.ColumnReference): ast.ColumnAssignment {
+/** `set c.write(text, offset, length)` or `set c.modify(…)`, where `c` has been read as a table's name. */
+function parseMutator(p: Parser, method: ast.ColumnReference): ast.ColumnAssignment {
   const { table, start } = method;
   const name = method.name.toLowerCase();
-  if (!table || name !== 'write') throw new ParseError(methodCode(name), method, `The method ${name} is not converted`);
+  if (!table || (name !== 'write' && name !== 'modify')) throw new ParseError(methodCode(name), method, `The method ${name} is not converted`);
   const column: ast.ColumnReference = { kind: 'column', name: table.name, start, end: table.end };
   const prefix = table.owner === undefined ? undefined : { ...table, name: table.owner, owner: undefined };
+  if (name === 'modify') {
+    const value = parseXmlMethod(p, { ...column, table: prefix }, name);
+    return { kind: 'column-assignment', column, value, start, end: p.previousEnd };
+  }
   const args = [{ ...column, table: prefix }, ...p.parenthesizedList(parseValueOrDefault)];
   const at = { start, end: p.previousEnd };
   return {

@@ -3,6 +3,7 @@ import * as b from '../../../emit/builders';
 import type { Span } from '../../../source';
 import type { Context } from '../../context';
 import { castTo, exact, type Value } from '../value';
+import { plainValue, toHierarchy, toXml } from './contents';
 import type { Conversion } from './conversion';
 import { hasOffset, typedOffset } from './offsets';
 import { toBinary } from './to-binary';
@@ -12,14 +13,17 @@ import { toNumber } from './to-number';
 import { toString } from './to-string';
 
 /** Gives a value another type, by the source's rules for cutting, rounding and refusing. */
-export function convert(value: Value, to: SqlType, how: Conversion): Value {
+export function convert(given: Value, to: SqlType, how: Conversion): Value {
   const family = familyOf(to);
-  if (family === 'unknown' || family === 'null') return value;
-  if (value.type.base === 'null') {
+  if (family === 'unknown' || family === 'null') return given;
+  if (given.type.base === 'null') {
     const isStored = how.use === 'column' || how.use === 'variable';
     const typed = hasOffset(to) ? typedOffset(b.NULL, how.ctx) : castTo(b.NULL, to);
-    return { sql: isStored ? value.sql : typed, type: to, nullable: true };
+    return { sql: isStored ? given.sql : typed, type: to, nullable: true };
   }
+  if (to.content?.startsWith('xml')) return toXml(given, to, how);
+  if (to.content === 'hierarchyid') return toHierarchy(given, to, how);
+  const value = plainValue(given, to, how);
   switch (family) {
     case 'string':
       return toString(value, to, how);

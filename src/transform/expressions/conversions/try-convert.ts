@@ -4,6 +4,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { caseWhen, NUMERIC, optionArgument, type Value } from '../value';
 import { convert } from '.';
+import { toHierarchy } from './contents';
 import type { Conversion } from './conversion';
 import { readingOf } from './microsoft-dates';
 import { hasOffset } from './offsets';
@@ -11,12 +12,14 @@ import { wallClock } from './to-date';
 
 /** `try_convert` and `try_cast`: what would not convert is made NULL first. */
 export function tryConvert(value: Value, to: SqlType, how: Conversion): Value {
+  if (to.content === 'hierarchyid' && value.type.base !== 'null') return toHierarchy(value, to, how, 'try_hierarchyid');
   return convert({ ...convertible(value, to, how), nullable: true }, to, how);
 }
 
 function convertible(value: Value, to: SqlType, how: Conversion): Value {
   const from = familyOf(value.type);
   const as = (sql: pg.Expression, type: SqlType): Value => ({ sql, type, nullable: true });
+  if (to.content === 'xml' && from === 'string' && !value.type.content) return as(b.shim('xml_if_well_formed', value.sql), varchar());
   if (familyOf(to) === 'guid' && from === 'string') return as(b.shim('mssql_try_guid', value.sql), to);
 
   if (hasOffset(to) && from === 'string') {

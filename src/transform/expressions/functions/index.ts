@@ -10,6 +10,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type * as ast from '../../../parse/tree';
 import type { Context } from '../../context';
+import { XML_METHODS } from '../../xml/methods';
 import { collated } from '../comparisons';
 import { convert } from '../conversions';
 import { moneyInRange, readsData } from '../overflow';
@@ -22,6 +23,7 @@ import { BIT_FUNCTIONS } from './bits';
 import { CONVERSION_FUNCTIONS } from './conversions';
 import { DATE_FUNCTIONS } from './dates';
 import { hash, hashValues } from './hashes';
+import { HIERARCHY_METHODS } from './hierarchy';
 import { Invocation, type Translation } from './invocation';
 import { JSON_FUNCTIONS } from './json';
 import { MATHEMATICAL_FUNCTIONS } from './mathematics';
@@ -50,6 +52,8 @@ const MICROSOFT_TRANSLATIONS: Readonly<Record<MicrosoftName, Translation>> = {
   ...MICROSOFT_OTHER_FUNCTIONS,
   ...BIT_FUNCTIONS,
   ...JSON_FUNCTIONS,
+  ...XML_METHODS,
+  ...HIERARCHY_METHODS,
   ...WINDOW_FUNCTIONS,
 };
 

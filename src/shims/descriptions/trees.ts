@@ -1,0 +1,40 @@
+import type { Topic } from './topic';
+
+export const XML = {
+  to_xml: 'A string as `xml`: checked, and in the form that SQL Server gives back.',
+  xml_if_well_formed: 'The string, or NULL if it is not well-formed XML.',
+  xml_decoded: 'The text of XML that is given as bytes, in UTF-16 or UTF-8.',
+  xml_within: 'The value, or an error if it is longer than the string that it converts to.',
+  xml_tidy: 'A value without any declaration and layout that a client left in it.',
+  xml_content: 'A value as PostgreSQL’s `xml`, to go inside an element.',
+  xml_document: 'A value inside the element `_doc`, since XPath needs one root and a value may have several.',
+  xml_value: 'The text of the first node that a path finds, or NULL if it finds none.',
+  xml_values: 'The texts of all the nodes that a path finds, with blanks between them.',
+  xml_query: 'The nodes that a path finds, as a value of type `xml`.',
+  xml_node: 'A node of `XMLTABLE` as a value of type `xml`.',
+  xml_number: 'A number as XQuery writes it, or NULL for NaN.',
+  xml_moment: 'An XML moment as a string that converts to `datetime`, in UTC.',
+  xpath_string: 'A string as an operand in an XPath, whatever quotes it holds.',
+  xpath_number: 'A number as an operand in an XPath.',
+  xml_insert: '`modify` with `insert`.',
+  xml_replace: '`modify` with `replace value of`.',
+  xml_delete: '`modify` with `delete`.',
+  xml_text: 'Text as `for xml` writes it.',
+  xml_attribute_text: 'Text as an attribute’s value has it.',
+  xml_written: 'PostgreSQL’s XML, with characters spelled as `for xml` spells them.',
+  xml_stored: 'Markup as a value of type `xml` has it, with `<a/>` for an empty element.',
+  xml_nested: 'Nests the elements of `for xml auto`.',
+  openxml: 'The document that `sp_xml_preparedocument` keeps under a handle.',
+  openxml_namespace: 'The URI that `sp_xml_preparedocument` was given for a prefix.',
+} satisfies Topic;
+
+export const HIERARCHIES = {
+  hierarchyid: 'The `hierarchyid` for a path such as `/1/2/`, or for bytes, which it checks.',
+  try_hierarchyid: 'As `hierarchyid`, but NULL for a value that is none.',
+  hierarchy_path: '`ToString()`.',
+  hierarchy_level: '`GetLevel()`.',
+  hierarchy_ancestor: '`GetAncestor()`.',
+  hierarchy_descendant: '`GetDescendant()`.',
+  hierarchy_reparented: '`GetReparentedValue()`.',
+  hierarchy_limit: 'The upper bound of a node’s descendants, for `IsDescendantOf()`.',
+} satisfies Topic;
