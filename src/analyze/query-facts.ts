@@ -138,7 +138,7 @@ export type Operation = 'insert' | 'update' | 'delete';
 
 export class QueryFacts {
   readonly bindings = new Map<ast.ColumnReference, Binding>();
-  /** The references that stand for the columns of a `*`. */
+  /** The references that stand for the columns of a `*`, or whose meaning is settled in another way than by name. */
   readonly starColumns = new Map<ast.ColumnReference, Binding>();
   readonly relations = new Map<ast.TableReference, Relation>();
   readonly commonTables = new Map<ast.CommonTable, CommonTable>();

@@ -153,7 +153,8 @@ export const EXPRESSION_DIAGNOSTICS = {
     level: 'review',
     title: 'An XQuery can give another answer for some documents',
     why: 'It is converted to XPath 1.0, which lacks dates and case, and keeps each node’s own prefix.',
-    advice: 'Check whether your documents have such values. If so, take them out with `value`, and compare them in SQL.',
+    advice:
+      'Check whether your documents have such values. If so, take them out with `value`, and compare them in SQL.',
   },
   'xml-schema': {
     level: 'note',

@@ -42,7 +42,6 @@ export const SETTINGS = {
   listen: either(
     'Whether errors, or errors and rows, reach the client as notices. `tsql.listen()` sets it, and `insert … exec` holds rows back.',
   ),
-  xml_documents: either('The documents that `sp_xml_preparedocument` has prepared for `openxml`.'),
   options: surviving(
     session('The `set` options that differ from their defaults, and the error of the running `catch`, as JSON.'),
   ),
@@ -75,4 +74,5 @@ export const SETTINGS = {
   undo: surviving(local('The savepoint that a `rollback` goes back to, until its block has been undone.')),
   updated: local('The columns that the firing statement named, for `update(column)`.'),
   writing_text: local('`writetext` is running, so triggers do not fire.'),
+  xml_documents: either('The documents that `sp_xml_preparedocument` has prepared for `openxml`.'),
 } satisfies Record<string, Setting>;

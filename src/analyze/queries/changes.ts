@@ -179,6 +179,7 @@ function analyzeAssignments(assignments: readonly ast.Assignment[], target: Tabl
   const { env } = scope;
   return assignments.flatMap((assignment) => {
     const { value } = assignment;
+    if (assignment.kind === 'column-assignment') bindMutated(assignment, target, env);
     analyzeValues([value], scope);
     if (holdsAggregate([value])) {
       throw new NotConverted('aggregate-in-update', value, 'This value has an aggregate outside a subquery.');
@@ -192,6 +193,15 @@ function analyzeAssignments(assignments: readonly ast.Assignment[], target: Tabl
     env.facts.queries.bindings.set(assignment.column, { table: target, column, optional: false, qualified: false });
     return [column];
   });
+}
+
+/** The `doc` of `set doc.modify(…)` or `set doc.write(…)` is the target's, though another table has one too. */
+function bindMutated({ column, value }: ast.ColumnAssignment, table: Table, env: Environment): void {
+  const [receiver] =
+    value.kind === 'call' && (value.name === 'xml modify' || value.name === '.write') ? value.args : [];
+  if (receiver?.kind !== 'column' || receiver.start !== column.start) return;
+  const binding = { table, column: requireColumn(table, column, env), optional: false, qualified: true };
+  env.facts.queries.starColumns.set(receiver, binding);
 }
 
 export function analyzeMerge(statement: ast.Merge, env: Environment): void {

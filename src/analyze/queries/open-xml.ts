@@ -17,14 +17,19 @@ export function openXmlTable(node: ast.FunctionTable, beside: readonly Table[], 
     throw new NotConverted('invalid-argument', call, 'openxml takes 2 to 3 arguments');
   for (const value of call.args) analyzeExpression(value, scope);
   const model = shapedLike && findRelation(shapedLike, env);
-  if (model?.missing) throw new NotConverted('unknown-shape', node, `openxml needs to know the columns of ${model.name}.`);
+  if (model?.missing)
+    throw new NotConverted('unknown-shape', node, `openxml needs to know the columns of ${model.name}.`);
   const shape: readonly { name: string; type: SqlType; path?: string }[] | undefined =
     schema?.map(({ name, type, path }) => ({ name: name.name, type: resolveType(type, env, 'variable'), path })) ??
     model?.columns.filter(({ identity }) => !identity);
-  if (!shape) throw new NotConverted('xml-feature', node, 'openxml with no `with` clause, the edge table, is not converted.');
+  if (!shape)
+    throw new NotConverted('xml-feature', node, 'openxml with no `with` clause, the edge table, is not converted.');
   const columns = columnsFor(
     shape.map(({ name, type }) => ({ label: name, type: { ...type, collated: false }, nullable: true })),
   );
-  env.facts.queries.xmlPatterns.set(node, shape.map(({ path }) => path));
+  env.facts.queries.xmlPatterns.set(
+    node,
+    shape.map(({ path }) => path),
+  );
   return { ...aliasFor(node.alias ?? 'openxml', beside, scope), columns, open: false, node };
 }

@@ -13,7 +13,12 @@ import { bindingOf, sameExpression } from './references';
 import { aliasFor, claimName } from './tables';
 
 /** `doc.nodes('…') as t (c)`. Its one column is a node, and what the statement reads from that becomes more columns. */
-export function nodesTable(node: ast.FunctionTable, xquery: ast.XmlQuery, beside: readonly Table[], scope: Scope): Table {
+export function nodesTable(
+  node: ast.FunctionTable,
+  xquery: ast.XmlQuery,
+  beside: readonly Table[],
+  scope: Scope,
+): Table {
   const { call } = node;
   const [named, another] = node.columns;
   if (!named || another) throw new NotConverted('xml-feature', node, 'nodes needs an alias with one column.');
@@ -37,7 +42,11 @@ export function nodesBehind(receiver: ast.Expression | undefined, env: Environme
 function requireXml({ args: [receiver], name }: ast.Call, env: Environment): void {
   const type = receiver && typeOf(receiver, env).type;
   if (!type || type.base === 'unknown' || type.content?.startsWith('xml')) return;
-  throw new NotConverted('no-methods', receiver, `A value of type ${describeType(type)} has no method ${name.slice('xml '.length)}.`);
+  throw new NotConverted(
+    'no-methods',
+    receiver,
+    `A value of type ${describeType(type)} has no method ${name.slice('xml '.length)}.`,
+  );
 }
 
 /**

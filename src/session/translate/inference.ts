@@ -149,7 +149,10 @@ class Inferrer {
     role: Role = 'computed',
     more: Partial<Inference> = {},
   ): void {
-    if (node && isKnown(type) && !this.expected.has(node)) this.expected.set(node, { type, role, ...more });
+    if (!node || !isKnown(type) || this.expected.has(node)) return;
+    // An application sends `xml` or a `hierarchyid` as a string, which must then be read as one.
+    const sent = type.content && type.content !== 'spatial' ? { ...varchar(), wide: true } : type;
+    this.expected.set(node, { type: sent, role, ...more });
   }
 
   private expectEach(nodes: readonly Operand[], types: readonly (SqlType | undefined)[], role: Role): void {

@@ -71,7 +71,8 @@ const QUESTIONS: ReadonlySet<string> = new Set(['xml exist', 'hierarchyid isdesc
 
 /** `node.IsDescendantOf(@root) = 1` is the condition itself, which can then use an index. */
 function plainAnswer({ left, operator, right }: ast.Comparison, bit: pg.Expression): pg.Expression | undefined {
-  if (left.kind !== 'call' || !QUESTIONS.has(left.name) || bit.kind !== 'cast' || bit.type !== INTEGER) return undefined;
+  if (left.kind !== 'call' || !QUESTIONS.has(left.name) || bit.kind !== 'cast' || bit.type !== INTEGER)
+    return undefined;
   if (right.kind !== 'number' || !['0', '1'].includes(right.text) || !['=', '<>'].includes(operator)) return undefined;
   return (right.text === '1') === (operator === '=') ? bit.operand : b.not(bit.operand);
 }

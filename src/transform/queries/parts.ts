@@ -18,7 +18,10 @@ export interface Level<Each> {
 /** `auto` nests each table in the one that the select list names before it. A computed value stays where it stands. */
 export function levelsOf<Each extends Pick<Part, 'node'>>(parts: readonly Each[], ctx: Context): Level<Each>[] {
   const tables = parts.map(({ node }) => bindingOf(node, ctx)?.table);
-  const levels = [...new Set(tables.filter((table) => table !== undefined))].map((table) => ({ table, parts: new Array<Each>() }));
+  const levels = [...new Set(tables.filter((table) => table !== undefined))].map((table) => ({
+    table,
+    parts: new Array<Each>(),
+  }));
   let deepest = 0;
   parts.forEach((part, index) => {
     const own = levels.findIndex(({ table }) => table === tables[index]);

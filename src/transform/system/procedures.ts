@@ -68,8 +68,14 @@ function transformValue(
 }
 
 /** The shim returns the handle, and raises an error where the source's status would not be 0. */
-function returnHandle(handle: pg.Expression, output: ast.Argument | undefined, { status }: ast.Execute, ctx: Context): pg.Statement[] {
-  const run = output?.output && output.value.kind === 'variable' ? assign(output.value, handle, INT, ctx) : b.perform(handle);
+function returnHandle(
+  handle: pg.Expression,
+  output: ast.Argument | undefined,
+  { status }: ast.Execute,
+  ctx: Context,
+): pg.Statement[] {
+  const run =
+    output?.output && output.value.kind === 'variable' ? assign(output.value, handle, INT, ctx) : b.perform(handle);
   return status ? [run, assign(status, b.number(0), INT, ctx)] : [run];
 }
 

@@ -1,5 +1,17 @@
 import type * as ast from '../../parse/tree';
-import { BINDINGS, computed, CONTEXT, filtered, type Focus, isNumeric, joined, operand, refuse, spells, type Term } from './terms';
+import {
+  BINDINGS,
+  computed,
+  CONTEXT,
+  filtered,
+  type Focus,
+  isNumeric,
+  joined,
+  operand,
+  refuse,
+  spells,
+  type Term,
+} from './terms';
 import { path } from './xpath';
 
 type Operator = ast.XQueryOperation['operator'];
@@ -16,10 +28,13 @@ export function compared(left: Term, operator: Operator, right: Term, focus: Foc
   switch (atoms) {
     case 'untyped':
     case 'string':
-      return isEquality ? plainly(left, operator, right) : refuse(`Comparing strings with \`${operator}\` in XQuery`, focus);
+      return isEquality
+        ? plainly(left, operator, right)
+        : refuse(`Comparing strings with \`${operator}\` in XQuery`, focus);
     case 'boolean': {
       if (!isEquality) refuse(`Comparing booleans with \`${operator}\` in XQuery`, focus);
-      const both = (value: boolean): Term => joined('and', [spells(left, value), spells(right, value === (operator === '='))]);
+      const both = (value: boolean): Term =>
+        joined('and', [spells(left, value), spells(right, value === (operator === '='))]);
       return joined('or', [both(true), both(false)]);
     }
     case 'decimal':
@@ -41,9 +56,14 @@ function asNumbers(left: Term, operator: Operator, right: Term): Term {
 
 /** `2024-01-31` is compared as 20240131. */
 function asDates(left: Term, operator: Operator, right: Term, atoms: 'date' | 'moment', focus: Focus): Term {
-  if (atoms === 'moment') focus.ctx.report('xml-detail', focus.call, 'Moments are compared to the second, and without their zones.');
+  if (atoms === 'moment')
+    focus.ctx.report('xml-detail', focus.call, 'Moments are compared to the second, and without their zones.');
   const digits = (term: Term): Term =>
-    computed('number', path`number(translate(substring(${term.text}, 1, ${atoms === 'date' ? '10' : '19'}), "-T:", ""))`, [term]);
+    computed(
+      'number',
+      path`number(translate(substring(${term.text}, 1, ${atoms === 'date' ? '10' : '19'}), "-T:", ""))`,
+      [term],
+    );
   const [many, other] = left.isMany ? [left, right] : [right, left];
   if (!many.isMany) return asNumbers(digits(left), operator, digits(right));
   if (other.isMany || other.isRelative) refuse('Comparing the dates of two paths in XQuery', focus);

@@ -19,7 +19,12 @@ import { path, pathSql } from './xpath';
 const SCHEMA_INSTANCE: ast.XmlNamespace = { prefix: 'xsi', uri: 'http://www.w3.org/2001/XMLSchema-instance' };
 
 /** The one value that `for xml` makes of all the rows, or NULL if there are none. `tables` are those of the `from`. */
-export function forXml(parts: readonly Part[], clause: ast.ForClause, tables: readonly Table[], ctx: Context): pg.Expression {
+export function forXml(
+  parts: readonly Part[],
+  clause: ast.ForClause,
+  tables: readonly Table[],
+  ctx: Context,
+): pg.Expression {
   const isRead = hasOption(clause, 'value');
   const joined = joinedText(parts, clause, ctx);
   if (joined) return isRead ? joined : b.shim('xml_text', joined);
@@ -55,21 +60,31 @@ function joinedText(parts: readonly Part[], clause: ast.ForClause, ctx: Context)
   const values = parts.map((part) => markupText(part, part.node, ctx));
   const separator = b.string(isData ? ' ' : '');
   const [only] = values;
-  return b.call('string_agg', only && values.length === 1 ? only : b.call('concat_ws', separator, ...values), separator);
+  return b.call(
+    'string_agg',
+    only && values.length === 1 ? only : b.call('concat_ws', separator, ...values),
+    separator,
+  );
 }
 
 /** PostgreSQL's `xmlagg` copies all that it has at each row, so the rows are joined as text. */
 const aggregated = (row: pg.Expression, separator = ''): pg.Expression =>
   b.call('string_agg', row, b.string(separator));
 
-function plainRows(parts: readonly Part[], clause: ast.ForClause, declared: readonly pg.XmlMember[], writer: Writer): pg.Expression {
+function plainRows(
+  parts: readonly Part[],
+  clause: ast.ForClause,
+  declared: readonly pg.XmlMember[],
+  writer: Writer,
+): pg.Expression {
   const name = rowName(clause);
   const isPath = hasOption(clause, 'path');
   const row = isPath ? pathRow(name, parts, clause) : namedRow(name, parts, clause);
   let rows: pg.Expression;
   if (name !== '') rows = aggregated(b.cast(writer.element(row, declared), TEXT));
   else {
-    if (row.attributes.length > 0) throw new NotConverted('structured-result', clause, 'An attribute needs a row’s element.');
+    if (row.attributes.length > 0)
+      throw new NotConverted('structured-result', clause, 'An attribute needs a row’s element.');
     const isData = [row.content[0], row.content.at(-1)].every((each) => each && 'test' in each && each.test === 'data');
     rows = aggregated(writer.fragment(row.content, declared), isData ? ' ' : '');
   }
@@ -78,7 +93,13 @@ function plainRows(parts: readonly Part[], clause: ast.ForClause, declared: read
   return b.call('replace', { kind: 'collate', operand: rows, collation: BINARY_ORDER }, ...b.strings('_x005F_x', '_x'));
 }
 
-function autoRows(parts: readonly Part[], clause: ast.ForClause, tables: readonly Table[], declared: readonly pg.XmlMember[], writer: Writer): pg.Expression {
+function autoRows(
+  parts: readonly Part[],
+  clause: ast.ForClause,
+  tables: readonly Table[],
+  declared: readonly pg.XmlMember[],
+  writer: Writer,
+): pg.Expression {
   const found = levelsOf(parts, writer.ctx);
   const levels = found.length > 0 ? found : tables.slice(0, 1).map((table) => ({ table, parts }));
   const elements = levels.map(({ table, parts: own }, depth) =>
@@ -88,7 +109,9 @@ function autoRows(parts: readonly Part[], clause: ast.ForClause, tables: readonl
   if (!only) throw new NotConverted('structured-result', clause, 'for xml auto needs a table.');
   if (elements.length === 1) return aggregated(only);
   // The source does not compare large values, and takes them to differ.
-  const shared = levels.findIndex((level, depth) => depth === levels.length - 1 || level.parts.some(({ type }) => isLarge(type)));
+  const shared = levels.findIndex(
+    (level, depth) => depth === levels.length - 1 || level.parts.some(({ type }) => isLarge(type)),
+  );
   return b.shim('xml_nested', b.call('array_agg', { kind: 'array', elements }), b.number(shared));
 }
 
@@ -120,7 +143,11 @@ class Writer {
     return familyOf(part.type) === 'integer' ? part.sql : markupText(part, part.node, this.ctx);
   }
 
-  private content(content: Element['content'], declared: readonly pg.XmlMember[], isOutermost = false): pg.Expression[] {
+  private content(
+    content: Element['content'],
+    declared: readonly pg.XmlMember[],
+    isOutermost = false,
+  ): pg.Expression[] {
     const pieces: pg.Expression[] = [];
     for (const each of content) {
       const [last, next] = [pieces.at(-1), 'test' in each ? this.leaf(each, isOutermost) : this.child(each, declared)];
@@ -148,10 +175,14 @@ class Writer {
     const leaves = content.filter((each) => 'test' in each);
     const [leaf] = leaves;
     if (this.showsNulls) {
-      const isNil = leaves.length === content.length && leaves.length > 0 && noValueIn(leaves.flatMap(({ parts }) => parts));
+      const isNil =
+        leaves.length === content.length && leaves.length > 0 && noValueIn(leaves.flatMap(({ parts }) => parts));
       const written = this.element(element, declared);
       if (!isNil || written.kind !== 'xmlElement') return written;
-      return { ...written, attributes: [...written.attributes, { name: 'xsi:nil', value: caseWhen(isNil, b.string('true')) }] };
+      return {
+        ...written,
+        attributes: [...written.attributes, { name: 'xsi:nil', value: caseWhen(isNil, b.string('true')) }],
+      };
     }
     if (leaf?.parts.length === 1 && content.length === 1 && attributes.length + declared.length === 0)
       return { kind: 'xmlForest', elements: [{ name, value: this.leaf(leaf, false) }] };
@@ -162,7 +193,10 @@ class Writer {
 }
 
 function partsIn({ attributes, content }: Element): Part[] {
-  return [...attributes.map(({ part }) => part), ...content.flatMap((each) => ('test' in each ? each.parts : partsIn(each)))];
+  return [
+    ...attributes.map(({ part }) => part),
+    ...content.flatMap((each) => ('test' in each ? each.parts : partsIn(each))),
+  ];
 }
 
 /** Undefined where one of them cannot be NULL. */

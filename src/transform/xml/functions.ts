@@ -1,4 +1,16 @@
-import { BINDINGS, computed, filtered, firstOf, type Focus, isNumeric, operand, refuse, spells, type Term, truthOf } from './terms';
+import {
+  BINDINGS,
+  computed,
+  filtered,
+  firstOf,
+  type Focus,
+  isNumeric,
+  operand,
+  refuse,
+  spells,
+  type Term,
+  truthOf,
+} from './terms';
 import { path, WRAPPER } from './xpath';
 
 /** Those that XPath 1.0 has too, with their result and how many arguments they take. */
@@ -25,14 +37,22 @@ const [SMALL, CAPITAL] = ['"abcdefghijklmnopqrstuvwxyz"', '"ABCDEFGHIJKLMNOPQRST
 export function called(name: string, given: readonly Term[], focus: Focus): Term {
   const args = given.length === 0 && READ_CONTEXT.has(name) ? [focus.context] : given;
   const [type, least = 1, most = 1] = SHARED.get(name) ?? [];
-  if (args.length < least || args.length > most) refuse(`The XQuery function ${name} with ${args.length} arguments`, focus);
+  if (args.length < least || args.length > most)
+    refuse(`The XQuery function ${name} with ${args.length} arguments`, focus);
   if (type) {
-    const term = computed(type, path`${name}(${args.flatMap(({ text }, index) => [index > 0 ? ', ' : '', ...text])})`, args);
+    const term = computed(
+      type,
+      path`${name}(${args.flatMap(({ text }, index) => [index > 0 ? ', ' : '', ...text])})`,
+      args,
+    );
     if (name === 'string-length') return { ...term, atoms: 'decimal' };
     return name === 'position' || name === 'last' ? { ...term, isRelative: true } : term;
   }
   const [only = focus.context] = args;
-  return (name.startsWith('xs:') ? cast(name, only) : applied(name, only, focus)) ?? refuse(`The XQuery function ${name}`, focus);
+  return (
+    (name.startsWith('xs:') ? cast(name, only) : applied(name, only, focus)) ??
+    refuse(`The XQuery function ${name}`, focus)
+  );
 }
 
 /** XQuery leaves out a text that is no number, where XPath would make NaN of the whole. */
@@ -52,7 +72,11 @@ function applied(name: string, term: Term, focus: Focus): Term | undefined {
     case 'lower-case':
     case 'upper-case':
       focus.ctx.report('xml-detail', focus.call, `${name} changes only the letters A to Z.`);
-      return computed('string', path`translate(${text}, ${name === 'lower-case' ? `${CAPITAL}, ${SMALL}` : `${SMALL}, ${CAPITAL}`})`, [term]);
+      return computed(
+        'string',
+        path`translate(${text}, ${name === 'lower-case' ? `${CAPITAL}, ${SMALL}` : `${SMALL}, ${CAPITAL}`})`,
+        [term],
+      );
     default:
       return term.type === 'nodes' ? overNodes(name, term) : undefined;
   }
@@ -103,7 +127,9 @@ function cast(name: string, given: Term): Term | undefined {
     case 'xs:float':
       return { ...number, atoms: 'double' };
     case 'xs:string':
-      return isNode || term.type === 'string' ? { ...term, atoms: 'string' } : computed('string', path`string(${term.text})`, [term]);
+      return isNode || term.type === 'string'
+        ? { ...term, atoms: 'string' }
+        : computed('string', path`string(${term.text})`, [term]);
     case 'xs:boolean':
       if (isNode) return { ...filtered(term, ['. = "true" or . = "false" or . = "1" or . = "0"']), atoms: 'boolean' };
       return term.type === 'string' ? spells(term, true) : truthOf(term);

@@ -27,7 +27,8 @@ export function columnFocus(call: ast.Call, ctx: Context, prefixes = new Prefixe
 
 /** `exist` asks only whether there is a result, so even `1 = 2` gives 1. */
 export function existenceOf(query: ast.XQuery, focus: Focus): Term {
-  if (query.form === 'operation' && query.isSingle) refuse('A comparison such as `eq`, as the whole query of exist,', focus);
+  if (query.form === 'operation' && query.isSingle)
+    refuse('A comparison such as `eq`, as the whole query of exist,', focus);
   const term = termOf(query, focus);
   return term.type === 'nodes' ? { ...term, atoms: undefined } : presenceOf(term);
 }
@@ -49,7 +50,8 @@ const value: Translation = (invocation) => {
   const { call, ctx } = invocation;
   const { body } = xqueryOf(call);
   const writesDoubles = call.using === 'string';
-  if (isColumn(invocation)) return spelled(invocation.value(0).sql, termOf(body, columnFocus(call, ctx)), writesDoubles);
+  if (isColumn(invocation))
+    return spelled(invocation.value(0).sql, termOf(body, columnFocus(call, ctx)), writesDoubles);
   const text = textOf(body, { ...placeOf(call, ctx), writesDoubles }, 'first');
   return needsSql(body) || body.form === 'string' ? guarded(text, invocation) : text;
 };
@@ -69,7 +71,8 @@ const exist: Translation = (invocation) => {
 const query: Translation = (invocation) => {
   const { call, ctx } = invocation;
   const { body, namespaces } = xqueryOf(call);
-  if (namespaces.length > 0) ctx.report('xml-detail', call, 'The result keeps the document’s prefixes, where SQL Server may choose others.');
+  if (namespaces.length > 0)
+    ctx.report('xml-detail', call, 'The result keeps the document’s prefixes, where SQL Server may choose others.');
   const output: Output = { ...placeOf(call, ctx), writesDoubles: true };
   if (body.form === 'context' && staysInside(call, ctx)) return b.shim('xml_node', output.document);
   if (sortOf(body, output) === 'attributes') refuse('An attribute outside an element', output);

@@ -7,7 +7,19 @@ import { NUMERIC, type Value } from '../expressions/value';
 import { valueOf } from '../expressions/values';
 import { compared } from './comparisons';
 import { called } from './functions';
-import { BINDINGS, computed, CONTEXT, filtered, type Focus, isNumeric, joined, operand, refuse, type Term, truthOf } from './terms';
+import {
+  BINDINGS,
+  computed,
+  CONTEXT,
+  filtered,
+  type Focus,
+  isNumeric,
+  joined,
+  operand,
+  refuse,
+  type Term,
+  truthOf,
+} from './terms';
 import { type Path, path, quoted, WRAPPER } from './xpath';
 
 export const ROOT: Term = { text: [`/${WRAPPER}`], type: 'nodes' };
@@ -34,11 +46,17 @@ export function termOf(query: ast.XQuery, focus: Focus): Term {
     case 'filter':
       return filterTerm(query.operand, query.predicate, focus);
     case 'call':
-      return called(query.name, query.args.map((each) => termOf(each, focus)), focus);
+      return called(
+        query.name,
+        query.args.map((each) => termOf(each, focus)),
+        focus,
+      );
     case 'operation':
       return operationTerm(query, focus);
     case 'sequence':
-      return query.items.length === 0 ? { text: ['(/..)'], type: 'nodes' } : refuse('A sequence in this place of an XQuery', focus);
+      return query.items.length === 0
+        ? { text: ['(/..)'], type: 'nodes' }
+        : refuse('A sequence in this place of an XQuery', focus);
     case 'if':
     case 'for':
     case 'let':
@@ -53,7 +71,9 @@ export function termOf(query: ast.XQuery, focus: Focus): Term {
 
 export function nodesOf(query: ast.XQuery, focus: Focus): Term {
   const term = termOf(query, focus);
-  return term.type === 'nodes' && !term.atoms ? term : refuse('An XQuery that has a value in the place of nodes', focus);
+  return term.type === 'nodes' && !term.atoms
+    ? term
+    : refuse('An XQuery that has a value in the place of nodes', focus);
 }
 
 /** The value of `sql:variable` or `sql:column`, and its text in XML. */
@@ -71,7 +91,8 @@ export function referenceOf(argument: number, { call, ctx }: Focus): { value: Va
 function referenceTerm(argument: number, focus: Focus): Term {
   const { value, text } = referenceOf(argument, focus);
   const { base, content } = value.type;
-  if (content || base === 'unknown') refuse(`A value of ${content ? `type ${content}` : 'an unknown type'} in this place of an XQuery`, focus);
+  if (content || base === 'unknown')
+    refuse(`A value of ${content ? `type ${content}` : 'an unknown type'} in this place of an XQuery`, focus);
   if (isNumber(value.type) && base !== 'bit') {
     const isFloat = familyOf(value.type) === 'float';
     const number = b.shim('xpath_number', isFloat ? b.cast(value.sql, NUMERIC) : value.sql);
@@ -90,11 +111,17 @@ function predicateOf(query: ast.XQuery, focus: Focus): Path {
 }
 
 function stepTerm({ from, axis, test, predicates }: ast.XQueryStep, focus: Focus): Term {
-  const descends = from.form === 'step' && from.axis === 'descendant-or-self' && from.test === 'node' && from.predicates.length === 0;
+  const descends =
+    from.form === 'step' && from.axis === 'descendant-or-self' && from.test === 'node' && from.predicates.length === 0;
   const start = nodesOf(descends ? from.from : from, focus);
   const before = descends ? path`${start.text}//` : start === CONTEXT ? [] : path`${start.text}/`;
   const isBare = test === 'node' && predicates.length === 0;
-  const own = isBare && axis === 'parent' ? '..' : isBare && axis === 'self' ? '.' : `${AXES[axis] ?? `${axis}::`}${testOf(test, axis, focus)}`;
+  const own =
+    isBare && axis === 'parent'
+      ? '..'
+      : isBare && axis === 'self'
+        ? '.'
+        : `${AXES[axis] ?? `${axis}::`}${testOf(test, axis, focus)}`;
   const isOne =
     axis === 'parent' ||
     axis === 'self' ||
@@ -130,7 +157,10 @@ function operationTerm({ operator, left, right }: ast.XQueryOperation, focus: Fo
   switch (operator) {
     case 'and':
     case 'or':
-      return joined(operator, [left, right].map((side) => truthOf(termOf(side, focus))));
+      return joined(
+        operator,
+        [left, right].map((side) => truthOf(termOf(side, focus))),
+      );
     case '+':
     case '-':
     case '*':
@@ -138,7 +168,12 @@ function operationTerm({ operator, left, right }: ast.XQueryOperation, focus: Fo
     case 'mod': {
       const binding = operator === '+' || operator === '-' ? BINDINGS.sum : BINDINGS.product;
       const [first, second] = [termOf(left, focus), termOf(right, focus)];
-      return computed('number', path`${operand(first, binding - 1)} ${operator} ${operand(second, binding)}`, [first, second], binding);
+      return computed(
+        'number',
+        path`${operand(first, binding - 1)} ${operator} ${operand(second, binding)}`,
+        [first, second],
+        binding,
+      );
     }
     case '<<':
       return refuse('`<<` in this place of an XQuery', focus);
@@ -146,7 +181,9 @@ function operationTerm({ operator, left, right }: ast.XQueryOperation, focus: Fo
       // `@a = ("x", "y")` asks for any of them.
       const itemsOf = (side: ast.XQuery): Term[] =>
         (side.form === 'sequence' && side.items.length > 0 ? side.items : [side]).map((each) => termOf(each, focus));
-      const tests = itemsOf(left).flatMap((first) => itemsOf(right).map((second) => compared(first, operator, second, focus)));
+      const tests = itemsOf(left).flatMap((first) =>
+        itemsOf(right).map((second) => compared(first, operator, second, focus)),
+      );
       return tests.length === 1 && tests[0] ? tests[0] : joined('or', tests);
     }
   }

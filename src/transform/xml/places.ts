@@ -40,7 +40,8 @@ export function placeOf(call: ast.Call, ctx: Context, prefixes = new Prefixes(),
   const receiver = receiverOf(call);
   const { sql, type } = valueOf(receiver, ctx);
   const focus = { call, ctx, prefixes, variables: new Map() };
-  if (type.base === 'unknown') return { ...focus, document: b.shim('xml_document', b.cast(sql, b.type('text'))), context: ROOT };
+  if (type.base === 'unknown')
+    return { ...focus, document: b.shim('xml_document', b.cast(sql, b.type('text'))), context: ROOT };
   if (type.content === 'xml') return { ...focus, document: b.shim('xml_document', sql), context: ROOT };
 
   const nodes = nodesBehind(receiver, ctx);

@@ -20,8 +20,11 @@ export interface Output extends Place {
   readonly writesDoubles?: boolean;
 }
 
-const evaluated = (shim: 'xml_value' | 'xml_values' | 'xml_query', text: Path, { document, prefixes }: Place): pg.Expression =>
-  b.shim(shim, document, pathSql(text), prefixes.array);
+const evaluated = (
+  shim: 'xml_value' | 'xml_values' | 'xml_query',
+  text: Path,
+  { document, prefixes }: Place,
+): pg.Expression => b.shim(shim, document, pathSql(text), prefixes.array);
 
 export function foundIn(nodes: Path, { document, prefixes }: Place): pg.Expression {
   const namespaces = prefixes.array;
@@ -29,12 +32,17 @@ export function foundIn(nodes: Path, { document, prefixes }: Place): pg.Expressi
 }
 
 export const holds = (condition: Term, place: Place): pg.Expression =>
-  foundIn(condition.type === 'nodes' && !condition.atoms ? condition.text : path`/*[${truthOf(condition).text}]`, place);
+  foundIn(
+    condition.type === 'nodes' && !condition.atoms ? condition.text : path`/*[${truthOf(condition).text}]`,
+    place,
+  );
 
 /** XQuery's spelling of a value that XPath has given. */
 export function spelled(text: pg.Expression, term: Term, writesDoubles = false): pg.Expression {
   if (isNumeric(term)) return b.shim('xml_number', text, writesDoubles && term.atoms === 'double' ? b.TRUE : undefined);
-  return term.atoms === 'boolean' && term.type === 'nodes' ? b.cast(b.cast(text, b.type('boolean')), b.type('text')) : text;
+  return term.atoms === 'boolean' && term.type === 'nodes'
+    ? b.cast(b.cast(text, b.type('boolean')), b.type('text'))
+    : text;
 }
 
 /** The values of a query, with a blank between each two; or only the first. NULL if it has none. */
@@ -77,9 +85,14 @@ function binaryText(cast: string, operand: ast.XQuery, output: Output): pg.Expre
 
 type Builder = (query: ast.XQuery, output: Output) => pg.Expression;
 
-function chosen(query: Extract<ast.XQuery, { form: 'if' }> | ast.XQueryBinding, output: Output, build: Builder): pg.Expression {
+function chosen(
+  query: Extract<ast.XQuery, { form: 'if' }> | ast.XQueryBinding,
+  output: Output,
+  build: Builder,
+): pg.Expression {
   if (query.form !== 'if') return build(query.result, binding(query.variable, termOf(query.source, output), output));
-  const otherwise = query.else.form === 'sequence' && query.else.items.length === 0 ? undefined : build(query.else, output);
+  const otherwise =
+    query.else.form === 'sequence' && query.else.items.length === 0 ? undefined : build(query.else, output);
   return caseWhen(holds(termOf(query.condition, output), output), build(query.then, output), otherwise);
 }
 
@@ -89,7 +102,12 @@ const binding = (name: string, term: Term, output: Output): Output => ({
 });
 
 /** A `for` counts through its nodes. With no separator, only the first result is wanted. */
-function repeated(loop: ast.XQueryBinding, output: Output, build: Builder, separator: string | undefined): pg.Expression {
+function repeated(
+  loop: ast.XQueryBinding,
+  output: Output,
+  build: Builder,
+  separator: string | undefined,
+): pg.Expression {
   const nodes = nodesOf(loop.source, output);
   const counter = `${targetName(loop.variable).slice(0, 40)}_${output.variables.size + 1}_position`;
   const inner = binding(loop.variable, { ...filtered(nodes, [b.column(counter)]), isMany: false }, output);
@@ -103,7 +121,8 @@ function repeated(loop: ast.XQueryBinding, output: Output, build: Builder, separ
   });
   const [result, orderBy] = [build(loop.result, inner), [...keys, { value: b.column(counter) }]];
   const from = [q.functionSource(b.call('generate_series', b.number(1), count), counter)];
-  if (separator === undefined) return q.subquery(q.select([result], { from, where: b.isNotNull(result), orderBy, limit: b.number(1) }));
+  if (separator === undefined)
+    return q.subquery(q.select([result], { from, where: b.isNotNull(result), orderBy, limit: b.number(1) }));
   return q.subquery(q.select([{ ...b.call('string_agg', result, b.string(separator)), orderBy }], { from }));
 }
 
@@ -130,7 +149,11 @@ export function sortOf(query: ast.XQuery, output: Output): 'values' | 'nodes' | 
     case 'sql':
       return isXmlReference(query.argument, output) ? 'nodes' : 'values';
     default:
-      return needsSql(query) || termOf(query, output).atoms ? 'values' : nodeKindOf(query) === 'attribute' ? 'attributes' : 'nodes';
+      return needsSql(query) || termOf(query, output).atoms
+        ? 'values'
+        : nodeKindOf(query) === 'attribute'
+          ? 'attributes'
+          : 'nodes';
   }
 }
 
@@ -139,11 +162,21 @@ function isXmlReference(argument: number, { call, ctx }: Place): boolean {
   return node !== undefined && typeOf(node, ctx).type.content === 'xml';
 }
 
-const ESCAPES: Readonly<Record<string, string>> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', '\r': '&#x0D;', '\n': '&#x0A;', '\t': '&#x09;' };
+const ESCAPES: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  '\r': '&#x0D;',
+  '\n': '&#x0A;',
+  '\t': '&#x09;',
+};
 
 export function escaped(text: pg.Expression, within: 'element' | 'attribute'): pg.Expression {
   if (text.kind !== 'string') return b.shim(within === 'element' ? 'xml_text' : 'xml_attribute_text', text);
-  return b.string(text.value.replaceAll(within === 'element' ? /[&<>\r]/g : /[&<>"\r\n\t]/g, (found) => ESCAPES[found] ?? found));
+  return b.string(
+    text.value.replaceAll(within === 'element' ? /[&<>\r]/g : /[&<>"\r\n\t]/g, (found) => ESCAPES[found] ?? found),
+  );
 }
 
 export const declarationName = ({ prefix }: ast.XmlNamespace): string => (prefix ? `xmlns:${prefix}` : 'xmlns');
@@ -194,13 +227,16 @@ function piecesOf(query: ast.XQuery, output: Output, declared: readonly ast.XmlN
       return path`${declarations(query.name.prefix ? [query.name] : [], declared)} ${qualified(query.name)}="${value}"`;
     }
     default:
-      return sort === 'attributes' ? copiedAttribute(query, output) : [evaluated('xml_query', nodesOf(query, output).text, output)];
+      return sort === 'attributes'
+        ? copiedAttribute(query, output)
+        : [evaluated('xml_query', nodesOf(query, output).text, output)];
   }
 }
 
 function copiedAttribute(query: ast.XQuery, output: Output): Path {
   const { test } = query.form === 'step' ? query : {};
-  if (typeof test !== 'object' || test.uri !== '' || test.local === '*') refuse('Copying these attributes in XQuery', output);
+  if (typeof test !== 'object' || test.uri !== '' || test.local === '*')
+    refuse('Copying these attributes in XQuery', output);
   return [pathSql(path` ${test.local}="${[escaped(textOf(query, output, 'first'), 'attribute')]}"`)];
 }
 
@@ -216,11 +252,22 @@ function declarations(needed: readonly ast.XmlNamespace[], declared: readonly as
   });
 }
 
-function elementPieces({ name, declares, content }: ast.XQueryElement, output: Output, outer: readonly ast.XmlNamespace[]): Path {
+function elementPieces(
+  { name, declares, content }: ast.XQueryElement,
+  output: Output,
+  outer: readonly ast.XmlNamespace[],
+): Path {
   const hasAttributes = (part: ast.XQuery): boolean => sortOf(part, output) === 'attributes';
-  const parts = content.flatMap((part) => (part.form === 'sequence' && part.items.some(hasAttributes) ? part.items : [part]));
-  const own = [...declares, name, ...parts.flatMap((part) => (part.form === 'attribute' && part.name.prefix ? [part.name] : []))];
-  const written = (chosen: readonly ast.XQuery[]): Path => chosen.flatMap((part) => piecesOf(part, output, [...outer, ...own]));
+  const parts = content.flatMap((part) =>
+    part.form === 'sequence' && part.items.some(hasAttributes) ? part.items : [part],
+  );
+  const own = [
+    ...declares,
+    name,
+    ...parts.flatMap((part) => (part.form === 'attribute' && part.name.prefix ? [part.name] : [])),
+  ];
+  const written = (chosen: readonly ast.XQuery[]): Path =>
+    chosen.flatMap((part) => piecesOf(part, output, [...outer, ...own]));
   const start = path`<${qualified(name)}${declarations(own, outer)}${written(parts.filter(hasAttributes))}>`;
   return path`${start}${written(parts.filter((part) => !hasAttributes(part)))}</${qualified(name)}>`;
 }

@@ -43,11 +43,13 @@ export function namedRow(name: string, parts: readonly Part[], clause: ast.ForCl
   for (const part of parts) {
     const { label, type, node } = part;
     const leaf: Leaf = { test: 'node', parts: [part] };
-    if (familyOf(type) === 'binary' && !hasOption(clause, 'base64')) throw refusal(node, 'Bytes in for xml raw or auto need `binary base64`.');
+    if (familyOf(type) === 'binary' && !hasOption(clause, 'base64'))
+      throw refusal(node, 'Bytes in for xml raw or auto need `binary base64`.');
     if (label === '' && type.content !== 'xml') throw refusal(node, 'A column of for xml raw or auto has no name.');
     requireShort(label, node);
     if (label === '') row.content.push(leaf);
-    else if (hasOption(clause, 'elements') || type.content === 'xml') row.content.push({ ...elementOf(label), content: [leaf] });
+    else if (hasOption(clause, 'elements') || type.content === 'xml')
+      row.content.push({ ...elementOf(label), content: [leaf] });
     else addAttribute(row, label, part);
   }
   return row;
@@ -66,7 +68,8 @@ export function pathRow(name: string, parts: readonly Part[], clause: ast.ForCla
     const last = /^$|^@|^\*$|\)$/.test(steps.at(-1) ?? '') ? (steps.pop() ?? '') : '';
     const parent = steps.reduce((outer, step) => childNamed(requireName(step, part.node), outer), row);
     if (!last.startsWith('@')) addLeaf(parent, last, part);
-    else if (parent.content.length > 0) throw refusal(part.node, `${part.label} comes after the content of its element.`);
+    else if (parent.content.length > 0)
+      throw refusal(part.node, `${part.label} comes after the content of its element.`);
     else addAttribute(parent, requireName(last.slice(1), part.node), part);
   }
   return row;

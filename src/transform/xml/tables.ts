@@ -26,7 +26,11 @@ export function nodesSource(nodes: XmlNodes, alias: string, ctx: Context): pg.Xm
   const columns = nodes.reads.map(({ call, column }): XmlColumn => {
     const [focus, { body }] = [columnFocus(call, ctx, place.prefixes), xqueryOf(call)];
     return call.name === 'xml exist'
-      ? { name: column.target, type: b.type('smallint'), path: pathSql(path`boolean(${existenceOf(body, focus).text})`) }
+      ? {
+          name: column.target,
+          type: b.type('smallint'),
+          path: pathSql(path`boolean(${existenceOf(body, focus).text})`),
+        }
       : { name: column.target, type: TEXT, path: pathSql(firstOf(termOf(body, focus)).text) };
   });
   if ([...ctx.facts.queries.bindings.values()].some(({ column }) => column === nodes.node))
@@ -37,7 +41,9 @@ export function nodesSource(nodes: XmlNodes, alias: string, ctx: Context): pg.Xm
 
 /** Whether a method must find one of these nodes, or one below it, in the whole document. */
 function isLocated(nodes: XmlNodes, ctx: Context): boolean {
-  const below = [...ctx.facts.queries.xmlNodes.values()].filter(({ call }) => nodesBehind(receiverOf(call), ctx) === nodes);
+  const below = [...ctx.facts.queries.xmlNodes.values()].filter(
+    ({ call }) => nodesBehind(receiverOf(call), ctx) === nodes,
+  );
   return nodes.dependents.some((call) => !staysInside(call, ctx)) || below.some((each) => isLocated(each, ctx));
 }
 
@@ -52,31 +58,66 @@ const METAPROPERTIES: ReadonlyMap<string, string> = new Map([
 const OVERFLOW = '@mp:xmltext';
 
 /** The patterns of `openxml` are XPath 1.0 already. XMLTABLE gives texts, which then convert by the source's rules. */
-export function openXmlSource(node: ast.FunctionTable, patterns: readonly (string | undefined)[], table: Table, alias: string, ctx: Context): pg.Source {
+export function openXmlSource(
+  node: ast.FunctionTable,
+  patterns: readonly (string | undefined)[],
+  table: Table,
+  alias: string,
+  ctx: Context,
+): pg.Source {
   const [first, second, third] = node.call.args;
   if (!first || !second) throw new Error('openxml lacks an argument');
-  if (third && third.kind !== 'number') throw new NotConverted('xml-feature', third, 'The flags of openxml must be a constant.');
+  if (third && third.kind !== 'number')
+    throw new NotConverted('xml-feature', third, 'The flags of openxml must be a constant.');
   const flags = Number(third?.text ?? 0);
   const [handle, rows] = [operandAs(first, INT, ctx).sql, operandAs(second, varchar(), ctx).sql];
 
   const read = table.columns.map(({ name, target, type }, index) => {
     const pattern = patterns[index]?.trim() ?? defaultPattern(name, flags);
     const special = pattern === OVERFLOW && flags < 8 ? '.' : METAPROPERTIES.get(pattern);
-    if (special === undefined && pattern.includes('@mp:')) throw new NotConverted('xml-feature', node, `${pattern} of openxml is not converted.`);
+    if (special === undefined && pattern.includes('@mp:'))
+      throw new NotConverted('xml-feature', node, `${pattern} of openxml is not converted.`);
     const isMarkup = pattern === OVERFLOW || (type.content === 'xml' && !/(@[^/\]]+|text\(\))$/.test(pattern));
-    const single = special ?? (/^((\.\.\/)*@[\w:.-]+|\.)$/.test(pattern) ? pattern : /^[\w:-]+$/.test(pattern) ? `${pattern}[1]` : `(${pattern})[1]`);
+    const single =
+      special ??
+      (/^((\.\.\/)*@[\w:.-]+|\.)$/.test(pattern)
+        ? pattern
+        : /^[\w:-]+$/.test(pattern)
+          ? `${pattern}[1]`
+          : `(${pattern})[1]`);
     const text = isMarkup ? b.shim('xml_node', b.column(target)) : readAs(b.column(target), type);
-    const given = text.kind === 'call' && text.name.name === 'decode' ? { base: 'varbinary' as const } : { ...varchar(), wide: true };
+    const given =
+      text.kind === 'call' && text.name.name === 'decode'
+        ? { base: 'varbinary' as const }
+        : { ...varchar(), wide: true };
     const value = convert({ sql: text, type: given, nullable: true }, type, { use: 'explicit', at: node, ctx });
-    return { column: { name: target, type: isMarkup ? XML_TYPE : TEXT, path: b.string(single) }, item: q.item(value.sql, target) };
+    return {
+      column: { name: target, type: isMarkup ? XML_TYPE : TEXT, path: b.string(single) },
+      item: q.item(value.sql, target),
+    };
   });
   const columns = read.map(({ column }) => column);
   const namespaces = prefixesIn([rows, ...columns.map((column) => column.path)]).map((prefix) => ({
     prefix,
     uri: b.shim('openxml_namespace', handle, b.string(prefix)),
   }));
-  const source: pg.XmlTable = { kind: 'xmlTable', namespaces, rows, document: b.shim('openxml', handle), columns, alias: 'texts' };
-  return { kind: 'subquery', query: q.select(read.map(({ item }) => item), { from: [source] }), alias, lateral: table.lateral };
+  const source: pg.XmlTable = {
+    kind: 'xmlTable',
+    namespaces,
+    rows,
+    document: b.shim('openxml', handle),
+    columns,
+    alias: 'texts',
+  };
+  return {
+    kind: 'subquery',
+    query: q.select(
+      read.map(({ item }) => item),
+      { from: [source] },
+    ),
+    alias,
+    lateral: table.lateral,
+  };
 }
 
 /** Flag 2 reads elements, 3 attributes and then elements, and any other attributes. */
@@ -87,6 +128,8 @@ function defaultPattern(name: string, flags: number): string {
 }
 
 function prefixesIn(paths: readonly pg.Expression[]): string[] {
-  const bare = paths.map((each) => (each.kind === 'string' ? each.value.replaceAll(/"[^"]*"|'[^']*'/g, '') : '')).join(' ');
+  const bare = paths
+    .map((each) => (each.kind === 'string' ? each.value.replaceAll(/"[^"]*"|'[^']*'/g, '') : ''))
+    .join(' ');
   return [...new Set(bare.match(/[\p{L}_][\p{L}\p{N}_.-]*(?=:[^:])/gu))].filter((prefix) => prefix !== 'xml');
 }

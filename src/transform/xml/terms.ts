@@ -41,7 +41,12 @@ export function operand({ text, binding: own = Infinity }: Term, binding: number
   return own > binding ? text : path`(${text})`;
 }
 
-export function computed(type: Exclude<Term['type'], 'nodes'>, text: Path, from: readonly Term[], binding?: number): Term {
+export function computed(
+  type: Exclude<Term['type'], 'nodes'>,
+  text: Path,
+  from: readonly Term[],
+  binding?: number,
+): Term {
   const atoms = type === 'number' ? (from.every(({ atoms }) => atoms === 'decimal') ? 'decimal' : 'double') : type;
   return { text, type, atoms, isRelative: from.some(({ isRelative }) => isRelative), binding };
 }
@@ -65,7 +70,10 @@ export const isNumeric = ({ atoms }: Term): boolean => atoms === 'decimal' || at
 export function spells(term: Term, wanted: boolean): Term {
   if (term.type === 'boolean') return wanted ? term : computed('boolean', path`not(${term.text})`, [term]);
   const spellings = [`"${wanted}"`, `"${Number(wanted)}"`];
-  return joined('or', spellings.map((each) => computed('boolean', path`${term.text} = ${each}`, [term], BINDINGS.comparison)));
+  return joined(
+    'or',
+    spellings.map((each) => computed('boolean', path`${term.text} = ${each}`, [term], BINDINGS.comparison)),
+  );
 }
 
 /** As a condition. */

@@ -9,7 +9,10 @@ export type Path = readonly (string | pg.Expression)[];
 export const WRAPPER = '_doc';
 
 export function path(texts: TemplateStringsArray, ...parts: readonly (string | Path)[]): Path {
-  return texts.flatMap((text, index) => [text, ...(typeof parts[index] === 'string' ? [parts[index]] : (parts[index] ?? []))]);
+  return texts.flatMap((text, index) => [
+    text,
+    ...(typeof parts[index] === 'string' ? [parts[index]] : (parts[index] ?? [])),
+  ]);
 }
 
 /** Joins the neighbours that are constant. */
@@ -55,7 +58,10 @@ export class Prefixes {
 
   /** As `xpath()` takes them. */
   get array(): pg.Expression | undefined {
-    const pairs = [...this.byUri].map(([uri, prefix]): pg.Expression => ({ kind: 'array', elements: b.strings(prefix, uri) }));
+    const pairs = [...this.byUri].map(([uri, prefix]): pg.Expression => ({
+      kind: 'array',
+      elements: b.strings(prefix, uri),
+    }));
     return pairs.length > 0 ? { kind: 'array', elements: pairs } : undefined;
   }
 }

@@ -141,7 +141,7 @@ go
 create table doc (id int primary key, body xml)
 insert doc values (1, '<r xmlns="urn:a"><t>1</t></r>'), (2, null)
 update doc set body.modify('declare default element namespace "urn:a"; insert <in/> into (/r)[1]') where id = 1
-update d set body.modify('insert <out>{sql:column("d.id")}</out> into (/*)[1]') from doc d where body.exist('/*') = 1
+update d set body.modify('insert <out>{sql:column("d.id")}</out> into (/*)[1]') from doc d join doc e on e.id = d.id where e.body.exist('/*') = 1
 select body from doc where id = 1
 update doc set body.modify('delete /r')
 go

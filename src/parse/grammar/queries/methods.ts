@@ -106,7 +106,11 @@ function parseXmlValue(p: Parser, receiver: ast.Expression): ast.Convert {
   p.expect(')');
   const using = /char$/i.test(type.name) ? 'string' : undefined;
   const text = joinedText(p, receiver, query) ?? { ...xmlCall(p, receiver, 'value', query), using };
-  const reader = /binary$/i.test(type.name) ? 'xml bytes' : /^(small)?datetime$/i.test(type.name) ? 'xml moment' : undefined;
+  const reader = /binary$/i.test(type.name)
+    ? 'xml bytes'
+    : /^(small)?datetime$/i.test(type.name)
+      ? 'xml moment'
+      : undefined;
   const operand = reader ? methodCall(p, receiver, reader, [text]) : text;
   return { kind: 'convert', type, operand, orNull: false, start: receiver.start, end: p.previousEnd };
 }

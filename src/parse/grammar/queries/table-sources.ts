@@ -121,7 +121,16 @@ function parsePrimarySource(p: Parser): ast.TableSource {
   const schema = isShaped && !shapedLike ? p.parenthesizedList(parseJsonColumn) : undefined;
   if (p.at('with', '(')) parseHints(p);
   const alias = optionalAlias(p);
-  return { kind: 'function-table', call, schema, shapedLike, alias, columns: optionalColumnList(p), start, end: p.previousEnd };
+  return {
+    kind: 'function-table',
+    call,
+    schema,
+    shapedLike,
+    alias,
+    columns: optionalColumnList(p),
+    start,
+    end: p.previousEnd,
+  };
 }
 
 /** `@doc.nodes(…)` or `t.doc.nodes(…)`. */

@@ -42,8 +42,10 @@ type CommonTables = readonly ast.CommonTable[];
 /** A select, insert, update, delete or merge, with the `with` clause before it. */
 export function parseDataStatement(p: Parser): Bare<ast.DataStatement> {
   const { start } = p.token;
-  return withCommonTables(p, (commonTables) =>
-    optionalChange(p, commonTables) ?? { kind: 'select-statement', query: parseQueryAfter(p, commonTables, start) }
+  return withCommonTables(
+    p,
+    (commonTables) =>
+      optionalChange(p, commonTables) ?? { kind: 'select-statement', query: parseQueryAfter(p, commonTables, start) },
   );
 }
 
@@ -166,7 +168,8 @@ function parseColumnAssignment(p: Parser): ast.ColumnAssignment {
 function parseMutator(p: Parser, method: ast.ColumnReference): ast.ColumnAssignment {
   const { table, start } = method;
   const name = method.name.toLowerCase();
-  if (!table || (name !== 'write' && name !== 'modify')) throw new ParseError(methodCode(name), method, `The method ${name} is not converted`);
+  if (!table || (name !== 'write' && name !== 'modify'))
+    throw new ParseError(methodCode(name), method, `The method ${name} is not converted`);
   const column: ast.ColumnReference = { kind: 'column', name: table.name, start, end: table.end };
   const prefix = table.owner === undefined ? undefined : { ...table, name: table.owner, owner: undefined };
   if (name === 'modify') {

@@ -38,9 +38,11 @@ function parseElement(r: Reader): ast.XQueryElement {
   }
   r.namespaces = [...outer, ...declares];
   const name = r.resolve(written, 'element');
-  const content = attributes.map(
-    ([name, value]): ast.XQuery => ({ form: 'attribute', name: r.resolve(name, 'attribute'), value }),
-  );
+  const content = attributes.map(([name, value]): ast.XQuery => ({
+    form: 'attribute',
+    name: r.resolve(name, 'attribute'),
+    value,
+  }));
   if (r.token(/\/?>/y) === '>') {
     content.push(...parseContent(r));
     if (r.name() !== written) r.refuse(`The element ${written} in the XQuery is not closed`);

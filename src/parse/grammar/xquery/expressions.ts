@@ -94,7 +94,8 @@ function parseSum(r: Reader): ast.XQuery {
 
 function parseFactor(r: Reader): ast.XQuery {
   const sign = (['-', '+'] as const).find((each) => r.accept(each));
-  if (sign) return { form: 'operation', operator: sign, left: { form: 'number', text: '0' }, right: r.nested(parseFactor) };
+  if (sign)
+    return { form: 'operation', operator: sign, left: { form: 'number', text: '0' }, right: r.nested(parseFactor) };
   const operand = parsePath(r);
   if (r.accept('instance', 'of')) r.refuse('`instance of` of XQuery is not converted');
   if (!r.accept('cast', 'as')) return operand;

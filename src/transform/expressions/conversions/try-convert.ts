@@ -19,7 +19,8 @@ export function tryConvert(value: Value, to: SqlType, how: Conversion): Value {
 function convertible(value: Value, to: SqlType, how: Conversion): Value {
   const from = familyOf(value.type);
   const as = (sql: pg.Expression, type: SqlType): Value => ({ sql, type, nullable: true });
-  if (to.content === 'xml' && from === 'string' && !value.type.content) return as(b.shim('xml_if_well_formed', value.sql), varchar());
+  if (to.content === 'xml' && from === 'string' && !value.type.content)
+    return as(b.shim('xml_if_well_formed', value.sql), varchar());
   if (familyOf(to) === 'guid' && from === 'string') return as(b.shim('mssql_try_guid', value.sql), to);
 
   if (hasOffset(to) && from === 'string') {

@@ -77,7 +77,7 @@ function checkOwner(key: string, { scope }: Site): void {
   if (scope.isFirst(`owner of ${key}`)) scope.prologue.push(check);
 }
 
-function pragma(relation: Relation, { ctx }: Site): pg.Statement {
+function pragma(relation: Relation, { ctx }: Site): Extract<pg.Statement, { kind: 'tablePragma' }> {
   return {
     kind: 'tablePragma',
     table: relation.target.name,
@@ -105,7 +105,15 @@ export function createTemporary(table: Relation, site: Site): { relation: Relati
 }
 
 export function changeTemporary(table: Relation, site: Site): void {
-  scopeOf(site).set(temporaryKey(table.name), table);
+  const key = temporaryKey(table.name);
+  scopeOf(site).set(key, table);
+  // A checker runs no `alter table`, so the pragma must have the columns that are added later.
+  const creation = site.scope.temporaries.get(key)?.creation ?? [];
+  creation.forEach((known, at) => {
+    if (known.kind !== 'tablePragma') return;
+    const added = pragma(table, site).columns.filter(({ name }) => !known.columns.some((each) => each.name === name));
+    creation[at] = { ...known, columns: [...known.columns, ...added] };
+  });
 }
 
 /** `create index`, `alter table` or `drop index` on a `#table`. */
