@@ -105,6 +105,7 @@
 \ir catalog/publish-views.sql
 \ir routines/calling.sql
 \ir routines/json-call.sql
+\ir routines/dynamic-sql.sql
 
 -- Installing over a database that is in use
 \ir install/guards.sql

@@ -107,6 +107,8 @@ CREATE OR REPLACE FUNCTION tsql.call(procedure_name text, names text[], args tex
 LANGUAGE sql
 RETURN tsql.call(procedure_name, names, args, '{}');
 
+-- The next three are for code that earlier releases generated.
+
 -- Finds the template that a string of T-SQL was built from. Gives its number, then the text in each hole.
 CREATE OR REPLACE FUNCTION tsql.match_template(command text, VARIADIC patterns text[]) RETURNS text[]
 LANGUAGE plpgsql STABLE AS $$

@@ -4,6 +4,7 @@ import type { CompileOptions } from '../options';
 import type { SourceFile, Span } from '../source';
 import type { Catalog } from './catalog';
 import type { Facts } from './facts';
+import type { Table } from './scope';
 import type { Relation, Variable } from './symbols';
 
 /** Where a statement stands: what it can see, and where findings about it go. */
@@ -22,6 +23,8 @@ export interface Environment {
   readonly qualifiesNames?: boolean;
   /** In dynamic SQL, whether a name stands for one that only run time knows. */
   isPlaceholder?(name: string): boolean;
+  /** Is told the tables whose column such a name must be. */
+  onPlaceholder?(name: string, tables: readonly Pick<Table, 'name' | 'columns' | 'open'>[]): void;
   variable(name: string): Variable | undefined;
   /** A `#table`, or `inserted` or `deleted` in a trigger. */
   localRelation(name: string): Relation | undefined;

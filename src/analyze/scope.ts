@@ -106,7 +106,8 @@ export function findNamed<T>(
 export function bind(ref: ast.ColumnReference, scope: Scope): Binding {
   const [first] = scope.tables;
   if (first && !ref.table && scope.env.isPlaceholder?.(ref.name)) {
-    return { table: first, column: assumedColumn(ref.name), optional: false, qualified: false, guessed: true };
+    const column = placeholderColumn(ref.name, scope.tables, scope.env);
+    return { table: first, column, optional: false, qualified: false, guessed: true };
   }
   if (ref.table) {
     const { table, level } = findTable(ref.table, scope);
@@ -129,7 +130,8 @@ function refuseSystemColumn(tables: readonly Table[], ref: ast.ColumnReference |
 export function requireColumn(table: Table, ref: ast.ColumnReference | ast.Identifier, env: Environment): Column {
   const column = search(env, (match) => columnOf(table.columns, ref.name, match));
   if (column) return column;
-  if (table.open || env.isPlaceholder?.(ref.name)) return assumedColumn(ref.name);
+  if (env.isPlaceholder?.(ref.name)) return placeholderColumn(ref.name, [table], env);
+  if (table.open) return assumedColumn(ref.name);
   refuseSystemColumn([table], ref);
   throw new NotConverted('unknown-column', ref, `${table.name} has no column ${ref.name}.`);
 }
@@ -142,6 +144,13 @@ function columnOf(columns: readonly Column[], name: string, match: Match): Colum
 
 function assumedColumn(name: string): Column {
   return { name, target: targetName(name), type: UNKNOWN, nullable: true };
+}
+
+/** The columns that a pivot takes from a variable all have one type. */
+function placeholderColumn(name: string, tables: readonly Table[], env: Environment): Column {
+  env.onPlaceholder?.(name, tables);
+  const pivoted = tables.flatMap(({ columns }) => columns).find((column) => env.isPlaceholder?.(column.name));
+  return { ...assumedColumn(name), type: pivoted?.type ?? UNKNOWN };
 }
 
 function bindUnqualified(ref: ast.ColumnReference, scope: Scope, match: Match): Binding | undefined {

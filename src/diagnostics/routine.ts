@@ -162,7 +162,7 @@ export const ROUTINE_DIAGNOSTICS = {
   'dynamic-sql': {
     level: 'manual',
     title: 'Dynamic SQL has no fixed form',
-    why: 'A string is converted only where it is built from literals, with variables standing for names or values.',
+    why: 'A string is converted where the code shows its statements, clauses and conditions, with variables standing for names, values or lists of them. A string of another form raises an error.',
     advice: 'Write the forms out with if and else, or write the routine by hand.',
   },
   'dynamic-names': {
@@ -172,6 +172,14 @@ export const ROUTINE_DIAGNOSTICS = {
       'The table is not known until run time, so the types of its columns are assumed, and its triggers cannot roll ' +
       'back. A string in which the variable holds more than a name raises an error.',
     advice: 'Check the statement against the tables that it is used with.',
+  },
+  'dynamic-text': {
+    level: 'note',
+    title: 'Dynamic SQL takes bare text from a variable',
+    why:
+      'The source runs whatever SQL the variable holds. Converted code takes what belongs in that place: values, columns, ' +
+      'sort keys or an operator. Anything else, such as an expression, raises an error.',
+    advice: 'Check what its callers pass.',
   },
   'callers-rights': {
     level: 'review',

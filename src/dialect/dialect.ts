@@ -174,8 +174,6 @@ export interface Dialect {
   readonly executesFunctions: boolean;
   /** `declare @a int = 1` sets `@@rowcount` to 1. */
   readonly initialValueCountsRow: boolean;
-  /** Its code commonly builds dynamic SQL from optional clauses, so a variable in the text may hold more than a name. */
-  readonly buildsQueriesFromClauses: boolean;
   /** The size that `set textsize 0` gives, where that is not the default. */
   readonly textSizeOfZero?: number;
   /** The values that `set` options have until a script changes them. */

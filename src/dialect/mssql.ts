@@ -139,7 +139,6 @@ export const MSSQL: Dialect = {
   usesTextPointers: false,
   executesFunctions: true,
   initialValueCountsRow: true,
-  buildsQueriesFromClauses: true,
   textSizeOfZero: 4096,
   defaultSettings: {
     ...SYBASE.defaultSettings,

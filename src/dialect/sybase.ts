@@ -147,7 +147,6 @@ export const SYBASE: Dialect = {
   usesTextPointers: true,
   executesFunctions: false,
   initialValueCountsRow: false,
-  buildsQueriesFromClauses: false,
   defaultSettings: {
     ansinull: 'off',
     arith_overflow: 'on',

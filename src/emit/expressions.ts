@@ -1,3 +1,4 @@
+import { quoteReadably } from './comments';
 import { BINDING, bindingOf, operatorBinding } from './precedence';
 import { printQuery } from './queries';
 import { printFunctionName, printName, printType, quoteIdentifier, quoteString } from './quoting';
@@ -86,7 +87,7 @@ function print(e: Expression, place: Place): string {
     case 'arrayQuery':
       return `ARRAY${printSubquery(e.query, indent)}`;
     case 'array':
-      return `ARRAY[${printList(e.elements, indent)}]`;
+      return `ARRAY[${(e.holdsCode ? printCode : printList)(e.elements, indent)}]`;
     case 'row':
       return `${e.elements.length < 2 ? 'ROW' : ''}(${printList(e.elements, indent)})`;
     case 'subscript': {
@@ -146,6 +147,11 @@ function printList(items: readonly Expression[], indent: string): string {
     items.map((item, index) => printExpression(item, indent) + (index < last ? ',' : '')),
     indent,
   );
+}
+
+function printCode(lines: readonly Expression[], indent: string): string {
+  const texts = lines.map((line) => (line.kind === 'string' ? quoteReadably(line.value) : printExpression(line, indent)));
+  return texts.map((text) => `\n${indent}${STEP}${text}`).join(',');
 }
 
 const LITERAL_TYPES: ReadonlySet<string> = new Set(['date', 'interval', 'time', 'timestamp']);

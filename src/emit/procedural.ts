@@ -1,5 +1,5 @@
 import { countStep } from '../memory';
-import { dollarQuote, printComment } from './comments';
+import { dollarQuote, printComment, quoteReadably } from './comments';
 import { printDefinition } from './definitions';
 import { printCondition, printExpression } from './expressions';
 import { type LineMap, Lines } from './lines';
@@ -208,7 +208,8 @@ function simple(statement: Simple, indent: string): string {
     }
     case 'executeTemplate': {
       const template = dollarQuote(printBlock(statement.body, indent + STEP), 'template');
-      return `EXECUTE tsql.fill(${template}, ${printExpression(statement.holes, indent)})`;
+      const pieces = statement.pieces.map((piece) => `,\n${indent}${STEP}${quoteReadably(piece)}`);
+      return `EXECUTE tsql.assemble(${template}, ${expressions([statement.holes, statement.database], indent)}${pieces.join('')})`;
     }
     case 'commit':
     case 'rollback':

@@ -81,7 +81,7 @@ const withAlias = (text: string, alias: string | undefined): string =>
 const names = (columns: readonly string[] | undefined): string =>
   columns ? ` (${columns.map((name) => quoteIdentifier(name)).join(', ')})` : '';
 
-function printItems(items: readonly pg.SelectItem[], indent: string): string[] {
+export function printItems(items: readonly pg.SelectItem[], indent: string): string[] {
   return items.map(({ value, alias }) =>
     withAlias(
       printExpression(value, indent + STEP),
@@ -270,10 +270,12 @@ function printJoins(last: pg.JoinSource, indent: string): string {
   return lines.reverse().join(`\n${indent}`);
 }
 
+export function printAssignment({ column, value }: pg.Assignment, indent: string): string {
+  return (column && `${quoteIdentifier(column)} = `) + printExpression(value, indent);
+}
+
 function setClause(keyword: string, set: readonly pg.Assignment[], indent: string): string {
-  const entries = set.map(
-    ({ column, value }) => `${quoteIdentifier(column)} = ${printExpression(value, indent + STEP)}`,
-  );
+  const entries = set.map((each) => printAssignment(each, indent + STEP));
   const line = `${keyword} ${entries.join(', ')}`;
   const fits = indent.length + line.length <= LINE_WIDTH && !isMultiline(line);
   return fits ? line : `${keyword} ${entries.join(`,\n${indent}${STEP}`)}`;

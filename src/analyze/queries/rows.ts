@@ -44,7 +44,7 @@ export function bindFrom(from: readonly ast.TableSource[], outer: Scope): FromLi
         return add({ ...functionTable(source, tables, scope), lateral });
       case 'pivot':
       case 'unpivot':
-        return bindSource(expandPivot(source, bindFrom([source.source], scope).tables), scope);
+        return bindSource(expandPivot(source, bindFrom([source.source], scope).tables, scope.env), scope);
       case 'join': {
         const left = bindSource(source.left, scope);
         const applies = source.type === 'cross apply' || source.type === 'outer apply';

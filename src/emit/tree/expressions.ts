@@ -134,7 +134,8 @@ export type Expression =
   | { readonly kind: 'exists'; readonly query: Query }
   | { readonly kind: 'subquery'; readonly query: Query }
   | { readonly kind: 'arrayQuery'; readonly query: Query }
-  | { readonly kind: 'array'; readonly elements: readonly Expression[] }
+  /** With `holdsCode`, each string has a line of its own. */
+  | { readonly kind: 'array'; readonly elements: readonly Expression[]; readonly holdsCode?: boolean }
   | { readonly kind: 'row'; readonly elements: readonly Expression[] }
   | { readonly kind: 'subscript'; readonly operand: Expression; readonly index: Expression }
   | {

@@ -111,6 +111,7 @@ export interface Values extends QueryClauses {
 export type Query = Select | Compound | Values;
 
 export interface Assignment {
+  /** Empty in a template, where `value` is the place for whole assignments. */
   readonly column: string;
   readonly value: Expression;
 }

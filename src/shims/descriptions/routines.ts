@@ -170,10 +170,9 @@ export const OPTIONS = {
 
 export const DYNAMIC_SQL = {
   call: 'Calls the procedure that a string names: for `exec @name`, or for an application, with JSON in and out.',
-  match_template:
-    'Finds which converted form a string of Transact-SQL has. Gives its number, and then the text in each hole.',
-  fill: 'Makes a command of a converted form and its holes. Only names go into its text.',
-  string_list: "The strings of a list such as `'a', 'b'`, as a JSON array.",
+  match_form: 'Finds which converted form a string of Transact-SQL has, and what stands in its holes and lists.',
+  match_forms: 'As `match_form`, for a string that is a run of such forms.',
+  assemble: 'Makes a command of a converted form. Its lists get converted pieces, and its holes quoted names and values.',
   keep: 'Stores named values, for dynamic SQL or a batch that resumes.',
   kept: 'A value that `keep` stored.',
   wait_until: '`waitfor time`: sleeps until the clock next shows that time.',

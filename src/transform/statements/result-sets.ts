@@ -39,11 +39,16 @@ export function sendRows(
   // The summary rows of a compute have other columns.
   const order = result?.columns.length === columns.length ? result.order : [];
   const keys = order.map(({ position }) => String(position === undefined ? 0 : position + 1));
-  const send = b.shim('send_rows', b.variable(cursor), describeColumns(query, columns), {
-    order_by: keys.length > 0 ? textArray(keys) : undefined,
-  });
+  // A string that is put together at run time may get other columns and keys, so each column has an element of its own.
+  const send = site.facts.options.isDetached
+    ? b.shim('send_rows', b.variable(cursor), arrayOf(columns.map(({ label, type }) => b.string(`${label}:${type.base}`))))
+    : b.shim('send_rows', b.variable(cursor), describeColumns(query, columns), {
+        order_by: keys.length > 0 ? textArray(keys) : undefined,
+      });
   const locks = takesLocks(query);
-  if (!eager && !locks && rowCount === undefined) return [{ kind: 'open', cursor, query }, b.assign(cursor, send)];
+  // Nor is it known which of such a string's items can fail.
+  const isLazy = !eager && !site.facts.options.isDetached;
+  if (isLazy && !locks && rowCount === undefined) return [{ kind: 'open', cursor, query }, b.assign(cursor, send)];
 
   // A cursor runs its query at each fetch, unless the query keeps its rows.
   const name = 'kept_rows';

@@ -43,7 +43,8 @@ export interface CompiledBody {
 /** Starts on a body. The result is the site of its entry, where parameters and the like are declared. */
 export function openBody(unit: Unit, env: Environment, host: Host, options: BodyOptions): Site {
   const facts = new BodyFacts(new Summary(unit, host.program), env, options);
-  const names = options.parent?.scope.variables.names ?? new VariableNames(unit.definition ?? unit.statements, env);
+  const outer = options.isDetached ? undefined : options.parent;
+  const names = outer?.scope.variables.names ?? new VariableNames(unit.definition ?? unit.statements, env);
   return new Site(facts, new Scope(names), host, facts.cfg.entry, undefined);
 }
 

@@ -10,7 +10,7 @@ import { COMPILED_OPTIONS } from '../../../options';
 import type * as ast from '../../../parse/tree';
 import { coerce, toText, transformExpression, variableType } from '../../expressions';
 import { TEXT } from '../../expressions/value';
-import { formsAt } from '../dynamic-sql/execute-string';
+import { knownTexts } from '../dynamic-sql/texts';
 import { arrayOf, textArray } from '../result-sets';
 import type { Site } from '../site';
 import { variableAt } from '../variables';
@@ -76,7 +76,7 @@ function reportUnheeded(name: ast.Variable, site: Site): void {
   );
   const isTried = (site.isTried || site.summary.isCalledUnder('tries')) && !heed.includes('try');
   const unheeded = [...(isTried ? ['try'] : []), ...changed];
-  if (unheeded.length === 0 || formsAt(name, site).every((form) => form.every((part) => typeof part === 'string')))
+  if (unheeded.length === 0 || knownTexts(name, site))
     return;
   const message = `The code does not show which procedure this calls, so that may not be converted to heed ${unheeded.join(' or ')}.`;
   ctx.report('unheeded-by-callee', name, message);

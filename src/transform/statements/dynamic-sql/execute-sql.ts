@@ -15,7 +15,9 @@ import { keep, kept } from '../kept';
 import type { Site } from '../site';
 import { receiveTable, tableArgument } from '../temp-tables/table-variables';
 import { valueFor, variableAt } from '../variables';
-import { type ParameterBinding, formsAt, transformExecuteString } from './execute-string';
+import type { ParameterBinding } from './convert-text';
+import { transformExecuteString } from './execute-string';
+import { knownTexts } from './texts';
 
 /** `sp_executesql text, N'@a int, @b int output', …`. Its arguments go in and out by way of `tsql.kept`. */
 export function transformExecuteSql(exec: ast.Execute, site: Site): Translation {
@@ -75,15 +77,9 @@ export function parseParameters(list: string, env: Environment): readonly ast.Pa
 }
 
 function parametersOf(text: ast.Expression, site: Site): readonly ast.Parameter[] {
-  const [form, ...others] = formsAt(text, site);
-  if (
-    form &&
-    (form.length > 0 || text.kind !== 'variable') &&
-    others.length === 0 &&
-    form.every((part) => typeof part === 'string')
-  ) {
-    const parameters = parseParameters(form.join(''), site.env);
-    if (parameters) return parameters;
-  }
+  const [list = '', ...others] = knownTexts(text, site) ?? [];
+  const isShown = others.length === 0 && (list !== '' || text.kind === 'string' || text.kind === 'null');
+  const parameters = isShown ? parseParameters(list, site.env) : undefined;
+  if (parameters) return parameters;
   throw new NotConverted('dynamic-sql', text, 'The code does not show the list of parameters.');
 }

@@ -1,50 +1,161 @@
-import type { Part, Template } from '../../../flow/dataflow/templates';
-import { readingsOf, type TemplateText, templateText } from './template-text';
+import { BIGINT, familyOf } from '../../../dialect/types';
+import { isList, type List, type ListKind, type Outline, outlineOf, wordOf } from '../../../flow/strings/outline';
+import type { Hole, Token } from './holes';
 
-/** Why a form is not converted. */
-export class Failure {
-  constructor(
-    readonly reason: string,
-    /** It names a column or table that it lacks, so the source server would refuse it too. */
-    readonly lacksName = false,
-  ) {}
+/** A list whose items run time chooses, in any order and number. */
+export interface Slot {
+  readonly slot: ListKind;
+  readonly items: readonly Item[];
+  /** It follows items that every string has, and so may be empty. */
+  readonly continues: boolean;
+  readonly hasOr: boolean;
+  /** Some string has one item twice. */
+  readonly repeats: boolean;
 }
 
-export interface Forms<Converted> {
-  readonly usable: (Converted & { readonly form: TemplateText })[];
-  readonly failures: Failure[];
+export interface Item {
+  readonly parts: Form;
+  /** The code does not show it: it is one thing that a variable could hold. */
+  readonly isGuess: boolean;
 }
 
-const isOptional = (part: Part): boolean => typeof part !== 'string' && 'optional' in part;
+/** The strings that differ only in their holes and in the items of their lists. */
+export type Form = readonly Part[];
+export type Part = Token | Slot;
 
-/** Converts what it can of a string's forms. With `guesses`, a hole can be read as more than a name. */
-export function convertForms<Converted extends object>(
-  templates: readonly Template[],
-  guesses: boolean,
-  attempt: (form: TemplateText) => Converted | Failure,
-): Forms<Converted> {
-  const convert = (template: Template): Forms<Converted> => {
-    const { usable, failures }: Forms<Converted> = { usable: [], failures: [] };
-    for (const reading of guesses ? readingsOf(template) : [template]) {
-      const form = templateText(reading);
-      const outcome = form.text.trim() === '' ? undefined : attempt(form);
-      if (outcome instanceof Failure) failures.push(outcome);
-      else if (outcome) usable.push({ ...outcome, form });
-    }
-    // The types rule some readings out.
-    return { usable, failures: usable.length > 0 ? [] : failures };
-  };
-  // A filter on a table that another `if` joins cannot stand in the form without that join.
-  const withoutFailingOptionals = (template: Template): Forms<Converted> => {
-    const failuresOf = (kept: Part): Failure[] =>
-      convert(template.filter((part) => part === kept || !isOptional(part))).failures;
-    const failing = new Map(template.filter(isOptional).map((part) => [part, failuresOf(part)]));
-    const { usable, failures } = convert(template.filter((part) => !failing.get(part)?.length));
-    return { usable, failures: [...failures, ...[...failing.values()].flat()] };
-  };
-  const all = templates.map((template) => {
-    const whole = convert(template);
-    return whole.failures.length > 0 && template.some(isOptional) ? withoutFailingOptionals(template) : whole;
+export const isSlot = (part: Part): part is Slot => typeof part !== 'string' && 'slot' in part;
+export const isHole = (part: Part | List<Token> | undefined): part is Hole => typeof part === 'object' && 'hole' in part;
+export const joinsConditions = (kind: ListKind): boolean => kind === 'where' || kind === 'conditions';
+
+/** With all that is inside its slots, each slot before its contents. */
+export const partsIn = (form: Form): Part[] =>
+  form.flatMap((part) => (isSlot(part) ? [part, ...part.items.flatMap((item) => partsIn(item.parts))] : [part]));
+
+export const slotsIn = (form: Form): Slot[] => partsIn(form).filter(isSlot);
+
+export function withItems(form: Form, itemsOf: (slot: Slot) => readonly Item[]): Form {
+  return form.map((part) =>
+    isSlot(part)
+      ? { ...part, items: itemsOf(part).map((item) => ({ ...item, parts: withItems(item.parts, itemsOf) })) }
+      : part,
+  );
+}
+
+export interface Family<Member> {
+  readonly form: Form;
+  readonly members: readonly Member[];
+}
+
+/** Sorts readings into forms. Only lists of the given kinds can become slots. */
+export function formsOf<Member extends { readonly tokens: readonly Token[] }>(
+  readings: readonly Member[],
+  kinds: readonly ListKind[],
+): Family<Member>[] {
+  const outlined = readings.map((member) => ({ member, outline: simplified(outlineOf(member.tokens), kinds) }));
+  return grouped(outlined, ({ outline }) => keyOf(outline)).map((group) => ({
+    form: merged(group.map(({ outline }) => outline)),
+    members: group.map(({ member }) => member),
+  }));
+}
+
+function grouped<T>(all: readonly T[], keyFor: (each: T) => string): T[][] {
+  const groups = new Map<string, T[]>();
+  for (const each of all) {
+    const key = keyFor(each);
+    groups.set(key, [...(groups.get(key) ?? []), each]);
+  }
+  return [...groups.values()];
+}
+
+function simplified(outline: Outline<Token>, kinds: readonly ListKind[]): Outline<Token> {
+  return outline.flatMap((node): Outline<Token> => {
+    if (!isList(node)) return [node];
+    const whole = node.list === 'values' && valueList(node);
+    if (whole) return [whole];
+    const items = node.items.map((item) => simplified(item, kinds));
+    return kinds.includes(node.list) ? [{ ...node, items }] : spelled(node, items);
   });
-  return { usable: all.flatMap(({ usable }) => usable), failures: all.flatMap(({ failures }) => failures) };
+}
+
+function spelled<T>({ list, separators }: List<Token>, items: readonly (readonly T[])[]): (T | string)[] {
+  return items.flatMap((item, at) => [...(at > 0 ? [separators[at - 1] ?? ','] : list === 'where' ? [list] : []), ...item]);
+}
+
+/** `in (0, ' + @ids + ')` is one hole. */
+function valueList({ items }: List<Token>): Hole | undefined {
+  const tokens = items.flat().filter((token) => token !== '-');
+  const holes = tokens.filter(isHole);
+  if (holes.length === 0 || tokens.length !== items.length) return undefined;
+  const isGuess = holes.some((hole) => hole.isGuess);
+  const fit = (kind: Hole['hole'], literal: RegExp): boolean =>
+    tokens.every((token) => (isHole(token) ? token.hole === kind : literal.test(wordOf(token))));
+  if (fit('string', /^n?'/)) return { hole: 'strings', isGuess };
+  const [fraction] = holes.flatMap((hole) => ('type' in hole && familyOf(hole.type) !== 'integer' ? hole.type : []));
+  return fit('number', /^\d+$/) ? { hole: 'numbers', type: fraction ?? BIGINT, isGuess } : undefined;
+}
+
+const isWhere = (node: Outline<Token>[number] | undefined): node is List<Token> & { list: 'where' } => isList(node) && node.list === 'where';
+
+function keyOf(outline: Outline<Token>): string {
+  const keys = outline.flatMap((node) => {
+    if (!isList(node)) return typeof node === 'string' ? node : JSON.stringify(node);
+    const stars = node.items.filter((item) => item.at(-1) === '*').map(keyOf);
+    return isWhere(node) ? [] : `{${node.list} ${stars.join()}}`;
+  });
+  return keys.join(' ');
+}
+
+/** The outlines have one key, so they differ only in their lists, and in where they have a `where`. */
+function merged(outlines: readonly Outline<Token>[]): Form {
+  const form: Part[] = [];
+  let rests = outlines;
+  while (rests.some((rest) => rest.length > 0)) {
+    const heads = rests.map(([head]) => head);
+    const [first] = heads;
+    if (heads.some(isWhere)) {
+      form.push(...mergedList(heads.map((head) => (isWhere(head) ? head : NO_WHERE))));
+      rests = rests.map((rest) => (isWhere(rest[0]) ? rest.slice(1) : rest));
+      continue;
+    }
+    if (isList(first)) form.push(...mergedList(heads as List<Token>[]));
+    else if (first !== undefined) form.push(typeof first === 'string' ? first : { ...first });
+    rests = rests.map((rest) => rest.slice(1));
+  }
+  return form;
+}
+
+const NO_WHERE: List<Token> = { list: 'where', items: [], separators: [] };
+
+const isDirection = (node: Outline<Token>[number]): boolean =>
+  isHole(node) ? node.hole === 'direction' : ['asc', 'desc'].includes(wordOf(node));
+
+/** A name in it may be any of several columns, or several at once. */
+const isOpen = (item: Outline<Token>): boolean =>
+  item.some((node) => isHole(node) && ['column', 'name', 'direction'].includes(node.hole));
+
+function mergedList(lists: readonly List<Token>[]): Form {
+  const [first = NO_WHERE] = lists;
+  const isShared = (item: Outline<Token>, at: number): boolean =>
+    !isOpen(item) &&
+    lists.every(({ items, separators }) => {
+      const other = items[at];
+      return other && keyOf(other) === keyOf(item) && separators[at - 1] === first.separators[at - 1];
+    });
+  const differs = first.items.findIndex((item, at) => !isShared(item, at));
+  const isFixed = differs === -1 && lists.every(({ items }) => items.length === first.items.length);
+  const hasOr = lists.some(({ separators }) => separators.includes('or'));
+  // In `a and b or c`, `a` is no condition of its own.
+  const shared = hasOr && !isFixed ? 0 : differs === -1 ? first.items.length : differs;
+  const head = first.items.slice(0, shared).map((_, at) => merged(lists.map(({ items }) => items[at] ?? [])));
+  if (isFixed) return spelled(first, head);
+
+  const tails = lists.map(({ items }) =>
+    items.slice(shared).map((item) => (first.list === 'order' ? item.filter((node) => !isDirection(node)) : item)),
+  );
+  const items = grouped(tails.flat(), keyOf).map((group): Item => {
+    const parts = merged(group);
+    return { parts, isGuess: parts.some((part) => isHole(part) && part.isGuess === true) };
+  });
+  const repeats = tails.some((tail) => new Set(tail.map(keyOf)).size < tail.length);
+  return [...spelled(first, head), { slot: first.list, items, continues: shared > 0, hasOr, repeats }];
 }

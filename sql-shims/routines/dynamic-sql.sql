@@ -1,0 +1,346 @@
+-- A routine still builds its string as T-SQL. tsql.match_form finds which of its converted forms that string has, and
+-- tsql.assemble makes the PostgreSQL of a form whose text varies. Nothing of the string gets into that but quoted names and values.
+
+-- Without comments. A nested comment is left as symbols, and so fits no form.
+CREATE OR REPLACE FUNCTION tsql.tokens(command text) RETURNS text[]
+LANGUAGE sql IMMUTABLE
+RETURN ARRAY(
+    SELECT hit[1]
+    FROM regexp_matches(command COLLATE "C", $re$--[^\n]*|/\*(?:[^*/]|\*+[^*/]|/+[^*/])*\*+/|[Nn]?'(?:[^']|'')*'|"(?:[^"]|"")*"|\[(?:[^]]|]])*]$re$
+        || $re$|0[Xx][0-9A-Fa-f]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?|[^\u0001-"%-?[-^`{-\u007f][^\u0001-"%-/:-?[-^`{-\u007f]*$re$
+        || $re$|\{[a-z_]+(?: \w+)*\}|\S$re$, 'g') WITH ORDINALITY AS listed (hit, place)
+    WHERE hit[1] NOT LIKE '--%' AND hit[1] NOT LIKE '/*%'
+    ORDER BY place);
+
+-- The name that a token is, if it is one.
+CREATE OR REPLACE FUNCTION tsql.token_name(token text) RETURNS text
+LANGUAGE sql IMMUTABLE
+RETURN CASE
+    WHEN token LIKE '[_%]' THEN replace(substr(token, 2, length(token) - 2), ']]', ']')
+    WHEN token LIKE '"_%"' THEN replace(substr(token, 2, length(token) - 2), '""', '"')
+    WHEN token COLLATE "C" ~ $re$^[^\u0001-"$-@[-^`{-\u007f][^']*\Z$re$
+        AND lower(token) !~ '^(all|and|as|asc|by|case|current_(date|timestamp|user)|default|desc|distinct|from|group|having)$'
+        AND lower(token) !~ '^(not|null|or|order|select|session_user|system_user|top|union|user|where)$'
+        THEN token
+END;
+
+-- Reads a name or a value at tokens[place]. `rest` is NULL if there is none of that kind.
+CREATE OR REPLACE FUNCTION tsql.match_hole(tokens text[], place integer, kind text, manner text, OUT rest integer, OUT value text)
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    token text := tokens[place];
+    sign text := '';
+    elements text[];
+    element record;
+BEGIN
+    IF kind IN ('integers', 'numbers', 'strings') THEN
+        LOOP
+            element := tsql.match_hole(tokens, place, left(kind, -1), manner);
+            IF element.rest IS NULL THEN
+                RETURN;
+            END IF;
+            elements := elements || element.value;
+            place := element.rest + 1;
+            EXIT WHEN tokens[element.rest] IS DISTINCT FROM ',';
+        END LOOP;
+        rest := element.rest;
+        value := CASE kind WHEN 'strings' THEN to_json(elements)::text ELSE array_to_string(elements, ',') END;
+    ELSIF kind IN ('table', 'object', 'procedure', 'column', 'name') THEN
+        value := '';
+        WHILE tsql.token_name(tokens[place]) IS NOT NULL LOOP
+            value := value || CASE WHEN tokens[place] LIKE '"%' THEN '[' || replace(tsql.token_name(tokens[place]), ']', ']]') || ']' ELSE tokens[place] END;
+            rest := place + 1;
+            EXIT WHEN kind = 'name' OR tokens[rest] IS DISTINCT FROM '.';
+            place := rest + CASE WHEN tokens[rest + 1] = '.' THEN 2 ELSE 1 END;
+            value := value || repeat('.', place - rest);
+            rest := NULL;
+        END LOOP;
+    ELSIF kind IN ('string', 'value') AND (token ~ $re$^[Nn]?'.*'\Z$re$ OR manner = 'quoted' AND token LIKE '"%"') THEN
+        token := ltrim(token, 'Nn');
+        value := replace(substr(token, 2, length(token) - 2), repeat(left(token, 1), 2), left(token, 1));
+        rest := place + 1;
+    ELSIF kind = 'value' AND lower(token) = 'null' THEN
+        rest := place + 1;
+    ELSIF kind <> 'string' THEN
+        IF token IN ('-', '+') THEN
+            sign := token;
+            place := place + 1;
+            token := tokens[place];
+        END IF;
+        -- A number's manner is the most decimals that its variable can hold.
+        IF token ~ (CASE WHEN kind = 'integer' THEN '^[0-9]+$'
+            WHEN kind = 'number' AND manner <> '' THEN format('^(?=.?[0-9])[0-9]*([.][0-9]{0,%s})?$', manner)
+            ELSE '^[.]?[0-9]+[.]?[0-9]*([Ee][-+]?[0-9]+)?$' END)
+        THEN
+            value := (sign || token)::numeric;
+            rest := place + 1;
+        END IF;
+    END IF;
+END $$;
+
+-- Reads the items of the list that `marker` stands for, each by the rule that takes most of the string.
+CREATE OR REPLACE FUNCTION tsql.match_list(tokens text[], place integer, marker text[], rules jsonb, OUT rest integer, OUT holes jsonb)
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    kind text := marker[1];
+    separators text[] := CASE WHEN marker[3] = 'or' THEN '{and,or}' WHEN kind IN ('where', 'and', 'conditions') THEN '{and}' ELSE '{","}' END;
+    -- NULL where the first item has nothing before it.
+    leads text[] := CASE WHEN kind = 'where' THEN '{where}' WHEN kind = 'and' OR kind LIKE 'more%' THEN separators END;
+    items jsonb := '[]';
+    rule jsonb;
+    tried record;
+    best jsonb;
+    best_end integer;
+BEGIN
+    holes := '{}';
+    LOOP
+        EXIT WHEN leads IS NOT NULL AND NOT coalesce(lower(tokens[place]) = ANY (leads), false);
+        best := NULL;
+        best_end := 0;
+        FOR step IN 0 .. coalesce(jsonb_array_length(rules -> marker[2]), 0) - 1 LOOP
+            rule := rules -> marker[2] -> step;
+            CONTINUE WHEN marker[3] = 'once' AND holes ? (rule ->> 'item');
+            tried := tsql.match_pattern(tokens, place + (leads IS NOT NULL)::integer, rule -> 'pattern', rules);
+            IF tried.rest > best_end OR tried.rest = best_end AND tried.holes = '{}' AND best - 'item' <> '{}' THEN
+                best := tried.holes || jsonb_build_object('item', rule -> 'item');
+                best_end := tried.rest;
+            END IF;
+        END LOOP;
+        EXIT WHEN best IS NULL;
+        holes := holes || (best - 'item') || jsonb_build_object(best ->> 'item', true);
+        IF leads IS NOT NULL AND lower(tokens[place]) = 'or' THEN
+            best := best || '{"or": true}';
+        END IF;
+        place := best_end;
+        IF kind LIKE '%keys' AND lower(tokens[place]) IN ('asc', 'desc') THEN
+            best := best || jsonb_build_object(lower(tokens[place]), true);
+            place := place + 1;
+        END IF;
+        items := items || best;
+        leads := separators;
+    END LOOP;
+    holes := holes || jsonb_build_object(marker[2], items);
+    rest := CASE WHEN leads IS NOT NULL THEN place END;
+END $$;
+
+-- Reads a pattern at tokens[place]. `rest` is NULL if it does not fit.
+CREATE OR REPLACE FUNCTION tsql.match_pattern(tokens text[], place integer, pattern jsonb, rules jsonb, OUT rest integer, OUT holes jsonb)
+LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    step integer := 0;
+    expected text := pattern ->> 0;
+    marker text[];
+    list record;
+    hole record;
+BEGIN
+    holes := '{}';
+    WHILE expected IS NOT NULL LOOP
+        IF expected NOT LIKE '{_%' THEN
+            -- A name is the same with or without brackets, and only a string's letter case counts.
+            IF NOT coalesce(tokens[place] = expected OR right(expected, 1) NOT IN ('''', '"') AND (lower(tokens[place]) = lower(expected)
+                OR expected LIKE '[%' AND lower(tsql.token_name(tokens[place])) = lower(tsql.token_name(expected))), false)
+            THEN
+                RETURN;
+            END IF;
+            place := place + 1;
+        ELSE
+            marker := string_to_array(btrim(expected, '{}'), ' ');
+            IF marker[1] = 'optional' THEN
+                IF tokens[place + 1] = '.' AND lower(tsql.token_name(tokens[place])) = lower(tsql.token_name(pattern ->> step + 1)) THEN
+                    place := place + 2;
+                END IF;
+                step := step + 2;
+            ELSIF marker[1] = 'asc' THEN
+                place := place + (lower(tokens[place]) IS NOT DISTINCT FROM 'asc')::integer;
+            ELSIF marker[1] IN ('where', 'and', 'conditions', 'items', 'more_items', 'keys', 'more_keys') THEN
+                list := tsql.match_list(tokens, place, marker, rules);
+                holes := holes || list.holes;
+                place := list.rest;
+            ELSE
+                hole := tsql.match_hole(tokens, place, marker[1], coalesce(marker[3], ''));
+                holes := holes || jsonb_build_object(marker[2], hole.value);
+                IF marker[1] IN ('table', 'object') THEN
+                    holes := holes || jsonb_build_object(marker[2] || ' is', marker[1]);
+                END IF;
+                place := hole.rest;
+            END IF;
+            IF place IS NULL THEN
+                RETURN;
+            END IF;
+        END IF;
+        step := step + 1;
+        expected := pattern ->> step;
+    END LOOP;
+    rest := place;
+END $$;
+
+-- `patterns` has a line for each form, 'form 1: select * from t {where 1}', and after it one for each item of its lists,
+-- '1.1: id = {integer 2}'. Gives for each form in the string its number, the text in its holes and the items of its lists.
+CREATE OR REPLACE FUNCTION tsql.match_forms(command text, patterns text[], is_run boolean DEFAULT true) RETURNS SETOF jsonb
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    tokens text[] := tsql.tokens(command);
+    final integer := cardinality(tokens);
+    forms jsonb[];
+    form jsonb;
+    line text;
+    label text;
+    pattern jsonb;
+    place integer := 1;
+    tried record;
+    best jsonb;
+    best_end integer;
+BEGIN
+    FOREACH line IN ARRAY patterns LOOP
+        label := split_part(line, ': ', 1);
+        pattern := to_jsonb(tsql.tokens(substr(line, length(label) + 3)));
+        IF label LIKE 'form%' THEN
+            forms := forms || jsonb_build_object('pattern', pattern);
+        ELSE
+            form := forms[cardinality(forms)];
+            forms[cardinality(forms)] := form || jsonb_build_object(split_part(label, '.', 1),
+                coalesce(form -> split_part(label, '.', 1), '[]') || jsonb_build_object('item', label, 'pattern', pattern));
+        END IF;
+    END LOOP;
+    WHILE tokens[final] = ';' LOOP
+        final := final - 1;
+    END LOOP;
+    WHILE place <= final LOOP
+        best_end := 0;
+        FOR number IN 1 .. cardinality(forms) LOOP
+            tried := tsql.match_pattern(tokens, place, forms[number] -> 'pattern', forms[number]);
+            IF tried.rest > best_end THEN
+                best := tried.holes || jsonb_build_object('form', number);
+                best_end := tried.rest;
+            END IF;
+            EXIT WHEN best_end > final;
+        END LOOP;
+        IF best_end <= (CASE WHEN is_run THEN place ELSE final END) THEN
+            RAISE EXCEPTION 'This dynamic SQL fits no template that was converted: %', command USING ERRCODE = 'feature_not_supported';
+        END IF;
+        RETURN NEXT best;
+        place := best_end;
+        WHILE tokens[place] = ';' LOOP
+            place := place + 1;
+        END LOOP;
+    END LOOP;
+END $$;
+
+-- NULL if the string is NULL or has no statement.
+CREATE OR REPLACE FUNCTION tsql.match_form(command text, patterns text[]) RETURNS jsonb
+LANGUAGE sql STABLE
+RETURN (SELECT tsql.match_forms(command, patterns, false));
+
+-- A name from a string, as PostgreSQL knows it. It can be only what the source would know, and so none of PostgreSQL's own tables.
+CREATE OR REPLACE FUNCTION tsql.assembled_name(written text, kind text, db text) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    parts text[] := tsql.name_parts(written);
+    name text := lower(parts[cardinality(parts)]);
+    known text;
+BEGIN
+    IF kind IS NOT NULL THEN
+        SELECT oid::regclass INTO known FROM pg_catalog.pg_class WHERE oid = tsql.object_id(db, written)::oid;
+        IF known IS NOT NULL THEN
+            RETURN known;
+        ELSIF kind = 'table' THEN
+            RETURN tsql.fail(208, format('Invalid object name ''%s''.', array_to_string(parts, '.')));
+        ELSIF name NOT LIKE '#%' AND (cardinality(parts) = 1 OR cardinality(parts) = 2 AND lower(parts[1]) = 'dbo') THEN
+            RETURN format('%I.%I', db, name);
+        END IF;
+    ELSIF cardinality(parts) <= 2 AND to_regclass('pg_catalog.' || quote_ident(name)) IS NULL
+        AND (cardinality(parts) = 1 OR lower(parts[1]) !~ '^(pg_.*|tsql|information_schema|)$')
+    THEN
+        -- PostgreSQL cuts a long name, and two of a pivot's columns could then be one.
+        IF octet_length(name) > 63 THEN
+            name := left(name, 13) || '_' || left(md5(name), 8);
+        END IF;
+        RETURN CASE WHEN cardinality(parts) = 2 THEN quote_ident(lower(parts[1])) || '.' ELSE '' END || quote_ident(name);
+    END IF;
+    RAISE EXCEPTION 'Converted dynamic SQL cannot use the name %', written USING ERRCODE = 'feature_not_supported';
+END $$;
+
+-- The converted items of a list, in the order in which the string has them.
+CREATE OR REPLACE FUNCTION tsql.assembled_list(kind text, spot text, holes jsonb, db text, pieces text[]) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    item jsonb;
+    label text;
+    piece text;
+    list text;
+BEGIN
+    FOR item IN SELECT jsonb_array_elements(holes -> substring(spot FROM '[0-9]+')) LOOP
+        label := spot || '.' || split_part(item ->> 'item', '.', 2) || ': ';
+        SELECT substr(line, length(label) + 1) INTO STRICT piece FROM unnest(pieces) AS line WHERE starts_with(line, label);
+        IF item ? 'desc' THEN
+            piece := CASE
+                WHEN piece LIKE '% DESC NULLS LAST' THEN left(piece, -16) || ' NULLS FIRST'
+                WHEN piece LIKE '% DESC' THEN left(piece, -5)
+                WHEN piece LIKE '% NULLS FIRST' THEN left(piece, -12) || ' DESC NULLS LAST'
+                ELSE piece || ' DESC'
+            END;
+        END IF;
+        list := concat_ws(CASE WHEN kind = 'list' THEN ', ' WHEN item ? 'or' THEN ' OR ' ELSE ' AND ' END,
+            list, tsql.assembled_text(piece, holes || item, db, pieces));
+    END LOOP;
+    RETURN CASE WHEN kind = 'list' THEN list ELSE coalesce('(' || list || ')', 'true') END;
+END $$;
+
+-- Fills each place in one pass, so that what goes in is never read as a place. "hole$2$" is PostgreSQL's name for hole 2,
+-- and in a string, Hole$2$ is the source's.
+CREATE OR REPLACE FUNCTION tsql.assembled_text(template text, holes jsonb, db text, pieces text[]) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    result text := '';
+    token text;
+    part text;
+    inside text;
+    marker text[];
+    place text;
+    parts text[];
+BEGIN
+    FOR token IN
+        SELECT hit[1] FROM regexp_matches(template COLLATE "C",
+            $re$--[^\n]*|E'(?:[^'\\]|''|\\.)*'|'(?:[^']|'')*'|"(?:[^"]|"")*"|(?:,\s*)?\{list \w+\}|\{[a-z]+ \w+\}|[^-E'",{]+|.$re$, 'g') AS hit
+    LOOP
+        IF token LIKE '{%}' OR token LIKE ',%}' THEN
+            marker := regexp_match(token, '^([^{]*)[{]([a-z]+) (.+)[}]$');
+            place := holes ->> marker[3];
+            token := CASE marker[2]
+                WHEN 'value' THEN quote_nullable(place)
+                WHEN 'label' THEN quote_literal((tsql.name_parts(place))[1])
+                WHEN 'digits' THEN place::numeric::text
+                WHEN 'strings' THEN (SELECT string_agg(quote_literal(each), ', ') FROM json_array_elements_text(place::json) AS each)
+                ELSE coalesce(marker[1] || tsql.assembled_list(marker[2], marker[3], holes, db, pieces), '')
+            END;
+        ELSIF token ~ '^"hole[$][0-9]+[$]"$' THEN
+            place := substring(token FROM '[0-9]+');
+            token := tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db);
+        ELSIF token ~ $re$^E?['"].*[Hh]ole[$][0-9]+[$]$re$ THEN
+            inside := '';
+            FOR part IN SELECT hit[1] FROM regexp_matches(token, '"hole[$][0-9]+[$]"|[Hh]ole[$][0-9]+[$]|.', 'g') AS hit LOOP
+                place := substring(part FROM '[$]([0-9]+)');
+                IF place IS NOT NULL THEN
+                    parts := tsql.name_parts(holes ->> place);
+                    part := CASE
+                        WHEN part LIKE '"%' THEN tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db)
+                        WHEN part LIKE 'h%' THEN lower(parts[cardinality(parts)])
+                        WHEN holes ->> (place || ' is') = 'table' THEN holes ->> place
+                        ELSE parts[cardinality(parts)]
+                    END;
+                    part := replace(part, right(token, 1), repeat(right(token, 1), 2));
+                    part := CASE WHEN token LIKE '"%' THEN part ELSE replace(part, chr(92), repeat(chr(92), 2)) END;
+                END IF;
+                inside := inside || part;
+            END LOOP;
+            -- A plain literal has no backslash of its own.
+            token := CASE WHEN token LIKE '''%' THEN 'E' ELSE '' END || inside;
+        END IF;
+        result := result || token;
+    END LOOP;
+    RETURN result;
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.assemble(template text, holes jsonb, db text, VARIADIC pieces text[] DEFAULT '{}') RETURNS text
+LANGUAGE sql STABLE
+RETURN format('DO %L', tsql.assembled_text(template, holes, db, pieces));

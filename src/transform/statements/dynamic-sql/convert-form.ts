@@ -1,0 +1,270 @@
+import { familyOf, INT, type SqlType, UNKNOWN } from '../../../dialect/types';
+import * as b from '../../../emit/builders';
+import type * as pg from '../../../emit/tree';
+import { type ListKind, wordOf } from '../../../flow/strings/outline';
+import { variableType } from '../../expressions';
+import { databaseArgument } from '../../names';
+import type { Site } from '../site';
+import { candidatesFor, columnHoleOf, selectedFor, type Tables } from './candidates';
+import { type Call, type Conversion, type Converted, convertText, Failure, type Manner, parseText } from './convert-text';
+import { ALL_ITEMS, digitsFor, isPlaceholder, nameOfFlag, nameOfHole, patternsOf, Places, type Selection, textOf } from './form-text';
+import { type Form, isHole, type Item, joinsConditions, partsIn, type Slot, slotsIn, withItems } from './forms';
+import type { Hole } from './holes';
+import { cut, type CutList, dropsCleanly, placeholder, spotsOf, turned } from './pieces';
+
+export interface ConvertedForm extends Converted {
+  readonly patterns: readonly string[];
+  /** A table or column is not known, so neither are its types. */
+  readonly isUntyped: boolean;
+  /** Why some of its items are not converted. */
+  readonly failures: readonly Failure[];
+}
+
+/** The variable for what `tsql.match_form` finds. */
+export const holesOf = (site: Site): string => site.declare('holes', b.type('jsonb'));
+
+const NAMES: readonly Hole['hole'][] = ['table', 'object', 'column', 'name', 'digits'];
+/** A list's items can depend on those of the lists before it here. */
+const LIST_ORDER: readonly ListKind[] = ['pivot', 'group', 'values', 'set', 'select', 'where', 'conditions', 'order'];
+
+/** Converts a form with as many of its items as can be. */
+export function convertForm(written: Form, call: Call): ConvertedForm | Failure {
+  const form = new FormConverter(written, call).withCandidates();
+  const whole = new FormConverter(form, call).convert([]);
+  if (!(whole instanceof Failure) || slotsIn(form).length === 0) return whole;
+  const { form: rest, failures } = new FormConverter(form, call).withoutFailingItems();
+  const isEmptied = ({ items, continues, slot }: Slot): boolean => items.length === 0 && !continues && slot !== 'where';
+  const isSame = partsIn(rest).length === partsIn(form).length;
+  return isSame || slotsIn(rest).some(isEmptied) ? whole : new FormConverter(rest, call).convert(failures);
+}
+
+function hasUntypedName(form: Form): boolean {
+  const parts = partsIn(form);
+  const pivots = slotsIn(form).some(({ slot }) => slot === 'pivot');
+  return parts.some((part, at) => {
+    if (!isHole(part)) return false;
+    const before = wordOf(parts[at - 1]);
+    if (part.hole === 'table') return !['table', 'on'].includes(before);
+    const isInQuery = parts.slice(0, at).some((each) => ['select', 'insert', 'update', 'delete'].includes(wordOf(each)));
+    return (part.hole === 'column' || part.hole === 'name') && isInQuery && !pivots && before !== 'as';
+  });
+}
+
+class FormConverter {
+  private readonly places: Places;
+  private readonly holes: Hole[];
+  private readonly slots: readonly Slot[];
+  private readonly isUntyped: boolean;
+  /** Its text is made at run time. Otherwise it is plain PL/pgSQL, with a flag for each condition. */
+  private readonly isAssembled: boolean;
+
+  constructor(
+    private readonly form: Form,
+    private readonly call: Call,
+  ) {
+    this.places = new Places(form);
+    this.holes = partsIn(form).filter(isHole);
+    this.slots = slotsIn(form);
+    this.isUntyped = hasUntypedName(form);
+    this.isAssembled =
+      this.holes.some(({ hole }) => NAMES.includes(hole)) ||
+      this.slots.some(({ slot, hasOr, repeats }) => !joinsConditions(slot) || hasOr || repeats);
+  }
+
+  /** Where the tables are known, a name from a variable can only be one of their columns. */
+  withCandidates(): Form {
+    const hasPositions = !this.slots.some(({ slot }) => slot === 'select' || slot === 'pivot');
+    const candidates = (slot: Slot, item: Item): readonly Item[] => {
+      const hole = slot.slot === 'pivot' ? undefined : columnHoleOf(item);
+      if (!hole) return [item];
+      const [name, select] = [nameOfHole(this.places.of(hole)), this.only(slot, item, new Map())];
+      let tables: Tables | undefined;
+      this.trial(select, undefined, (seen, found) => void (seen === name && (tables = found)));
+      const parsed = parseText(this.text(select), this.call.site);
+      const selected = parsed instanceof Failure ? undefined : selectedFor(name, parsed.statements);
+      const isKnown = tables ? !tables.some(({ open }) => open) : selected?.every(({ kind }) => kind !== 'star');
+      const pivots = tables?.some(({ columns }) => columns.some((column) => isPlaceholder(column.name)));
+      if (isKnown) return [...candidatesFor(item, hole, tables ?? [], selected, hasPositions), ...(pivots ? [item] : [])];
+      return [...candidatesFor(item, hole, [], selected, hasPositions && tables === undefined), item];
+    };
+    return withItems(this.form, (slot) => {
+      const items = slot.items.flatMap((item) => candidates(slot, item));
+      const written = new Set(slot.items.map((item) => JSON.stringify(item.parts)));
+      return items.filter((item) => !item.isGuess || slot.items.includes(item) || (!written.has(JSON.stringify(item.parts)) && written.add(JSON.stringify(item.parts))));
+    });
+  }
+
+  /** A filter on a table that another `if` joins cannot stand in the form without that join. */
+  withoutFailingItems(): { form: Form; failures: Failure[] } {
+    const sound = new Map<Slot, readonly Item[]>();
+    const failures: Failure[] = [];
+    const rank = ({ slot }: Slot): number => LIST_ORDER.indexOf(slot === 'conditions' ? 'where' : slot);
+    for (const slot of this.slots.toReversed().toSorted((x, y) => rank(x) - rank(y))) {
+      const works = (item: Item): boolean => {
+        const outcome = this.trial(this.only(slot, item, sound));
+        if (outcome instanceof Failure && !item.isGuess) failures.push(outcome);
+        return !(outcome instanceof Failure);
+      };
+      sound.set(slot, slot.items.filter(works));
+    }
+    return { form: withItems(this.form, (slot) => sound.get(slot) ?? []), failures };
+  }
+
+  convert(failures: readonly Failure[]): ConvertedForm | Failure {
+    const { call, isAssembled, isUntyped } = this;
+    const converted = isAssembled ? this.assembled() : this.plain();
+    if (converted instanceof Failure) return converted;
+    const { quotedIdentifiers } = call.site.env.options.dialect.syntax;
+    return { ...converted, isUntyped, failures, patterns: patternsOf(this.form, this.places, !isAssembled, quotedIdentifiers) };
+  }
+
+  /** The least that shows whether one item converts. */
+  private only(target: Slot, wanted: Item, sound: ReadonlyMap<Slot, readonly Item[]>): Selection {
+    return (slot) => {
+      if (slot === target) return [wanted];
+      const outer = slot.items.find((item) => slotsIn(item.parts).includes(target));
+      if (joinsConditions(slot.slot) || slot.slot === 'order') return outer ? [outer] : slot.slot === 'order' ? slot.items.slice(0, Number(this.isInWindow(slot))) : [];
+      const items = sound.get(slot) ?? slot.items.filter(({ isGuess }) => !isGuess);
+      return outer && !items.includes(outer) ? [...items, outer] : items;
+    };
+  }
+
+  private isInWindow(slot: Slot): boolean {
+    const before = partsIn(this.form).map((part) => (part === slot ? part : wordOf(part)));
+    const head = before.slice(0, before.indexOf(slot));
+    return head.lastIndexOf('over') > head.lastIndexOf('from');
+  }
+
+  private text(select: Selection, descending?: Slot): string {
+    return textOf(this.form, { places: this.places, select, isUntyped: this.isUntyped, descending });
+  }
+
+  private trial(select: Selection, descending?: Slot, onPlaceholder?: Manner['onPlaceholder']): Conversion | Failure {
+    const declare = (inner: Site): void => {
+      for (const { name, type, nullable } of this.variables()) inner.scope.variables.add({ name, type, nullable, target: name });
+    };
+    // A trial of a plain form must see the routine's variables, as the form will.
+    const isDetached = this.isAssembled || !this.call.site.env.options.dialect.stringsSeeVariables;
+    return convertText(this.text(select, descending), this.call, { isDetached, declare, onPlaceholder });
+  }
+
+  private variables(): { name: string; place: string; type: SqlType; nullable: boolean; hole?: Hole }[] {
+    const { places } = this;
+    const flags = this.slots.flatMap(({ slot, items }) => (joinsConditions(slot) ? items.map((item) => places.of(item)) : []));
+    return [
+      ...flags.map((place) => ({ name: nameOfFlag(place), place, type: INT, nullable: false })),
+      ...this.holes.flatMap((hole) => {
+        const [place, type] = [places.of(hole), this.typeOf(hole)];
+        return type ? { name: `@${nameOfHole(place)}`, place, type, nullable: hole.hole === 'value', hole } : [];
+      }),
+    ];
+  }
+
+  private typeOf(hole: Hole): SqlType | undefined {
+    switch (hole.hole) {
+      case 'number':
+        return hole.type;
+      case 'string':
+        return this.isUntyped && hole.meetsColumn ? UNKNOWN : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
+      case 'strings':
+      case 'value':
+        return this.isUntyped ? UNKNOWN : { base: 'varchar' };
+      case 'numbers':
+      case 'procedure':
+        return { base: 'varchar' };
+      // A pivot's column is also the value that it is for.
+      case 'column':
+      case 'name':
+        return this.slots.some(({ slot }) => slot === 'pivot') ? { base: 'varchar' } : undefined;
+      case 'table':
+      case 'object':
+      case 'digits':
+      case 'direction':
+      case 'of':
+        return undefined;
+    }
+  }
+
+  private valueOf(text: pg.Expression, hole: Hole, type: SqlType): pg.Expression {
+    const { ctx, env } = this.call.site;
+    if (type === UNKNOWN) return text;
+    const isBlank = hole.hole === 'string' && env.options.dialect.emptyStringIsBlank;
+    const value = isBlank ? b.call('coalesce', b.call('nullif', text, b.string('')), b.string(' ')) : text;
+    return familyOf(type) === 'string' && !this.isAssembled ? value : b.cast(value, variableType(type, ctx));
+  }
+
+  private plain(): Converted | Failure {
+    const { site } = this.call;
+    const declare = (inner: Site): void => {
+      for (const { name, place, type, nullable, hole } of this.variables()) {
+        const found = b.binary(b.variable(holesOf(site)), '->>', b.string(place));
+        const value = hole ? this.valueOf(found, hole, type) : b.call('num_nonnulls', found);
+        const target = inner.declare(hole ? `hole_${place}` : name.slice(1), variableType(type, site.ctx), value);
+        inner.scope.variables.add({ name, type, nullable, target });
+      }
+    };
+    const tried = this.slots.length > 0 && !site.env.options.dialect.stringsSeeVariables ? this.trial(ALL_ITEMS) : undefined;
+    if (tried instanceof Failure) return tried;
+    const conversion = convertText(this.text(ALL_ITEMS), this.call, { isDetached: false, declare });
+    return conversion instanceof Failure ? conversion : conversion.adopt(conversion.block);
+  }
+
+  private assembled(): Converted | Failure {
+    // A list of one could not be turned.
+    const isSingle = ({ slot, items }: Slot): boolean => items.length === 1 && !joinsConditions(slot) && slot !== 'order';
+    const twinned = new Set(this.slots.filter(isSingle));
+    const lists = this.slots.filter(({ slot, items }) => !joinsConditions(slot) && items.length > 0);
+    const twins = new Map([...twinned].map((slot) => [slot, twinOf(slot)]));
+    for (const twin of twins.values()) this.places.add(twin.parts);
+    const holes = [...twins.values()].flatMap(({ parts }) => partsIn(parts).filter(isHole));
+    this.holes.push(...holes);
+    const all: Selection = (slot) => [...slot.items, ...(twins.has(slot) ? [twins.get(slot) as Item] : [])];
+    const conversion = this.trial(all);
+    if (conversion instanceof Failure) return conversion;
+
+    const cutLists = lists.flatMap((slot) => this.cutList(slot, all, conversion.block) ?? []);
+    const variables = this.variables();
+    const template =
+      cutLists.length === lists.length &&
+      cut(conversion.block, {
+        lists: cutLists,
+        flags: new Map(variables.flatMap(({ name, place, hole }) => (hole ? [] : [[name, place]]))),
+        values: new Map(
+          variables.flatMap(({ name, place, type, hole }) => {
+            if (!hole) return [];
+            const word = hole.hole === 'strings' && type === UNKNOWN ? 'strings' : NAMES.includes(hole.hole) ? 'label' : 'value';
+            return [[name, this.valueOf(placeholder(`${word} ${place}`), hole, type)]];
+          }),
+        ),
+        digits: new Map(this.holes.flatMap((hole) => (hole.hole === 'digits' ? [[digitsFor(this.places.of(hole)), this.places.of(hole)]] : []))),
+      });
+    if (!template) return new Failure('Its parts cannot be converted one by one.');
+    const { site } = this.call;
+    const run: pg.Statement = { kind: 'executeTemplate', ...template, holes: b.variable(holesOf(site)), database: databaseArgument(site.ctx) };
+    return conversion.adopt(run, this.isUntyped || lists.some(({ slot }) => slot === 'select' || slot === 'pivot'));
+  }
+
+  private cutList(slot: Slot, all: Selection, block: pg.Block): CutList | undefined {
+    const [items, flips] = [all(slot), slot.slot === 'order'];
+    const convertWith = (chosen: readonly Item[], descending?: Slot): pg.Block | undefined => {
+      const outcome = this.trial((each) => (each === slot ? chosen : all(each)), descending);
+      return outcome instanceof Failure ? undefined : outcome.block;
+    };
+    const other = convertWith(turned(items), flips ? slot : undefined);
+    const spots = other && spotsOf(block, other, items.length, flips);
+    const isIndependent = (item: Item, at: number): boolean => {
+      if ((item.isGuess && at > 0) || (items.length === 1 && !slot.continues)) return true;
+      const without = convertWith(items.toSpliced(at, 1));
+      return !without || dropsCleanly(block, without, spots ?? [], at);
+    };
+    if (!spots || !items.every(isIndependent)) return undefined;
+    return { place: this.places.of(slot), items: items.map((item) => this.places.of(item) || undefined), spots };
+  }
+}
+
+/** Another item of the same kind as the slot's only one. */
+function twinOf({ items: [item], slot }: Slot): Item {
+  const parts = structuredClone(item?.parts ?? []);
+  const differs = partsIn(parts).some(isHole);
+  return { parts: differs ? parts : slot === 'select' ? ['1', 'as', 'twin'] : parts, isGuess: true };
+}

@@ -1,0 +1,132 @@
+import type { Environment } from '../../../analyze/environment';
+import { Facts } from '../../../analyze/facts';
+import { isRoutineDefinition, type Unit } from '../../../analyze/routines';
+import { effectsOf } from '../../../analyze/routines/effects';
+import { CATALOGUE, type Code } from '../../../diagnostics';
+import type * as pg from '../../../emit/tree';
+import { parseScript } from '../../../parse';
+import type * as ast from '../../../parse/tree';
+import { SourceFile } from '../../../source';
+import { openBody, type Site } from '../site';
+import { HOLE_NAME, isPlaceholder } from './form-text';
+
+/** What `sp_executesql` adds to a string. */
+export interface ParameterBinding {
+  /** Declares the parameters in the string's body. The caller runs `before` and `after` around that body. */
+  declare(inner: Site): { readonly before: pg.Statement[]; readonly after: pg.Statement[] };
+  /** The text's last `@@error` is the call's status. */
+  readonly readsError: boolean;
+}
+
+/** The statement that runs a string. */
+export interface Call {
+  readonly statement: ast.ExecuteString;
+  readonly site: Site;
+  readonly bind?: ParameterBinding;
+}
+
+/** Why a text is not converted. */
+export class Failure {
+  constructor(
+    readonly reason: string,
+    /** It names a column or table that it lacks, so the source server would refuse it too. */
+    readonly lacksName = false,
+  ) {}
+}
+
+export interface Converted {
+  readonly statements: readonly pg.Statement[];
+  readonly writes: boolean;
+  readonly aborts: boolean;
+}
+
+export interface Conversion {
+  readonly block: pg.Block;
+  /** Makes its diagnostics, calls and result sets the routine's own. `run` runs the block. */
+  adopt(run: pg.Statement, columnsVary?: boolean): Converted;
+}
+
+export interface Manner {
+  /** It runs as a DO block of its own, or is only a trial. Either way the routine's names and catalog stay as they are. */
+  readonly isDetached: boolean;
+  declare(inner: Site): void;
+  readonly onPlaceholder?: Environment['onPlaceholder'];
+}
+
+export function parseText(text: string, { env }: Site): { source: SourceFile; statements: ast.Statement[] } | Failure {
+  const source = new SourceFile(env.source.path, text);
+  const { batches } = parseScript(source, env.options);
+  const [error] = batches.flatMap((batch) => batch.errors);
+  if (error) return new Failure(`With its variables taken as names or values, it does not parse: ${inWords(error.message)}`);
+  return { source, statements: batches.flatMap((batch) => batch.statements) };
+}
+
+const inWords = (message: string): string => message.replaceAll(/@hole\$\d+\$/gi, 'a value from a variable').replace(HOLE_NAME, 'a name from a variable');
+
+function environmentOf(source: SourceFile, { env }: Site): Environment {
+  // A string looks in its user's default schema, not in its procedure's.
+  return { ...env, owner: env.options.dialect.hasSchemas ? undefined : env.owner, source, facts: new Facts() };
+}
+
+/** A routine that a batch of `run` creates from a string. */
+export function defineFromText(text: string, { statement, site }: Call): Converted | undefined {
+  const parsed = site.mode === 'driven' ? parseText(text, site) : undefined;
+  if (!parsed || parsed instanceof Failure) return undefined;
+  const [first, ...others] = parsed.statements;
+  if (!isRoutineDefinition(first) || others.length > 0) return undefined;
+  const env: Environment = {
+    ...environmentOf(parsed.source, site),
+    report: (code, _, message) => site.env.report(code, statement, message),
+  };
+  return { statements: site.host.define(first, env, site.timing()), writes: true, aborts: false };
+}
+
+/** Puts T-SQL through all the passes, as a body inside the routine's. */
+export function convertText(text: string, call: Call, manner: Manner): Conversion | Failure {
+  const { statement: at, site: parent, bind } = call;
+  const { program, summary, host } = parent;
+  const parsed = parseText(text, parent);
+  if (parsed instanceof Failure) return parsed;
+  const { source, statements } = parsed;
+  const effects = effectsOf(statements, program.options.dialect);
+  const controls = (['begins', 'saves', 'commits', 'rolls back'] as const).some((effect) => effects.has(effect));
+  if (controls || summary.callsDirectly('rolls back', effects)) {
+    return new Failure('It begins, ends or may roll back a transaction.');
+  }
+
+  let problem: Failure | undefined;
+  const reports: ['report' | 'reportOnce', Code, string][] = [];
+  const env: Environment = {
+    ...environmentOf(source, parent),
+    isPlaceholder,
+    onPlaceholder: manner.onPlaceholder,
+    report: (code, _, message) => {
+      if (CATALOGUE[code].level === 'manual')
+        problem ??= new Failure(inWords(message), code === 'unknown-column' || code === 'unknown-prefix');
+      else if (!isPlaceholder(message)) reports.push(['report', code, message]);
+    },
+    reportOnce: (code, _, message) => void reports.push(['reportOnce', code, message]),
+  };
+  const unit: Unit = { statements, env, effects, vertex: parent.unit.vertex };
+  const readAtExit = {
+    error: parent.isErrorLive || bind?.readsError === true,
+    rowCount: parent.facts.live.rowCount.has(parent.point),
+  };
+  const site = openBody(unit, env, host, { mode: 'dynamic', parent, readAtExit, isDetached: manner.isDetached });
+  manner.declare(site);
+  const { before = [], after = [] } = bind?.declare(site) ?? {};
+  const checkpoint = env.catalog.checkpoint();
+  const { block, aborts } = host.compile(site);
+  if (manner.isDetached || problem !== undefined) env.catalog.restore(checkpoint);
+  if (problem !== undefined) return problem;
+
+  const adopt: Conversion['adopt'] = (run, columnsVary) => {
+    for (const [how, code, message] of reports) parent.env[how](code, at, message);
+    for (const [key, name] of site.scope.calls) if (!isPlaceholder(name.name)) parent.scope.calls.set(key, name);
+    for (const { columns } of site.scope.resultSets)
+      parent.scope.resultSets.push({ columns: columnsVary ? [] : columns, certain: false });
+    const writes = manner.isDetached || summary.does('writes', effects);
+    return { statements: [...before, run, ...after], writes, aborts };
+  };
+  return { block, adopt };
+}
