@@ -310,6 +310,10 @@ BEGIN
                 WHEN 'value' THEN quote_nullable(place)
                 WHEN 'label' THEN quote_literal((tsql.name_parts(place))[1])
                 WHEN 'digits' THEN place::numeric::text
+                WHEN 'columns' THEN (
+                    SELECT string_agg(quote_ident(attname), ', ' ORDER BY attnum) FROM pg_catalog.pg_attribute
+                    WHERE attrelid = tsql.assembled_name(place, 'table', db)::regclass AND attnum > 0 AND NOT attisdropped
+                        AND attname <> 'tsql_row_order')
                 WHEN 'strings' THEN (SELECT string_agg(quote_literal(each), ', ') FROM json_array_elements_text(place::json) AS each)
                 ELSE coalesce(marker[1] || tsql.assembled_list(marker[2], marker[3], holes, db, pieces), '')
             END;
@@ -344,3 +348,22 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.assemble(template text, holes jsonb, db text, VARIADIC pieces text[] DEFAULT '{}') RETURNS text
 LANGUAGE sql STABLE
 RETURN format('DO %L', tsql.assembled_text(template, holes, db, pieces));
+
+-- For tsql.send_rows, the columns of a `select *` from tables that only run time knows. `known` has its other columns.
+CREATE OR REPLACE FUNCTION tsql.result_columns(result refcursor, known text[], tables regclass[]) RETURNS text[]
+LANGUAGE plpgsql AS $$
+DECLARE
+    no_row record;
+    fields jsonb := (
+        SELECT jsonb_object_agg(target, format('%s:%s', name, coalesce(typed ->> 'type', 'unknown')))
+        FROM tsql.fields WHERE id = ANY (tables::oid[]) AND number = 0);
+BEGIN
+    FETCH RELATIVE 0 FROM result INTO no_row;
+    IF to_jsonb(no_row) ? 'tsql_row_order' THEN
+        RAISE EXCEPTION 'This dynamic SQL must list its columns, since a table has one more than in the source' USING ERRCODE = 'feature_not_supported';
+    END IF;
+    RETURN ARRAY(
+        SELECT coalesce((SELECT min(entry) FROM unnest(known) AS entry WHERE starts_with(lower(entry), name || ':')), fields ->> name, name || ':unknown')
+        FROM json_object_keys(to_json(no_row)) WITH ORDINALITY AS listed (name, place)
+        ORDER BY place);
+END $$;

@@ -150,7 +150,9 @@ function printList(items: readonly Expression[], indent: string): string {
 }
 
 function printCode(lines: readonly Expression[], indent: string): string {
-  const texts = lines.map((line) => (line.kind === 'string' ? quoteReadably(line.value) : printExpression(line, indent)));
+  const texts = lines.map((line) =>
+    line.kind === 'string' ? quoteReadably(line.value) : printExpression(line, indent),
+  );
   return texts.map((text) => `\n${indent}${STEP}${text}`).join(',');
 }
 

@@ -5,7 +5,11 @@ import type { Environment } from '../environment';
 import type { Table } from '../scope';
 
 /** The derived table that a `pivot` or `unpivot` is short for, given the tables of its source. */
-export function expandPivot(node: ast.Pivot | ast.Unpivot, tables: readonly Table[], env: Environment): ast.DerivedTable {
+export function expandPivot(
+  node: ast.Pivot | ast.Unpivot,
+  tables: readonly Table[],
+  env: Environment,
+): ast.DerivedTable {
   if (tables.some((table) => table.open)) {
     throw new NotConverted('unknown-shape', node, `${node.kind} needs to know the columns of its source.`);
   }
@@ -34,10 +38,17 @@ export function derivedOf(clauses: Clauses, alias: string, at: Span): ast.Derive
 type Clauses = Pick<ast.Select, 'items' | 'from' | 'where' | 'groupBy'>;
 
 /** `sum(case when column = 'a' then value end) as a, …`, grouped by every other column. */
-function pivot({ source, aggregate, column, values }: ast.Pivot, kept: readonly ast.Expression[], at: Span, env: Environment): Clauses {
+function pivot(
+  { source, aggregate, column, values }: ast.Pivot,
+  kept: readonly ast.Expression[],
+  at: Span,
+  env: Environment,
+): Clauses {
   const items = values.map(({ name, start, end }) => {
     // Dynamic SQL has a variable for the text of each name that only run time knows.
-    const right: ast.Expression = env.isPlaceholder?.(name) ? { kind: 'variable', name: `@${name}`, ...at } : stringOf(name, at);
+    const right: ast.Expression = env.isPlaceholder?.(name)
+      ? { kind: 'variable', name: `@${name}`, ...at }
+      : stringOf(name, at);
     const when: ast.Expression = { kind: 'comparison', operator: '=', left: column, right, ...at };
     const args = aggregate.args.map((then): ast.Expression => ({ kind: 'case', arms: [{ when, then }], ...at }));
     return itemOf({ ...aggregate, args, start, end }, name);

@@ -70,7 +70,13 @@ export type Procedural =
       readonly using?: readonly Expression[];
     }
   /** Runs `body` as a DO block, once `tsql.assemble` has filled its places from `holes`, with these `pieces` for its lists. */
-  | { readonly kind: 'executeTemplate'; readonly body: Block; readonly holes: Expression; readonly database: Expression; readonly pieces: readonly string[] }
+  | {
+      readonly kind: 'executeTemplate';
+      readonly body: Block;
+      readonly holes: Expression;
+      readonly database: Expression;
+      readonly pieces: readonly string[];
+    }
   | { readonly kind: 'lock'; readonly table: Name; readonly mode: 'SHARE' | 'EXCLUSIVE'; readonly nowait: boolean }
   /** Does nothing when run. It tells plpgsql_check the columns of a table that exists only then. */
   | { readonly kind: 'tablePragma'; readonly table: string; readonly columns: readonly Declaration[] }

@@ -291,7 +291,9 @@ export class Evaluator {
       case 'rtrim':
       case 'trim':
         if (second) return [TEXT_MARK];
-        return changed((text) => (name === 'ltrim' ? text.trimStart() : name === 'trim' ? text.trim() : text.trimEnd()));
+        return changed((text) =>
+          name === 'ltrim' ? text.trimStart() : name === 'trim' ? text.trim() : text.trimEnd(),
+        );
       case 'iif':
         if (!second) return [TEXT_MARK];
         return this.chosen({ kind: 'case', arms: [{ when: first, then: second }], else: third, start, end }, values);
@@ -331,7 +333,8 @@ export class Evaluator {
           if (from < 0 && name !== 'substring') return null;
           if (name === 'left') return cut(text, 0, from) ?? TEXT_MARK;
           if (name === 'right') return cut(text, Math.max(0, text.length - from), Infinity) ?? TEXT_MARK;
-          if (name === 'substring') return cut(text, Math.max(0, from - 1), Math.max(0, from - 1 + length)) ?? TEXT_MARK;
+          if (name === 'substring')
+            return cut(text, Math.max(0, from - 1), Math.max(0, from - 1 + length)) ?? TEXT_MARK;
           if (from > text.length) return null;
           return of(fourth).map((put) => text.slice(0, from - 1) + (put ?? '') + text.slice(from - 1 + length));
         });

@@ -172,7 +172,9 @@ export const DYNAMIC_SQL = {
   call: 'Calls the procedure that a string names: for `exec @name`, or for an application, with JSON in and out.',
   match_form: 'Finds which converted form a string of Transact-SQL has, and what stands in its holes and lists.',
   match_forms: 'As `match_form`, for a string that is a run of such forms.',
-  assemble: 'Makes a command of a converted form. Its lists get converted pieces, and its holes quoted names and values.',
+  assemble:
+    'Makes a command of a converted form. Its lists get converted pieces, and its holes quoted names and values.',
+  result_columns: 'The labels and types of a `select *` from tables whose names come from variables.',
   keep: 'Stores named values, for dynamic SQL or a batch that resumes.',
   kept: 'A value that `keep` stored.',
   wait_until: '`waitfor time`: sleeps until the clock next shows that time.',

@@ -25,7 +25,9 @@ export function rightsOf(
   if (definer || executesAs !== undefined) return { definer, searchPath };
 
   const { reads, writes } = env.facts.queries;
-  const usesTables = [...reads, ...writes.keys()].some(({ kind }) => kind === 'table' || kind === 'view');
+  // A caller who may run the dynamic SQL can read its tables.
+  const others = [...reads].filter((table) => !site.scope.readInText.has(table));
+  const usesTables = [...others, ...writes.keys()].some(({ kind }) => kind === 'table' || kind === 'view');
   if (usesTables || site.scope.calls.size > 0) {
     env.report('callers-rights', definition.name, "It has dynamic SQL, so all of it runs with its caller's rights.");
   } else if ([...unit.vertex.callers].some((caller) => caller.link !== 'script')) {

@@ -3,7 +3,9 @@ import type { ResultColumn } from '../../analyze/symbols';
 import { systemCallSendsRows } from '../../analyze/system';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
+import { quoteIdentifier } from '../../emit/quoting';
 import type * as pg from '../../emit/tree';
+import { statementAt } from '../../flow/traverse';
 import { contains } from '../../parse/walk';
 import { bpcharColumns } from '../queries/query';
 import type { Site } from './site';
@@ -39,9 +41,8 @@ export function sendRows(
   // The summary rows of a compute have other columns.
   const order = result?.columns.length === columns.length ? result.order : [];
   const keys = order.map(({ position }) => String(position === undefined ? 0 : position + 1));
-  // A string that is put together at run time may get other columns and keys, so each column has an element of its own.
   const send = site.facts.options.isDetached
-    ? b.shim('send_rows', b.variable(cursor), arrayOf(columns.map(({ label, type }) => b.string(`${label}:${type.base}`))))
+    ? b.shim('send_rows', b.variable(cursor), describeEach(columns, cursor, site))
     : b.shim('send_rows', b.variable(cursor), describeColumns(query, columns), {
         order_by: keys.length > 0 ? textArray(keys) : undefined,
       });
@@ -66,6 +67,18 @@ export function sendRows(
 function describeColumns(query: pg.Query, columns: readonly ResultColumn[]): pg.Expression {
   const names = columnNames(query);
   return textArray(columns.map(({ label, type }, at) => (label === names[at] ? type.base : `${label}:${type.base}`)));
+}
+
+/** A string that is put together at run time may get other columns, so each has an element of its own. */
+function describeEach(columns: readonly ResultColumn[], cursor: string, { point, ctx }: Site): pg.Expression {
+  const known = arrayOf(columns.map(({ label, type }) => b.string(`${label}:${type.base}`)));
+  const { results, missing } = ctx.facts.queries;
+  const statement = statementAt(point, 'select-statement');
+  if (!statement || !results.get(statement.query)?.open) return known;
+  const tables = [...missing.values()].map(({ target }) =>
+    b.cast(b.string(quoteIdentifier(target.name)), b.type('regclass')),
+  );
+  return b.shim('result_columns', b.variable(cursor), known, arrayOf(tables));
 }
 
 /** The names that PostgreSQL certainly gives the query's columns. */

@@ -26,6 +26,8 @@ export class Scope {
   readonly bpcharColumns = new Set<number>();
   /** The procedures that it calls, by their key in the catalog. */
   readonly calls = new Map<string, ast.ObjectName>();
+  /** The tables that its dynamic SQL reads in every call. */
+  readonly readInText = new Set<Relation>();
   /** The columns that `update(column)` asks about. */
   readonly updatedColumns = new Set<string>();
   /** The prologue has an `EXIT body`. */

@@ -317,6 +317,7 @@ GO
 -- => rows [[2, "5"], [4, null]]
 -- => columns ["Id", "Post Code"]
 -- => rows [[3, 2021, "Q1", 4], [3, 2021, "it's]", 3]]
+-- => columns ["TownId", "Yr", "Quarter", "Amount"]
 
 -- case: tables are made, copied, indexed, emptied and dropped by name
 CREATE PROCEDURE Archived @year int AS

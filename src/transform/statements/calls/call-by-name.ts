@@ -76,8 +76,7 @@ function reportUnheeded(name: ast.Variable, site: Site): void {
   );
   const isTried = (site.isTried || site.summary.isCalledUnder('tries')) && !heed.includes('try');
   const unheeded = [...(isTried ? ['try'] : []), ...changed];
-  if (unheeded.length === 0 || knownTexts(name, site))
-    return;
+  if (unheeded.length === 0 || knownTexts(name, site)) return;
   const message = `The code does not show which procedure this calls, so that may not be converted to heed ${unheeded.join(' or ')}.`;
   ctx.report('unheeded-by-callee', name, message);
 }

@@ -14,7 +14,9 @@ const bracketed = (name: string): string => `[${name.replaceAll(']', ']]')}]`;
 export function columnHoleOf({ parts }: Item): Hole | undefined {
   const [hole, ...others] = parts.filter(
     (part, at): part is Hole =>
-      isHole(part) && (part.hole === 'column' || part.hole === 'name') && !/^as$/i.test(typeof parts[at - 1] === 'string' ? (parts[at - 1] as string) : ''),
+      isHole(part) &&
+      (part.hole === 'column' || part.hole === 'name') &&
+      !/^as$/i.test(typeof parts[at - 1] === 'string' ? (parts[at - 1] as string) : ''),
   );
   return hole && others.length === 0 && parts[parts.indexOf(hole) + 1] !== '.' ? hole : undefined;
 }

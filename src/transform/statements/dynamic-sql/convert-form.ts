@@ -6,8 +6,26 @@ import { variableType } from '../../expressions';
 import { databaseArgument } from '../../names';
 import type { Site } from '../site';
 import { candidatesFor, columnHoleOf, selectedFor, type Tables } from './candidates';
-import { type Call, type Conversion, type Converted, convertText, Failure, type Manner, parseText } from './convert-text';
-import { ALL_ITEMS, digitsFor, isPlaceholder, nameOfFlag, nameOfHole, patternsOf, Places, type Selection, textOf } from './form-text';
+import {
+  type Call,
+  type Conversion,
+  type Converted,
+  convertText,
+  Failure,
+  type Manner,
+  parseText,
+} from './convert-text';
+import {
+  ALL_ITEMS,
+  digitsFor,
+  isPlaceholder,
+  nameOfFlag,
+  nameOfHole,
+  patternsOf,
+  Places,
+  type Selection,
+  textOf,
+} from './form-text';
 import { type Form, isHole, type Item, joinsConditions, partsIn, type Slot, slotsIn, withItems } from './forms';
 import type { Hole } from './holes';
 import { cut, type CutList, dropsCleanly, placeholder, spotsOf, turned } from './pieces';
@@ -45,7 +63,9 @@ function hasUntypedName(form: Form): boolean {
     if (!isHole(part)) return false;
     const before = wordOf(parts[at - 1]);
     if (part.hole === 'table') return !['table', 'on'].includes(before);
-    const isInQuery = parts.slice(0, at).some((each) => ['select', 'insert', 'update', 'delete'].includes(wordOf(each)));
+    const isInQuery = parts
+      .slice(0, at)
+      .some((each) => ['select', 'insert', 'update', 'delete'].includes(wordOf(each)));
     return (part.hole === 'column' || part.hole === 'name') && isInQuery && !pivots && before !== 'as';
   });
 }
@@ -84,13 +104,19 @@ class FormConverter {
       const selected = parsed instanceof Failure ? undefined : selectedFor(name, parsed.statements);
       const isKnown = tables ? !tables.some(({ open }) => open) : selected?.every(({ kind }) => kind !== 'star');
       const pivots = tables?.some(({ columns }) => columns.some((column) => isPlaceholder(column.name)));
-      if (isKnown) return [...candidatesFor(item, hole, tables ?? [], selected, hasPositions), ...(pivots ? [item] : [])];
+      if (isKnown)
+        return [...candidatesFor(item, hole, tables ?? [], selected, hasPositions), ...(pivots ? [item] : [])];
       return [...candidatesFor(item, hole, [], selected, hasPositions && tables === undefined), item];
     };
     return withItems(this.form, (slot) => {
       const items = slot.items.flatMap((item) => candidates(slot, item));
       const written = new Set(slot.items.map((item) => JSON.stringify(item.parts)));
-      return items.filter((item) => !item.isGuess || slot.items.includes(item) || (!written.has(JSON.stringify(item.parts)) && written.add(JSON.stringify(item.parts))));
+      return items.filter(
+        (item) =>
+          !item.isGuess ||
+          slot.items.includes(item) ||
+          (!written.has(JSON.stringify(item.parts)) && written.add(JSON.stringify(item.parts))),
+      );
     });
   }
 
@@ -115,7 +141,12 @@ class FormConverter {
     const converted = isAssembled ? this.assembled() : this.plain();
     if (converted instanceof Failure) return converted;
     const { quotedIdentifiers } = call.site.env.options.dialect.syntax;
-    return { ...converted, isUntyped, failures, patterns: patternsOf(this.form, this.places, !isAssembled, quotedIdentifiers) };
+    return {
+      ...converted,
+      isUntyped,
+      failures,
+      patterns: patternsOf(this.form, this.places, !isAssembled, quotedIdentifiers),
+    };
   }
 
   /** The least that shows whether one item converts. */
@@ -123,7 +154,8 @@ class FormConverter {
     return (slot) => {
       if (slot === target) return [wanted];
       const outer = slot.items.find((item) => slotsIn(item.parts).includes(target));
-      if (joinsConditions(slot.slot) || slot.slot === 'order') return outer ? [outer] : slot.slot === 'order' ? slot.items.slice(0, Number(this.isInWindow(slot))) : [];
+      if (joinsConditions(slot.slot) || slot.slot === 'order')
+        return outer ? [outer] : slot.slot === 'order' ? slot.items.slice(0, Number(this.isInWindow(slot))) : [];
       const items = sound.get(slot) ?? slot.items.filter(({ isGuess }) => !isGuess);
       return outer && !items.includes(outer) ? [...items, outer] : items;
     };
@@ -141,7 +173,8 @@ class FormConverter {
 
   private trial(select: Selection, descending?: Slot, onPlaceholder?: Manner['onPlaceholder']): Conversion | Failure {
     const declare = (inner: Site): void => {
-      for (const { name, type, nullable } of this.variables()) inner.scope.variables.add({ name, type, nullable, target: name });
+      for (const { name, type, nullable } of this.variables())
+        inner.scope.variables.add({ name, type, nullable, target: name });
     };
     // A trial of a plain form must see the routine's variables, as the form will.
     const isDetached = this.isAssembled || !this.call.site.env.options.dialect.stringsSeeVariables;
@@ -150,7 +183,9 @@ class FormConverter {
 
   private variables(): { name: string; place: string; type: SqlType; nullable: boolean; hole?: Hole }[] {
     const { places } = this;
-    const flags = this.slots.flatMap(({ slot, items }) => (joinsConditions(slot) ? items.map((item) => places.of(item)) : []));
+    const flags = this.slots.flatMap(({ slot, items }) =>
+      joinsConditions(slot) ? items.map((item) => places.of(item)) : [],
+    );
     return [
       ...flags.map((place) => ({ name: nameOfFlag(place), place, type: INT, nullable: false })),
       ...this.holes.flatMap((hole) => {
@@ -165,7 +200,9 @@ class FormConverter {
       case 'number':
         return hole.type;
       case 'string':
-        return this.isUntyped && hole.meetsColumn ? UNKNOWN : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
+        return this.isUntyped && hole.meetsColumn
+          ? UNKNOWN
+          : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
       case 'strings':
       case 'value':
         return this.isUntyped ? UNKNOWN : { base: 'varchar' };
@@ -203,7 +240,8 @@ class FormConverter {
         inner.scope.variables.add({ name, type, nullable, target });
       }
     };
-    const tried = this.slots.length > 0 && !site.env.options.dialect.stringsSeeVariables ? this.trial(ALL_ITEMS) : undefined;
+    const tried =
+      this.slots.length > 0 && !site.env.options.dialect.stringsSeeVariables ? this.trial(ALL_ITEMS) : undefined;
     if (tried instanceof Failure) return tried;
     const conversion = convertText(this.text(ALL_ITEMS), this.call, { isDetached: false, declare });
     return conversion instanceof Failure ? conversion : conversion.adopt(conversion.block);
@@ -211,7 +249,8 @@ class FormConverter {
 
   private assembled(): Converted | Failure {
     // A list of one could not be turned.
-    const isSingle = ({ slot, items }: Slot): boolean => items.length === 1 && !joinsConditions(slot) && slot !== 'order';
+    const isSingle = ({ slot, items }: Slot): boolean =>
+      items.length === 1 && !joinsConditions(slot) && slot !== 'order';
     const twinned = new Set(this.slots.filter(isSingle));
     const lists = this.slots.filter(({ slot, items }) => !joinsConditions(slot) && items.length > 0);
     const twins = new Map([...twinned].map((slot) => [slot, twinOf(slot)]));
@@ -232,15 +271,25 @@ class FormConverter {
         values: new Map(
           variables.flatMap(({ name, place, type, hole }) => {
             if (!hole) return [];
-            const word = hole.hole === 'strings' && type === UNKNOWN ? 'strings' : NAMES.includes(hole.hole) ? 'label' : 'value';
+            const word =
+              hole.hole === 'strings' && type === UNKNOWN ? 'strings' : NAMES.includes(hole.hole) ? 'label' : 'value';
             return [[name, this.valueOf(placeholder(`${word} ${place}`), hole, type)]];
           }),
         ),
-        digits: new Map(this.holes.flatMap((hole) => (hole.hole === 'digits' ? [[digitsFor(this.places.of(hole)), this.places.of(hole)]] : []))),
+        digits: new Map(
+          this.holes.flatMap((hole) =>
+            hole.hole === 'digits' ? [[digitsFor(this.places.of(hole)), this.places.of(hole)]] : [],
+          ),
+        ),
       });
     if (!template) return new Failure('Its parts cannot be converted one by one.');
     const { site } = this.call;
-    const run: pg.Statement = { kind: 'executeTemplate', ...template, holes: b.variable(holesOf(site)), database: databaseArgument(site.ctx) };
+    const run: pg.Statement = {
+      kind: 'executeTemplate',
+      ...template,
+      holes: b.variable(holesOf(site)),
+      database: databaseArgument(site.ctx),
+    };
     return conversion.adopt(run, this.isUntyped || lists.some(({ slot }) => slot === 'select' || slot === 'pivot'));
   }
 

@@ -43,19 +43,26 @@ export function convertString(parts: readonly ast.Expression[], call: Call): Con
   const { shows, grows, texts } = samplesAt(parts, call.site, 2);
   const { readings, failures, isRun } = readSamples(texts, grows, call);
   const isExact = shows === 'all' && !grows;
-  const hasNames = readings.some(({ tokens }) => tokens.some((token) => isHole(token) && /^(column|name|direction)$/.test(token.hole)));
+  const hasNames = readings.some(({ tokens }) =>
+    tokens.some((token) => isHole(token) && /^(column|name|direction)$/.test(token.hole)),
+  );
   const isFew = isExact && !hasNames && formsOf(readings, LEVELS[CONDITIONS_ONLY] ?? []).length <= FEW_FORMS;
 
   const forms: ConvertedForm[] = [];
   const convert = (family: Family<Reading>, level: number): void => {
     const { form, members } = family;
     const [only, ...others] = members;
-    const outcome = only?.text !== undefined && others.length === 0 ? convertLiteral(only.text, family, call) : convertForm(form, call);
+    const outcome =
+      only?.text !== undefined && others.length === 0
+        ? convertLiteral(only.text, family, call)
+        : convertForm(form, call);
     if (!(outcome instanceof Failure)) {
       forms.push(outcome);
       failures.push(...outcome.failures);
     } else if (slotsIn(form).length > 0 && !(outcome.lacksName && !isExact)) {
-      const next = LEVELS.findIndex((kinds, at) => at > level && slotsIn(form).some(({ slot }) => !kinds.includes(slot)));
+      const next = LEVELS.findIndex(
+        (kinds, at) => at > level && slotsIn(form).some(({ slot }) => !kinds.includes(slot)),
+      );
       if (!isExact) failures.push(outcome);
       convertAll(members, next);
     } else if (!members.every(({ isGuess }) => isGuess)) failures.push(outcome);
@@ -71,7 +78,10 @@ export function convertString(parts: readonly ast.Expression[], call: Call): Con
   convertAll(readings, isFew ? CONDITIONS_ONLY : 0);
 
   if (shows === 'some') failures.push(new Failure('It can be built in too many ways to follow.'));
-  if (grows && signatureOf(readSamples(samplesAt(parts, call.site, 3).texts, grows, call).readings) !== signatureOf(readings))
+  if (
+    grows &&
+    signatureOf(readSamples(samplesAt(parts, call.site, 3).texts, grows, call).readings) !== signatureOf(readings)
+  )
     failures.push(new Failure('A loop adds something other than the items of a list, or whole statements.'));
   const hasBareText = texts.some((text) => tokensOf(text).includes(TEXT_MARK));
   return { forms, failures: forms.length > 0 ? failures : [...failures, ...guessed], isRun, hasBareText };
@@ -87,7 +97,9 @@ function convertLiteral(text: string, { form }: Family<Reading>, call: Call): Co
 }
 
 function signatureOf(readings: readonly Reading[]): string {
-  const signatures = formsOf(readings, LEVELS[0] ?? []).flatMap(({ form }) => patternsOf(form, new Places([]), false, true));
+  const signatures = formsOf(readings, LEVELS[0] ?? []).flatMap(({ form }) =>
+    patternsOf(form, new Places([]), false, true),
+  );
   return [...new Set(signatures)].sort().join('\n');
 }
 
@@ -96,7 +108,9 @@ function readSamples(
   grows: boolean,
   { site }: Call,
 ): { readings: Reading[]; failures: Failure[]; isRun: boolean } {
-  const all = texts.map((text) => ({ text, tokens: withoutLastSemicolons(tokensOf(text)) })).filter(({ tokens }) => tokens.length > 0);
+  const all = texts
+    .map((text) => ({ text, tokens: withoutLastSemicolons(tokensOf(text)) }))
+    .filter(({ tokens }) => tokens.length > 0);
   const known = new Set(all.map(({ tokens }) => tokens.join('\0')));
   const samples = grows ? all.filter(({ tokens }) => !isRunOf(tokens, known)) : all;
 
@@ -108,17 +122,22 @@ function readSamples(
     if (gap !== undefined) failures.push(new Failure(gap));
     const outcomes = ways.map((way) => {
       const form = formsOf([{ tokens: way }], [])[0]?.form ?? [];
-      const written = hasMarks(text) ? textOf(form, { places: new Places(form), select: ALL_ITEMS, isUntyped: false }) : text;
+      const written = hasMarks(text)
+        ? textOf(form, { places: new Places(form), select: ALL_ITEMS, isUntyped: false })
+        : text;
       const outcome = parseText(written, site);
-      if (!(outcome instanceof Failure)) readings.push({ tokens: way, text: hasMarks(text) ? undefined : text, isGuess: ways.length > 1 });
+      if (!(outcome instanceof Failure))
+        readings.push({ tokens: way, text: hasMarks(text) ? undefined : text, isGuess: ways.length > 1 });
       return outcome;
     });
     const [failure] = outcomes;
-    if (failure instanceof Failure && outcomes.every((each) => each instanceof Failure)) unparsed.push({ tokens, failure });
+    if (failure instanceof Failure && outcomes.every((each) => each instanceof Failure))
+      unparsed.push({ tokens, failure });
     else if (failure) for (const token of tokens) parsedWords.add(token);
   }
   // The samples include paths that the code never takes, such as one with a `where` and no condition. Those have nothing new.
-  const hasNews = ({ tokens }: { tokens: readonly string[] }): boolean => tokens.some((token) => !parsedWords.has(token));
+  const hasNews = ({ tokens }: { tokens: readonly string[] }): boolean =>
+    tokens.some((token) => !parsedWords.has(token));
   failures.push(...unparsed.filter(hasNews).map(({ failure }) => failure));
   return { readings, failures, isRun: samples.length < all.length };
 }
@@ -129,9 +148,11 @@ const withoutLastSemicolons = (tokens: readonly string[]): string[] =>
 /** Whether the tokens are one known string after another, neither of which leaves anything for the next. */
 function isRunOf(tokens: readonly string[], known: ReadonlySet<string>): boolean {
   const isShared = (word: string, at: number): boolean =>
-    ['declare', 'return', 'use', 'goto'].includes(word) || (word === 'create' && tokens[at + 2]?.startsWith('#') === true);
+    ['declare', 'return', 'use', 'goto'].includes(word) ||
+    (word === 'create' && tokens[at + 2]?.startsWith('#') === true);
   if (wordOf(tokens[0]) === 'set' || tokens.map(wordOf).some(isShared)) return false;
   return tokens.some(
-    (_, at) => known.has(withoutLastSemicolons(tokens.slice(0, at)).join('\0')) && known.has(tokens.slice(at).join('\0')),
+    (_, at) =>
+      known.has(withoutLastSemicolons(tokens.slice(0, at)).join('\0')) && known.has(tokens.slice(at).join('\0')),
   );
 }

@@ -2,6 +2,7 @@ import type { Environment } from '../../../analyze/environment';
 import { Facts } from '../../../analyze/facts';
 import { isRoutineDefinition, type Unit } from '../../../analyze/routines';
 import { effectsOf } from '../../../analyze/routines/effects';
+import type { Relation } from '../../../analyze/symbols';
 import { CATALOGUE, type Code } from '../../../diagnostics';
 import type * as pg from '../../../emit/tree';
 import { parseScript } from '../../../parse';
@@ -38,6 +39,7 @@ export interface Converted {
   readonly statements: readonly pg.Statement[];
   readonly writes: boolean;
   readonly aborts: boolean;
+  readonly reads: ReadonlySet<Relation>;
 }
 
 export interface Conversion {
@@ -57,11 +59,13 @@ export function parseText(text: string, { env }: Site): { source: SourceFile; st
   const source = new SourceFile(env.source.path, text);
   const { batches } = parseScript(source, env.options);
   const [error] = batches.flatMap((batch) => batch.errors);
-  if (error) return new Failure(`With its variables taken as names or values, it does not parse: ${inWords(error.message)}`);
+  if (error)
+    return new Failure(`With its variables taken as names or values, it does not parse: ${inWords(error.message)}`);
   return { source, statements: batches.flatMap((batch) => batch.statements) };
 }
 
-const inWords = (message: string): string => message.replaceAll(/@hole\$\d+\$/gi, 'a value from a variable').replace(HOLE_NAME, 'a name from a variable');
+const inWords = (message: string): string =>
+  message.replaceAll(/@hole\$\d+\$/gi, 'a value from a variable').replace(HOLE_NAME, 'a name from a variable');
 
 function environmentOf(source: SourceFile, { env }: Site): Environment {
   // A string looks in its user's default schema, not in its procedure's.
@@ -78,7 +82,7 @@ export function defineFromText(text: string, { statement, site }: Call): Convert
     ...environmentOf(parsed.source, site),
     report: (code, _, message) => site.env.report(code, statement, message),
   };
-  return { statements: site.host.define(first, env, site.timing()), writes: true, aborts: false };
+  return { statements: site.host.define(first, env, site.timing()), writes: true, aborts: false, reads: new Set() };
 }
 
 /** Puts T-SQL through all the passes, as a body inside the routine's. */
@@ -126,7 +130,7 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
     for (const { columns } of site.scope.resultSets)
       parent.scope.resultSets.push({ columns: columnsVary ? [] : columns, certain: false });
     const writes = manner.isDetached || summary.does('writes', effects);
-    return { statements: [...before, run, ...after], writes, aborts };
+    return { statements: [...before, run, ...after], writes, aborts, reads: env.facts.queries.reads };
   };
   return { block, adopt };
 }

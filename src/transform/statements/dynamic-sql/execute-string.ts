@@ -23,7 +23,10 @@ export function transformExecuteString(statement: ast.ExecuteString, site: Site,
   if (statement.server !== undefined)
     throw new NotConverted('remote-call', statement, 'The text is for another server.');
   const { dialect } = ctx.options;
-  const whole: Typed = { type: { base: 'varchar', wide: dialect.conversions.usesCodePage || undefined }, nullable: true };
+  const whole: Typed = {
+    type: { base: 'varchar', wide: dialect.conversions.usesCodePage || undefined },
+    nullable: true,
+  };
   // Between the parentheses of `exec (…)`, + passes over a NULL.
   const operands = dialect.nullSpreadsInConcatenation && !bind ? operandsOf(statement.text) : [statement.text];
   const text =
@@ -43,6 +46,9 @@ export function transformExecuteString(statement: ast.ExecuteString, site: Site,
   else if (converted.hasBareText)
     ctx.report('dynamic-text', statement, 'A variable brings bare text, which must be names or values.');
 
+  if (site.frequency === 'once')
+    for (const table of only.reads) if (forms.every(({ reads }) => reads.has(table))) site.scope.readInText.add(table);
+
   const statements = statement.text.kind === 'string' ? [...only.statements] : matching(text, converted, site);
   const rowCount = site.rowCountTarget();
   if (rowCount !== undefined) statements.push(b.assign(rowCount, b.shim('last_row_count')));
@@ -60,7 +66,10 @@ function matching(text: pg.Expression, { forms, isRun }: ConvertedString, site: 
   const patterns: pg.Expression = { kind: 'array', elements: lines.map(b.string), holdsCode: true };
   const holes = holesOf(site);
   const form = b.binary(b.variable(holes), '->>', b.string('form'));
-  const arms = forms.map((each, at) => ({ condition: b.binary(form, '=', b.string(String(at + 1))), body: each.statements }));
+  const arms = forms.map((each, at) => ({
+    condition: b.binary(form, '=', b.string(String(at + 1))),
+    body: each.statements,
+  }));
   const body: pg.Statement[] = [{ kind: 'if', arms }];
   if (!isRun) return [b.assign(holes, b.shim('match_form', text, patterns)), ...body];
   const leave: pg.Statement[] = forms.some(({ aborts }) => aborts) ? [{ kind: 'exit', when: b.shim('aborted') }] : [];

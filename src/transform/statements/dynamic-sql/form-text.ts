@@ -47,7 +47,11 @@ export class Places {
 
 function joined(tokens: readonly string[]): string {
   const isClose = (before: string, token: string): boolean =>
-    before.endsWith('].') || before === '.' || before === '(' || ['.', ',', ')', ';', ':'].includes(token) || (token === '(' && /^\w+$/.test(before) && !RESERVED_WORDS.has(before.toLowerCase()));
+    before.endsWith('].') ||
+    before === '.' ||
+    before === '(' ||
+    ['.', ',', ')', ';', ':'].includes(token) ||
+    (token === '(' && /^\w+$/.test(before) && !RESERVED_WORDS.has(before.toLowerCase()));
   return tokens
     .filter((token) => token !== '')
     .map((token, at, all) => (at === 0 || isClose(all[at - 1] ?? '', token) ? token : ` ${token}`))
@@ -68,7 +72,11 @@ export interface Wording {
  *     where (@has_1_1 = 0 or (City = @city)) and (@has_1_2 = 0 or (Id > @Hole$2$))
  */
 export function textOf(form: Form, wording: Wording): string {
-  return joined(form.map((part) => (typeof part === 'string' ? part : isSlot(part) ? slotText(part, wording) : holeText(part, wording))));
+  return joined(
+    form.map((part) =>
+      typeof part === 'string' ? part : isSlot(part) ? slotText(part, wording) : holeText(part, wording),
+    ),
+  );
 }
 
 function holeText(hole: Hole, { places, isUntyped }: Wording): string {
@@ -107,7 +115,8 @@ function slotText(slot: Slot, wording: Wording): string {
     if (joinsConditions(kind)) return `(${nameOfFlag(places.of(item))} = 0 or (${text}))`;
     return slot === descending ? `${text} desc` : text;
   });
-  if (kind !== 'where' && kind !== 'conditions') return slot.continues ? ['', ...items].join(', ') : items.join(', ') || STAND_INS[kind];
+  if (kind !== 'where' && kind !== 'conditions')
+    return slot.continues ? ['', ...items].join(', ') : items.join(', ') || STAND_INS[kind];
   if (slot.continues) return ['', ...items].join(' and ');
   return (kind === 'where' ? 'where ' : '') + (items.join(' and ') || '1 = 1');
 }

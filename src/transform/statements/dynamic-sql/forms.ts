@@ -24,7 +24,8 @@ export type Form = readonly Part[];
 export type Part = Token | Slot;
 
 export const isSlot = (part: Part): part is Slot => typeof part !== 'string' && 'slot' in part;
-export const isHole = (part: Part | List<Token> | undefined): part is Hole => typeof part === 'object' && 'hole' in part;
+export const isHole = (part: Part | List<Token> | undefined): part is Hole =>
+  typeof part === 'object' && 'hole' in part;
 export const joinsConditions = (kind: ListKind): boolean => kind === 'where' || kind === 'conditions';
 
 /** With all that is inside its slots, each slot before its contents. */
@@ -78,7 +79,10 @@ function simplified(outline: Outline<Token>, kinds: readonly ListKind[]): Outlin
 }
 
 function spelled<T>({ list, separators }: List<Token>, items: readonly (readonly T[])[]): (T | string)[] {
-  return items.flatMap((item, at) => [...(at > 0 ? [separators[at - 1] ?? ','] : list === 'where' ? [list] : []), ...item]);
+  return items.flatMap((item, at) => [
+    ...(at > 0 ? [separators[at - 1] ?? ','] : list === 'where' ? [list] : []),
+    ...item,
+  ]);
 }
 
 /** `in (0, ' + @ids + ')` is one hole. */
@@ -94,7 +98,8 @@ function valueList({ items }: List<Token>): Hole | undefined {
   return fit('number', /^\d+$/) ? { hole: 'numbers', type: fraction ?? BIGINT, isGuess } : undefined;
 }
 
-const isWhere = (node: Outline<Token>[number] | undefined): node is List<Token> & { list: 'where' } => isList(node) && node.list === 'where';
+const isWhere = (node: Outline<Token>[number] | undefined): node is List<Token> & { list: 'where' } =>
+  isList(node) && node.list === 'where';
 
 function keyOf(outline: Outline<Token>): string {
   const keys = outline.flatMap((node) => {

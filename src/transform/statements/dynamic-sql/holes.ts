@@ -65,7 +65,8 @@ function placeOf(tokens: readonly string[], at: number): { clause: string; withi
 
 const isName = (token = ''): boolean => /^[[\p{L}_#"\ue000\ue001]/u.test(token) && !/^N'/i.test(token);
 const isWord = (word: string): boolean => RESERVED_WORDS.has(word) || endsList(word) || BEFORE_A_TABLE.has(word);
-const isOperand = (word: string): boolean => /^[^\s!%&()*+,\-./;<=>^|~]/.test(word) && (word === 'null' || !isWord(word));
+const isOperand = (word: string): boolean =>
+  /^[^\s!%&()*+,\-./;<=>^|~]/.test(word) && (word === 'null' || !isWord(word));
 
 /** Decides from its neighbours what each mark of a sample stands for. */
 export function readingsOf(tokens: readonly string[], quotesNames: boolean): Readings {
@@ -75,7 +76,8 @@ export function readingsOf(tokens: readonly string[], quotesNames: boolean): Rea
     const token = tokens[at] as string;
     const isString = /^N?'/i.test(token) || (token.startsWith('"') && !quotesNames);
     let end = at + 1;
-    if (!isString && isName(token)) while (tokens[end] === '.' || (tokens[end - 1] === '.' && isName(tokens[end]))) end++;
+    if (!isString && isName(token))
+      while (tokens[end] === '.' || (tokens[end - 1] === '.' && isName(tokens[end]))) end++;
     const chain = tokens.slice(at, end);
     const outcome = chain.some(hasMarks) ? read(tokens, at, end, isString) : chain;
     if ('gap' in outcome) gap ??= outcome.gap;
@@ -85,7 +87,8 @@ export function readingsOf(tokens: readonly string[], quotesNames: boolean): Rea
   }
   let readings = [parts];
   for (const [choice, options] of Object.entries(CHOICES)) {
-    const isOpen = (part: Token | Choice): boolean => typeof part !== 'string' && 'choice' in part && part.choice === choice;
+    const isOpen = (part: Token | Choice): boolean =>
+      typeof part !== 'string' && 'choice' in part && part.choice === choice;
     if (!parts.some(isOpen)) continue;
     readings = readings.flatMap((each) => options.map((option) => each.map((part) => (isOpen(part) ? option : part))));
   }
@@ -122,26 +125,43 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   if (isKey) return [{ hole: 'column' }];
   if (isStored && isLast && ['(', ',', '='].includes(before)) return [{ hole: 'value' }];
   const selectsNoTable = clause === 'select' && !tokens.slice(at).map(wordOf).includes('from');
-  const isArgument = clause.startsWith('exec') || within === 'in' || within === 'values' || (before === ',' && within !== undefined && within !== 'pivot' && clause !== 'insert');
+  const isArgument =
+    clause.startsWith('exec') ||
+    within === 'in' ||
+    within === 'values' ||
+    (before === ',' && within !== undefined && within !== 'pivot' && clause !== 'insert');
   const followsOperator = BEFORE_A_VALUE.has(before) && !(clause === 'select' && (before === '=' || before === '*'));
   if (followsOperator || isArgument || selectsNoTable || (before === 'and' && wordOf(tokens[at - 3]) === 'between'))
     return [{ choice: 'value' }];
 
   const followsTop = clause === 'select' && [2, 4].some((back) => wordOf(tokens[at - back]) === 'top');
-  if ((isOperand(before) || before === ')' || before === '*') && !followsTop && !['create', 'alter', 'drop'].includes(clause)) {
+  if (
+    (isOperand(before) || before === ')' || before === '*') &&
+    !followsTop &&
+    !['create', 'alter', 'drop'].includes(clause)
+  ) {
     if (clause === 'order') return [{ hole: 'direction' }];
     if (!CONDITIONS.has(clause) || isLast || after === 'and' || after === 'or')
       return { gap: 'A clause comes from a variable.', mayBeEmpty: true };
     return [{ choice: endsCondition(tokens, at) ? 'connective' : 'operator' }];
   }
-  const standsAlone = (isLast || after === 'and' || after === 'or') && ['where', 'having', 'on', 'and', 'or', '(', 'not'].includes(before);
+  const standsAlone =
+    (isLast || after === 'and' || after === 'or') &&
+    ['where', 'having', 'on', 'and', 'or', '(', 'not'].includes(before);
   if (CONDITIONS.has(clause) && standsAlone && (within === undefined || !isOperand(within)))
     return { gap: 'A condition comes from a variable.' };
-  const isWholeList = clause === 'select' && within === undefined && before !== ',' && before !== '=' && after === 'from';
+  const isWholeList =
+    clause === 'select' && within === undefined && before !== ',' && before !== '=' && after === 'from';
   return [isWholeList ? { choice: 'columns' } : { hole: before === 'as' ? 'name' : 'column' }];
 }
 
-function roleOfName(before: string, earlier: string, clause: string, within: string | undefined, statement: string): 'table' | 'object' | 'procedure' | undefined {
+function roleOfName(
+  before: string,
+  earlier: string,
+  clause: string,
+  within: string | undefined,
+  statement: string,
+): 'table' | 'object' | 'procedure' | undefined {
   if (before === 'exec' || before === 'execute') return 'procedure';
   if (before === 'into' && (earlier === 'insert' || earlier === 'merge')) return 'table';
   if (before === 'table' && (earlier === 'truncate' || earlier === 'alter')) return 'table';
@@ -154,6 +174,10 @@ function roleOfName(before: string, earlier: string, clause: string, within: str
 
 /** Whether a comparison stands between the token and the start of its condition. */
 function endsCondition(tokens: readonly string[], at: number): boolean {
-  const start = tokens.slice(0, at).findLastIndex((token) => CONDITIONS.has(wordOf(token)) || /^(and|or)$/i.test(token) || token === TEXT_MARK);
-  return tokens.slice(start + 1, at).some((token) => COMPARISONS.includes(token) || /^(like|in|is|exists)$/i.test(token));
+  const start = tokens
+    .slice(0, at)
+    .findLastIndex((token) => CONDITIONS.has(wordOf(token)) || /^(and|or)$/i.test(token) || token === TEXT_MARK);
+  return tokens
+    .slice(start + 1, at)
+    .some((token) => COMPARISONS.includes(token) || /^(like|in|is|exists)$/i.test(token));
 }

@@ -2,6 +2,7 @@ import * as b from '../../../emit/builders';
 import { printExpression, printSortKey } from '../../../emit/expressions';
 import { printAssignment, printItems } from '../../../emit/queries';
 import type * as pg from '../../../emit/tree';
+import type { Node } from '../../../emit/walk';
 import { reversed } from '../../queries/ordering';
 
 // A list's items are converted together, in their statement, and then cut out of it. To find them, the statement is
@@ -89,11 +90,23 @@ const INDENT = '        ';
 function printPiece(element: unknown, field: string): string {
   if (field === 'items') return printItems([element as pg.SelectItem], INDENT).join('');
   if (field === 'orderBy') return printSortKey(element as pg.SortKey, INDENT);
-  return field === 'set' ? printAssignment(element as pg.Assignment, INDENT) : printExpression(element as pg.Expression, INDENT);
+  return field === 'set'
+    ? printAssignment(element as pg.Assignment, INDENT)
+    : printExpression(element as pg.Expression, INDENT);
 }
 
 function elementFor(value: pg.Expression, field: string): unknown {
   return field === 'set' ? { column: '', value } : field === 'items' || field === 'orderBy' ? { value } : value;
+}
+
+/** A table can have a column for its row order, which `*` must not show. */
+function withoutStars(select: pg.Select): pg.Select {
+  const [source, ...others] = select.from ?? [];
+  const place =
+    source?.kind === 'table' && others.length === 0 ? /^hole\$(\d+)\$$/.exec(source.name.name)?.[1] : undefined;
+  if (place === undefined) return select;
+  const columns = { value: placeholder(`columns ${place}`) };
+  return { ...select, items: select.items.map((item) => (item.value.kind === 'star' ? columns : item)) };
 }
 
 /** The block with places for its lists and holes, and the pieces for `tsql.assemble`. */
@@ -142,10 +155,12 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
     if (Array.isArray(part)) return cutLists(part, original);
     if (!isObject(part)) return part;
     // A name from a variable brings its own schema.
-    if (typeof part.name === 'string' && /^hole\$\d+\$$/.test(part.name) && 'schema' in part) return { name: part.name };
-    const node = part as unknown as pg.Expression | pg.Statement;
+    if (typeof part.name === 'string' && /^hole\$\d+\$$/.test(part.name) && 'schema' in part)
+      return { name: part.name };
+    const node = part as unknown as Node;
     // Text in dollar quotes could not be told from code.
     if (node.kind === 'do' || node.kind === 'createRoutine' || node.kind === 'executeTemplate') isSound = false;
+    if (node.kind === 'select') return withoutStars(node);
     if (node.kind === 'logical') return cutCondition(node);
     if (node.kind !== 'variable') return part;
     if (cuts.flags.has(node.name)) leftOver.add(part);
