@@ -142,6 +142,13 @@ CREATE OR REPLACE FUNCTION tsql.check_try() RETURNS boolean
 LANGUAGE sql
 RETURN CASE WHEN tsql.aborted() THEN tsql.raise_rollback() END;
 
+-- Both at once, since each PERFORM costs as much as a small query.
+CREATE OR REPLACE FUNCTION tsql.leave_and_check_try() RETURNS boolean
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN CASE WHEN tsql.leave_try() IS NOT NULL THEN tsql.check_try() END;
+END $$;
+
 -- The handler of that block. It keeps the error for the CATCH.
 CREATE OR REPLACE FUNCTION tsql.try_failed(
     state text, message text, calling boolean DEFAULT false, line integer DEFAULT NULL, context text DEFAULT NULL)

@@ -4,7 +4,8 @@ import { allLists, membersOf, pointsIn } from './traverse';
 
 /**
  * The control-flow graph of a body. A point's successors are numbered. The first is the usual one. The second is for a
- * false test, for an escape that is taken, or for the failure of the next instruction in a shared guard.
+ * false test, for an escape that is taken, or for a failure: to its guard's handler, or else that of the next instruction
+ * in a shared guard.
  */
 export class Cfg {
   readonly entry: Point;
@@ -116,12 +117,14 @@ export class Cfg {
         return this.add(step, [step.target]);
       case 'instruction':
         return this.addEvaluated(step, step.op.kind === 'refuse' ? [] : [this.escape(step, 1, next)]);
-      case 'guard':
+      case 'guard': {
+        const handler = step.onError && this.link(step.onError, next);
         return membersOf(step).reduceRight<Point>((following, member) => {
           this.guards.set(member, { guard: step, next });
-          const failure = following === next || member.handler ? [] : [next];
+          const failure = handler ? [handler] : following === next || member.handler ? [] : [next];
           return this.addEvaluated(member, [this.escape(member, 1, following), ...failure]);
         }, next);
+      }
       case 'branch':
         return step.arms.reduceRight<Point>(
           (otherwise, arm) => this.addEvaluated(arm.test, [this.link(arm.body, next), otherwise]),

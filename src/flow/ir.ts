@@ -98,12 +98,15 @@ export interface Instruction extends Evaluated {
   error?: ErrorTarget;
   /** Its `@@error` can be the one that the caller sees. */
   isErrorReturned: boolean;
-  /** The body's own `@@error` is 0 as it starts, so its success need not clear that. */
-  isErrorZero?: boolean;
+  /** Its success need not clear `error`, which is 0 already or is not read. */
+  skipsClear?: boolean;
   /** Its success puts `@@transtate` back to "in progress", and something reads that. */
   clearsTranstate: boolean;
   /** Its `@@rowcount`, if anything reads that. A `counted` one is stored by `code`. */
   rowCount?: 'counted' | 0 | 1;
+  countStore?: CountStore;
+  /** Where `countStore` puts the count instead. For `found`, it is left out. */
+  countsInto?: { readonly kind: 'found' } | { readonly kind: 'variable'; readonly name: string };
   /** The test of `@@error` after it could never be true, and is gone. */
   isCheckDropped?: boolean;
   /** In a shared guard, the number that it stores before it runs, for a `Test.onlyAt`. */
@@ -116,15 +119,30 @@ export interface Instruction extends Evaluated {
 }
 
 /** The variable for the body's own `@@error`, or the user's variable that would get a copy of it. */
-export type ErrorTarget = { readonly kind: 'own' } | { readonly kind: 'variable'; readonly name: string };
+export type ErrorTarget = { readonly kind: 'own' } | ({ readonly kind: 'variable' } & UserVariable);
+
+interface UserVariable {
+  /** As in the source, in lower case. */
+  readonly name: string;
+  readonly target: string;
+}
+
+/** The statement of an instruction's `code` that alone stores its row count. */
+export type CountStore = pg.Statement & { readonly kind: 'getRowCount' };
+
+/** `store` is the statement of `code` that copies `helper` to the variable. */
+export interface StatusCopy extends UserVariable {
+  readonly store: pg.Statement;
+  readonly helper: string;
+}
 
 export type Op =
   /** Not lowered yet. */
   | { readonly kind: 'source' }
   /** `code` is all that it does. */
   | { readonly kind: 'operation' | 'unconverted' }
-  /** `select @e = @@error`. */
-  | { readonly kind: 'copy-error'; readonly variable: string }
+  /** `select @e = @@error, @n = @@rowcount`, with perhaps other assignments. */
+  | { readonly kind: 'copy-status'; readonly error?: StatusCopy; readonly rowCount?: StatusCopy }
   /** `report` reports the error, and gives its number. */
   | { readonly kind: 'raise'; readonly report: pg.Expression }
   | { readonly kind: 'rollback-trigger'; readonly report?: pg.Expression }
@@ -195,6 +213,8 @@ export interface Test extends Evaluated {
   clears: readonly ('error' | 'rowcount')[];
   /** It holds only if the shared guard before it failed at this checkpoint. */
   onlyAt?: number;
+  /** What decides it in place of `value`: FOUND, or in a guard's handler, the checkpoint alone. */
+  holdsIf?: 'found' | 'not found' | 'reached';
 }
 
 /** A block with an exception handler. */
@@ -211,6 +231,8 @@ export interface Guard extends Catching {
   readonly body: readonly (Instruction | Remark)[];
   /** Every error, or only a trigger's refusal. */
   readonly catches: 'errors' | 'refusals';
+  /** The check of its error, which then runs in its handler. */
+  onError?: Step[];
 }
 
 /**

@@ -4,7 +4,7 @@ import { NO_COMMENTS } from '../parse/comments';
 import type { Analyses } from './analyses';
 import { newInstruction } from './build';
 import { lastBeforeExit, resetsStatus, statusLiveAfter, transtateLiveAfter } from './dataflow/liveness';
-import type { Body, Code, Conventions, Instruction, Op, Point, Routine, Step, Test } from './ir';
+import type { Body, Code, Conventions, CountStore, Instruction, Op, Point, Routine, Step, Test } from './ir';
 import { doesNothing, hasErrorValue, refill, statementAt } from './traverse';
 
 /** What one statement does, before `@@error`, `@@rowcount` and guards are allowed for. */
@@ -17,6 +17,7 @@ export interface Translation {
   readonly returnsError?: boolean;
   /** It has stored its row count, if that is live. */
   readonly countsRows?: boolean;
+  readonly countStore?: CountStore;
   /** It can end the batch in a way that the call graph does not show. */
   readonly aborts?: boolean;
   /** The `set` options that it changes, which the frame must put back. */
@@ -169,6 +170,7 @@ class Lowering {
 
     instruction.code = translation.statements;
     instruction.op = translation.op ?? OPERATION;
+    instruction.countStore = translation.countStore;
     instruction.returnsError = translation.returnsError === true;
     // Where no error may end the call, even a plain read counts as able to fail.
     instruction.mayFail =

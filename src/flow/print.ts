@@ -25,6 +25,7 @@ export function printRoutine(routine: Routine): string {
         return [
           noted('guard', [step.catches === 'refusals' && 'refusals only', entry(step.enters, 'on error enters frame')]),
           ...list([...(step.opening ?? []), ...step.body]),
+          ...(step.onError ? ['on error', ...list(step.onError)] : []),
         ];
       case 'jump':
         return [`jump to ${step.target.name}`];
@@ -79,10 +80,10 @@ const entry = (enters: FrameEntry | undefined, text: string): Note =>
 const ending = ({ ends, handler }: Instruction | Test): Note => ends && `may go to ${handler?.name ?? 'exit'}`;
 
 function instructionNotes(instruction: Instruction): Note[] {
-  const { op, error, rowCount, checkpoint, deferred } = instruction;
+  const { op, error, rowCount, countsInto, checkpoint, deferred } = instruction;
   return [
     op.kind === 'unconverted' && 'not converted',
-    op.kind === 'copy-error' && instruction.code.length === 0 && 'folded',
+    op.kind === 'copy-status' && instruction.code.length === 0 && 'folded',
     op.kind === 'refuse' && 'refuses',
     op.kind === 'begin' && op.isClean && 'clean',
     op.kind === 'rollback' && op.isUndone && 'undone',
@@ -91,7 +92,7 @@ function instructionNotes(instruction: Instruction): Note[] {
     error && `error in ${error.kind === 'own' ? '@@error' : error.name}`,
     instruction.isErrorReturned && 'error to caller',
     instruction.isCheckDropped && 'no check',
-    rowCount !== undefined && `row count ${rowCount}`,
+    rowCount !== undefined && `row count ${countsInto ? `in ${countsInto.kind}` : rowCount}`,
     ending(instruction),
     entry(instruction.enters, 'enters frame'),
     deferred,

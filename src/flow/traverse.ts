@@ -1,4 +1,5 @@
 import type * as ast from '../parse/tree';
+import { contains } from '../parse/walk';
 import type { Code, Guard, Instruction, Point, Remark, Step, Test } from './ir';
 
 /** The lists of steps directly inside a step. A guard's body is not one: nothing may split it. */
@@ -12,8 +13,9 @@ export function listsIn(step: Step): Step[][] {
       return step.catchSteps ? [step.body, step.catchSteps] : [step.body];
     case 'undo-scope':
       return [step.body, ...step.moved.values()];
-    case 'instruction':
     case 'guard':
+      return step.onError ? [step.onError] : [];
+    case 'instruction':
     case 'jump':
     case 'place':
     case 'remark':
@@ -37,6 +39,7 @@ export function pointsIn(steps: readonly Step[], points: Point[] = []): Point[] 
         break;
       case 'guard':
         pointsIn(step.body, pointsIn(step.opening ?? [], points));
+        if (step.onError) pointsIn(step.onError, points);
         break;
       case 'branch':
         for (const arm of step.arms) pointsIn(arm.body, addEvaluated(arm.test, points));
@@ -101,6 +104,10 @@ export function sourceAt(point: Point): ast.Statement | ast.Expression | undefin
   return point.kind === 'instruction' ? point.statement : point.kind === 'test' ? point.condition : undefined;
 }
 
+/** Whether the point's source has this variable, whose name is in lower case. */
+export const mentions = (point: Point, name: string): boolean =>
+  contains(sourceAt(point) ?? [], (node) => node.kind === 'variable' && node.name.toLowerCase() === name);
+
 export const doesNothing = (code: Code): boolean => code.every(({ kind }) => kind === 'comment');
 
 /** Whether the instruction's op gives a value for `@@error`. */
@@ -115,18 +122,19 @@ export function refill(list: Step[], replacement: readonly Step[]): void {
   replacement.forEach((step, at) => (list[at] = step));
 }
 
+export const commentsOf = ({ comments }: ast.Statement): ast.Comment[] => [
+  ...comments.leading,
+  ...comments.inner,
+  ...comments.trailing,
+];
+
 /** The comments of steps that a pass drops, in source order. */
 export function commentsIn(steps: readonly Step[]): ast.Comment[] {
-  const of = ({ comments }: ast.Statement): ast.Comment[] => [
-    ...comments.leading,
-    ...comments.inner,
-    ...comments.trailing,
-  ];
   const own = (step: Step): readonly ast.Comment[] => {
     if (step.kind === 'remark') return step.comments;
     if (step.kind === 'guard') return commentsIn(step.body);
-    if (step.kind === 'instruction') return of(step.statement);
-    return step.kind === 'branch' || step.kind === 'loop' ? of(step.source) : [];
+    if (step.kind === 'instruction') return commentsOf(step.statement);
+    return step.kind === 'branch' || step.kind === 'loop' ? commentsOf(step.source) : [];
   };
   return allLists([...steps])
     .flatMap((list) => list.flatMap(own))

@@ -263,6 +263,7 @@ export const SHIM_SIGNATURES = {
   latin1_text: [['value']],
   learn_wordings: [['state']],
   leave: [['frame', 'status', 'error?']],
+  leave_and_check_try: [[]],
   leave_batch: [['frame']],
   leave_deferred: [['frame', 'status', 'error?']],
   leave_scope: [[]],

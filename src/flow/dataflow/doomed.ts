@@ -1,3 +1,4 @@
+import type { Program, Unit } from '../../analyze/routines';
 import type { Vertex } from '../../analyze/routines/call-graph';
 import { isProcedureLink } from '../../analyze/routines/effects';
 import type { Summary } from '../../analyze/routines/summary';
@@ -13,17 +14,35 @@ const DOOMED: KnownValues = new Map([
 ]);
 
 /** The points that can be reached in a transaction that an error has doomed: from a CATCH, up to its rollback. */
-export function doomedPoints(cfg: Cfg, fromEntry: boolean): Set<Point> {
+export function doomedPoints(cfg: Cfg, fromEntry: boolean, stopsAt = endsTransaction): Set<Point> {
   const starts = cfg.points.filter((point) => statementAt(point, 'try-catch'));
   const transfer = (point: Point, known: KnownValues, edge: number): KnownValues | undefined => {
     if (point.kind === 'test') return decide(point.condition, known) === (edge === 1) ? undefined : known;
     if (point.kind !== 'instruction') return known;
-    const action = statementAt(point, 'transaction')?.action;
-    return action === 'rollback' || action === 'commit'
-      ? undefined
-      : new Map([...afterInstruction(point, known), ...DOOMED]);
+    return stopsAt(point) ? undefined : new Map([...afterInstruction(point, known), ...DOOMED]);
   };
   return new Set(cfg.solve(fromEntry ? [cfg.entry, ...starts] : starts, DOOMED, transfer, join).keys());
+}
+
+function endsTransaction(point: Point): boolean {
+  const action = statementAt(point, 'transaction')?.action;
+  return action === 'rollback' || action === 'commit';
+}
+
+/** The routines whose caller can go on in a transaction that is doomed, since a CATCH neither rolled back nor threw. */
+export function leavingDoomed(program: Program): ReadonlySet<Vertex> {
+  const settles = (point: Point): boolean => {
+    const end = statementAt(point, 'transaction');
+    return end ? end.action === 'rollback' && end.name === undefined : !!statementAt(point, 'throw');
+  };
+  const leaves = (unit: Unit): boolean => {
+    const cfg = sourceCfg(unit);
+    return doomedPoints(cfg, false, settles).has(cfg.exit);
+  };
+  const { graph } = program;
+  return graph.callersOf('leaves a transaction doomed', () =>
+    graph.having('tries').filter((vertex) => vertex.callers.size > 0 && program.unitsOf(vertex).some(leaves)),
+  );
 }
 
 const OPEN: Ranges = [...exactly(-1), ...exactly(1)];

@@ -1,6 +1,5 @@
 import type { Analyses } from '../analyses';
 import type { Point, Routine, TryBlock } from '../ir';
-import { structureOf } from '../structure';
 import { allLists, pointsIn } from '../traverse';
 
 /**
@@ -14,7 +13,7 @@ import { allLists, pointsIn } from '../traverse';
  * Precondition: only that block's exceptions lead to the CATCH.
  */
 export function attachCatches(routine: Routine, analyses: Analyses): boolean {
-  if (!routine.summary.has('tries') || structureOf(routine, analyses).kind !== 'blocks') return false;
+  if (!routine.summary.has('tries') || analyses.structureOf(routine).kind !== 'blocks') return false;
   const { cfg } = analyses;
   let changed = false;
   for (const list of allLists(routine.steps)) {

@@ -1,4 +1,3 @@
-import { plainAssignments } from '../../analyze/routines/variables';
 import { decide, exactly, POSITIVE, type Ranges } from '../dataflow/ranges';
 import type { Branch, Instruction, Routine, Step, Test } from '../ir';
 import { pointsIn, soleInstruction } from '../traverse';
@@ -33,14 +32,21 @@ export function checkOf(list: readonly Step[], index: number, { summary, unwinds
   };
   const copy = instruction.error.kind === 'variable' ? soleInstruction(next()) : undefined;
   if (copy && (copy.error || copy.rowCount !== undefined)) return undefined;
-  const variable = copy && plainAssignments(copy.statement)?.[0]?.variable.name.toLowerCase();
+  const variable = instruction.error.kind === 'variable' ? instruction.error.name : undefined;
   const branch = next();
-  const [arm, ...otherArms] = branch?.kind === 'branch' ? branch.arms : [];
-  if (branch?.kind !== 'branch' || !arm || otherArms.length > 0 || branch.otherwise.length > 0) return undefined;
+  const arm = branch?.kind === 'branch' ? failureArm(branch, variable) : undefined;
+  return branch?.kind === 'branch' && arm
+    ? { copy, variable, branch, test: arm.test, handler: arm.body, end }
+    : undefined;
+}
+
+/** The only arm of an `if` that is taken just when `@@error`, or this copy of it, is not 0. */
+export function failureArm({ arms, otherwise }: Branch, variable: string | undefined): Branch['arms'][0] | undefined {
+  const [arm] = arms;
+  if (!arm || arms.length > 1 || otherwise.length > 0) return undefined;
   const given = (ranges: Ranges): boolean | undefined =>
     decide(arm.test.condition, new Map([[variable ?? '@@error', ranges]]));
-  if (given(POSITIVE) !== true || given(exactly(0)) !== false) return undefined;
-  return { copy, variable, branch, test: arm.test, handler: arm.body, end };
+  return given(POSITIVE) === true && given(exactly(0)) === false ? arm : undefined;
 }
 
 /** Nothing else needs the `if`: no jump leads into it, it sets no status, and all of it is converted. */

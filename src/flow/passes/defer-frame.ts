@@ -4,7 +4,6 @@ import type { Cfg } from '../cfg';
 import { exactly, join, type KnownValues, POSITIVE, transfer } from '../dataflow/ranges';
 import { transactionAt } from '../dataflow/transactions';
 import type { FrameEntry, Instruction, Point, Routine } from '../ir';
-import { structureOf } from '../structure';
 import { hasErrorValue, isEvaluated, isInstruction, statementAt } from '../traverse';
 
 /** The state of a call that has not entered its frame. */
@@ -31,7 +30,7 @@ export function deferFrame(routine: Routine, analyses: Analyses): boolean {
   if (!mayDefer(routine)) return false;
   const { cfg } = analyses;
   const unframed = unframedPoints(routine, analyses);
-  if (!unframed || structureOf(routine, analyses).kind !== 'blocks') return false;
+  if (!unframed || analyses.structureOf(routine).kind !== 'blocks') return false;
 
   const [afterFailure, afterEntry]: [Point[], Point[]] = [[], []];
   const instructions = [...unframed.keys()].filter(isInstruction).filter(({ isRefusing }) => !isRefusing);

@@ -1,6 +1,5 @@
 import type { Analyses } from '../analyses';
 import type { Guard, Instruction, Routine, Step, TryBlock } from '../ir';
-import { structureOf } from '../structure';
 import { allLists, isInstruction } from '../traverse';
 
 /**
@@ -15,7 +14,7 @@ import { allLists, isInstruction } from '../traverse';
 export function encloseBegins(routine: Routine, analyses: Analyses): boolean {
   if (!routine.summary.has('begins')) return false;
   const clean = [...blocksAfterBegins(routine.steps)].filter(([{ op }]) => op.kind === 'begin' && op.isClean);
-  if (clean.length === 0 || structureOf(routine, analyses).kind !== 'blocks') return false;
+  if (clean.length === 0 || analyses.structureOf(routine).kind !== 'blocks') return false;
   for (const [begin, { list, block }] of clean) {
     const moved = list.splice(list.indexOf(begin), list.indexOf(block) - list.indexOf(begin));
     block.opening = [begin, ...moved.filter((step) => step.kind === 'remark')];

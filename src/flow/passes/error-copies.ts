@@ -1,5 +1,5 @@
 import type { Analyses } from '../analyses';
-import type { Routine } from '../ir';
+import type { Instruction, Routine, StatusCopy } from '../ir';
 import { isInstruction } from '../traverse';
 
 /**
@@ -13,13 +13,18 @@ import { isInstruction } from '../traverse';
 export function foldErrorCopies({ summary }: Routine, analyses: Analyses): boolean {
   if (!summary.has('reads @@error')) return false;
   const { cfg } = analyses;
-  for (const copy of cfg.points.filter(isInstruction)) {
-    const [source, ...others] = cfg.predecessors(copy);
-    if (copy.op.kind !== 'copy-error' || others.length > 0 || !isInstruction(source) || !source.error) continue;
-    source.error = { kind: 'variable', name: copy.op.variable };
-    copy.code = [];
-    copy.locals = [];
-    if (copy.rowCount !== undefined) copy.rowCount = 1;
+  for (const reader of cfg.points.filter(isInstruction)) {
+    const [source, ...others] = cfg.predecessors(reader);
+    const copy = reader.op.kind === 'copy-status' && !cfg.guardOf(reader) ? reader.op.error : undefined;
+    if (!copy || others.length > 0 || !isInstruction(source) || !source.error) continue;
+    source.error = { kind: 'variable', name: copy.name, target: copy.target };
+    dropCopy(reader, copy);
   }
   return false;
+}
+
+export function dropCopy(reader: Instruction, { store, helper }: StatusCopy): void {
+  reader.code = reader.code.filter((statement) => statement !== store);
+  // Its own count still needs the variable, if that is read.
+  if (reader.rowCount === undefined) reader.locals = reader.locals.filter((name) => name !== helper);
 }

@@ -2,6 +2,7 @@ import type { Analyses } from '../analyses';
 import type { Routine } from '../ir';
 import { printRoutine } from '../print';
 import { validate } from '../validate';
+import { attachChecks } from './attach-checks';
 import { attachCatches } from './catches';
 import { deferFrame } from './defer-frame';
 import { encloseBegins } from './enclose-begins';
@@ -12,6 +13,7 @@ import { dropNeedlessClears } from './needless-clears';
 import { dropOuterErrors } from './outer-errors';
 import { refuseAtOnce } from './refusals';
 import { simplifyRollbacks } from './rollbacks';
+import { readRowCountsInPlace } from './row-counts';
 import { shareGuards } from './share-guards';
 import { trustEnds } from './transaction-ends';
 import { formTryBlocks } from './try-blocks';
@@ -27,6 +29,7 @@ export interface Optimization {
 export const OPTIMIZATIONS: readonly Optimization[] = [
   { name: 'fetch-loops', run: findFetchLoops },
   { name: 'error-copies', run: foldErrorCopies },
+  { name: 'row-counts', run: readRowCountsInPlace },
   { name: 'transaction-ends', run: trustEnds },
   { name: 'needless-checks', run: dropNeedlessChecks },
   { name: 'share-guards', run: shareGuards },
@@ -37,8 +40,9 @@ export const OPTIMIZATIONS: readonly Optimization[] = [
   { name: 'refusals', run: refuseAtOnce },
   { name: 'defer-frame', run: deferFrame },
   { name: 'catches', run: attachCatches },
-  { name: 'needless-clears', run: dropNeedlessClears },
   { name: 'enclose-begins', run: encloseBegins },
+  { name: 'attach-checks', run: attachChecks },
+  { name: 'needless-clears', run: dropNeedlessClears },
 ];
 
 export function optimize(routine: Routine, analyses: Analyses): void {

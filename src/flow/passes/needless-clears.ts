@@ -1,39 +1,92 @@
 import type { Analyses } from '../analyses';
+import type { Cfg } from '../cfg';
 import { decide, POSITIVE } from '../dataflow/ranges';
-import type { Point, Routine } from '../ir';
-import { hasErrorValue, isEvaluated } from '../traverse';
+import type { ErrorTarget, Instruction, Point, Routine } from '../ir';
+import { hasErrorValue, isEvaluated, isInstruction, membersOf, mentions, statementAt } from '../traverse';
 
 /**
- * Leaves out the clearing of `@@error` where it is 0 already.
+ * Leaves out the clearing of `@@error`, or of the variable that gets it, where that is 0 already or is never read.
  *
  *     guard { insert …  clear @@error }            guard { insert … }
  *     if @@error != 0 return 1                     if @@error != 0 return 1
  *     guard { update …  clear @@error }            guard { update … }
  *
- * Precondition: on every path the variable is still at its first value, or has been cleared or found to be 0.
+ * Precondition: on every path the variable has been cleared or found to be 0, or on none is it read before it is set.
  */
 export function dropNeedlessClears({ summary, mode }: Routine, analyses: Analyses): boolean {
-  // Dynamic SQL shares the variable, and a driven batch starts with the last one's value.
-  if ((mode !== 'procedure' && mode !== 'trigger') || !summary.has('reads @@error') || summary.has('executes text'))
-    return false;
+  // A driven batch starts with the last one's value.
+  if ((mode !== 'procedure' && mode !== 'trigger') || !summary.has('reads @@error')) return false;
   const { cfg } = analyses;
-  const failed = new Map([['@@error', POSITIVE]]);
+  const targets = new Map<string, ErrorTarget>();
+  for (const { error } of cfg.points.filter(isInstruction)) if (error) targets.set(keyOf(error), error);
+  const { definition } = summary.unit;
+  const parameters = definition?.kind === 'create-procedure' ? definition.parameters : [];
+  for (const target of targets.values()) {
+    // Dynamic SQL shares the body's own variable.
+    if (target.kind === 'own' && summary.has('executes text')) continue;
+    if (target.kind === 'variable' && !parameters.some(({ name }) => name.toLowerCase() === target.name))
+      dropUnread(target, cfg);
+    dropRepeated(target, cfg);
+  }
+  return false;
+}
+
+const keyOf = (target: ErrorTarget): string => (target.kind === 'own' ? '@@error' : target.target);
+
+const stores = ({ error }: Instruction, target: ErrorTarget): boolean => !!error && keyOf(error) === keyOf(target);
+
+/** It is the `select @e = @@error` whose work the statement before it does. */
+function isFoldedCopy(point: Point, name: string): boolean {
+  const copy = isInstruction(point) && point.op.kind === 'copy-status' ? point.op.error : undefined;
+  return isInstruction(point) && copy?.name === name && !point.code.includes(copy.store);
+}
+
+function dropUnread(target: ErrorTarget & { readonly kind: 'variable' }, cfg: Cfg): void {
+  const isCheckpoint = (point: Point): boolean => point.kind === 'test' && point.holdsIf === 'reached';
+  const readers = new Set(
+    cfg.points.filter(
+      (point) => mentions(point, target.name) && !isFoldedCopy(point, target.name) && !isCheckpoint(point),
+    ),
+  );
+  // A cursor can read it later.
+  if ([...readers].some((point) => statementAt(point, 'declare-cursor'))) return;
+  const overwrites = (point: Point): boolean => {
+    const guard = cfg.guardOf(point)?.guard;
+    const last = guard ? membersOf(guard).at(-1) : point;
+    return isInstruction(last) && stores(last, target) && !last.ends;
+  };
+  const live = cfg.liveAfter((point) => readers.has(point), overwrites);
+  const isLiveAt = (point: Point | undefined): boolean =>
+    !!point && (readers.has(point) || (live.has(point) && !overwrites(point)));
+  const stored = cfg.points.filter(isInstruction).filter((point) => stores(point, target));
+  const unread = stored.filter((point) => !live.has(point));
+  for (const point of stored) point.skipsClear = !point.returnsError && !isLiveAt(cfg.successors(point)[0]);
+  for (const point of unread) point.error = undefined;
+}
+
+function dropRepeated(target: ErrorTarget, cfg: Cfg): void {
+  const name = target.kind === 'own' ? '@@error' : target.name;
+  const failed = new Map([[name, POSITIVE]]);
   const step = (point: Point, isZero: boolean, edge: number): boolean => {
     if (point.kind === 'test') {
+      // A variable of the user's can be NULL or negative too.
+      if (target.kind === 'variable') return isZero;
       const showsZero = edge === 1 && point.onlyAt === undefined && decide(point.condition, failed) === true;
       return isZero || point.clears.includes('error') || showsZero;
     }
     if (point.kind !== 'instruction') return isZero;
     const around = cfg.guardOf(point);
-    if (around && around.guard.body.length > 1 && cfg.successors(point)[edge] === around.next) return false;
-    if (point.error?.kind !== 'own') return isZero;
-    return !around && !point.returnsError && !hasErrorValue(point);
+    if (around?.guard.onError && edge === 1) return false;
+    const mayHaveFailed = !!around && !around.guard.onError;
+    if (mayHaveFailed && around.guard.body.length > 1 && cfg.successors(point)[edge] === around.next) return false;
+    const stays = isZero && (!point.effects.assigns.includes(name) || isFoldedCopy(point, name));
+    if (!stores(point, target)) return stays;
+    return !mayHaveFailed && !point.returnsError && !hasErrorValue(point) && (stays || !point.skipsClear);
   };
-  const zero = cfg.solve([cfg.entry], true, step, (known, arriving) => known && arriving);
+  const zero = cfg.solve([cfg.entry], target.kind === 'own', step, (known, arriving) => known && arriving);
   for (const node of cfg.points.filter(isEvaluated)) {
     if (zero.get(node) !== true) continue;
-    if (node.kind === 'test') node.clears = node.clears.filter((name) => name !== 'error');
-    else node.isErrorZero = node.error?.kind === 'own';
+    if (node.kind === 'test') node.clears = node.clears.filter((each) => each !== 'error' || target.kind !== 'own');
+    else if (stores(node, target) && !node.effects.assigns.includes(name)) node.skipsClear = true;
   }
-  return false;
 }

@@ -3,7 +3,6 @@ import type * as ast from '../../parse/tree';
 import type { Analyses } from '../analyses';
 import type { Cfg } from '../cfg';
 import type { Instruction, Point, Routine, Step } from '../ir';
-import { structureOf } from '../structure';
 import { allLists, commentsIn, doesNothing, isInstruction, remarks } from '../traverse';
 
 /**
@@ -20,7 +19,7 @@ import { allLists, commentsIn, doesNothing, isInstruction, remarks } from '../tr
 export function refuseAtOnce(routine: Routine, analyses: Analyses): boolean {
   const { mode, summary } = routine;
   if (mode !== 'trigger' || !summary.has('rolls back all') || summary.has('saves')) return false;
-  if (summary.evaluates('reads @@trancount', 'reads @@nestlevel') || structureOf(routine, analyses).kind !== 'blocks')
+  if (summary.evaluates('reads @@trancount', 'reads @@nestlevel') || analyses.structureOf(routine).kind !== 'blocks')
     return false;
   const { cfg } = analyses;
   let changed = false;

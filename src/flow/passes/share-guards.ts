@@ -1,10 +1,9 @@
 import { mayWrite } from '../../analyze/routines/effects';
 import { plainAssignments } from '../../analyze/routines/variables';
-import { contains } from '../../parse/walk';
 import type { Analyses } from '../analyses';
 import { changesConnection } from '../dataflow/undoing';
 import type { Guard, Instruction, Remark, Routine, Step } from '../ir';
-import { allLists, commentsIn, isEvaluated, pointsIn, refill, remarks, soleInstruction } from '../traverse';
+import { allLists, commentsIn, isEvaluated, mentions, pointsIn, refill, remarks, soleInstruction } from '../traverse';
 import { type Check, checkOf, mayDrop } from './checks';
 
 /** A statement that could stand in a shared guard, with the check that its failure leads to. */
@@ -102,7 +101,7 @@ function isHarmless(step: Step, routine: Routine): step is Instruction | Remark 
   if (step.handler || step.mayFail || step.signals || step.rowCount !== undefined || op.kind === 'unconverted')
     return false;
   if (step.isCheckDropped) return !mayWrite(effects) && !changesConnection(effects, routine);
-  if (op.kind === 'copy-error') return step.code.length === 0 && !step.error;
+  if (op.kind === 'copy-status' && !op.rowCount) return step.code.length === 0 && !step.error;
   return !step.error && effects.all.size === 0 && plainAssignments(statement) !== undefined;
 }
 
@@ -113,9 +112,9 @@ function mayFollow(previous: Member, member: Member, routine: Routine): boolean 
   const readsStatus = (step: Instruction | Remark): boolean =>
     step.kind === 'instruction' &&
     step.code.length > 0 &&
-    (step.effects.has('reads @@error') ||
-      contains(step.statement, (node) => node.kind === 'variable' && node.name.toLowerCase() === check.variable));
+    (step.effects.has('reads @@error') || (check.variable !== undefined && mentions(step, check.variable)));
   return (
+    [before, check].every(({ copy }) => !copy?.code.length) &&
     before.handler.findLast(({ kind }) => kind !== 'remark')?.kind === 'jump' &&
     before.variable === check.variable &&
     before.test.clears.length === 0 &&

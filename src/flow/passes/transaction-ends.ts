@@ -1,6 +1,6 @@
 import type { Analyses } from '../analyses';
 import type { Cfg } from '../cfg';
-import { doomedPoints, isCalledWhenDoomed } from '../dataflow/doomed';
+import { doomedPoints, isCalledWhenDoomed, leavingDoomed } from '../dataflow/doomed';
 import { decide, exactly, type KnownValues } from '../dataflow/ranges';
 import type { Instruction, Routine } from '../ir';
 import { isInstruction } from '../traverse';
@@ -60,7 +60,10 @@ function firingTransaction({ summary, mode }: Routine, cfg: Cfg): (instruction: 
 
 function ownCommits({ summary, mode }: Routine, { transactions, cfg }: Analyses): Instruction[] {
   if (mode !== 'procedure' || !summary.has('commits')) return [];
-  const mayBeDoomed = summary.calls('tries') || summary.has('executes text') || summary.does('executes name');
+  const mayBeDoomed =
+    summary.does('executes text') ||
+    summary.does('executes name') ||
+    (summary.calls('tries') && summary.linksTo(leavingDoomed(summary.program), summary.unit.effects));
   if (mayBeDoomed || isCalledWhenDoomed(summary)) return [];
   const doomed = doomedPoints(cfg, false);
   return transactions.instructions.filter(

@@ -75,6 +75,7 @@ export const ERRORS = {
   enter_try: 'Tells a callee or trigger that a `catch` waits for its errors.',
   leave_try: 'Ends what `enter_try` began.',
   to_catch: 'Leaves the block of a `try` by an exception, if its argument has reported an error.',
+  leave_and_check_try: 'Does `leave_try`, and then `check_try`.',
   check_try: 'Leaves the block of a `try` by an exception, if a callee has reported an error.',
   try_failed: 'The handler of the block of a `try`: keeps the error for the `catch`.',
   enter_catch: 'Starts a `catch`: makes the waiting error the current one, and gives its number.',

@@ -5,7 +5,6 @@ import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import { lower } from '../../flow/lower';
 import { optimize } from '../../flow/passes';
-import { structureOf } from '../../flow/structure';
 import { reportWarnings } from '../../flow/warnings';
 import type * as ast from '../../parse/tree';
 import { recordRoutine } from '../schema';
@@ -51,7 +50,7 @@ export class Compiler implements Host {
     sealTemporaries(entry);
     reportWarnings(routine, analyses, env);
     optimize(routine, analyses);
-    return generate(routine, structureOf(routine, analyses), entry);
+    return generate(routine, analyses.structureOf(routine), entry);
   }
 
   define(definition: ast.RoutineDefinition, env: Environment, timing: Timing): pg.Statement[] {

@@ -1,11 +1,9 @@
 import { typeOf } from '../../analyze/expressions';
 import { analyzeDataStatement, isDataStatement } from '../../analyze/queries';
 import { isExecuteSql } from '../../analyze/routines/effects';
-import { plainAssignments } from '../../analyze/routines/variables';
 import { NotConverted } from '../../diagnostics';
 import { INT, type Typed } from '../../dialect/types';
 import * as b from '../../emit/builders';
-import type { Op } from '../../flow/ir';
 import type { Translation } from '../../flow/lower';
 import { doesNothing, isInstruction } from '../../flow/traverse';
 import type * as ast from '../../parse/tree';
@@ -33,6 +31,7 @@ import { raiseCall, transformPrint, transformWaitFor } from './messages';
 import { transformSet } from './options';
 import { reportServerDependence } from './server-dependence';
 import type { Site } from './site';
+import { countStoreIn, statusCopies } from './status';
 import { declareTable } from './temp-tables/table-variables';
 import { transformLockTable, transformRollbackTrigger, transformTransaction } from './transactions';
 import { transformDeclare, valueFor } from './variables';
@@ -154,21 +153,13 @@ function transformData(statement: ast.DataStatement, site: Site): Translation {
   if (alias) return alias;
   analyzeDataStatement(statement, ctx);
   const data = transformDataStatement(statement, ctx);
-  const translation = { ...data, statements: withIdentity(statement, data.statements, site), countsRows: true };
-  const op = errorCopy(statement, site);
+  const statements = withIdentity(statement, data.statements, site);
+  const translation = { ...data, statements, countsRows: true, countStore: countStoreIn(statements) };
+  const op = statusCopies(statement, statements, site);
   if (op) return { ...translation, op };
   if (!site.isErrorLive || !summary.calls('raises alone', effects)) return translation;
   // A raiserror in a trigger is the statement's @@error, even if the statement stands.
   return { ...translation, statements: [CLEAR_ERROR, ...translation.statements], returnsError: true };
-}
-
-function errorCopy(statement: ast.DataStatement, site: Site): Op | undefined {
-  const [copy, ...others] = plainAssignments(statement) ?? [];
-  const variable =
-    copy?.value.kind === 'global' && copy.value.name === 'error' ? site.variable(copy.variable.name) : undefined;
-  return variable?.type.base === 'int' && others.length === 0
-    ? { kind: 'copy-error', variable: variable.target }
-    : undefined;
 }
 
 function transformReturn({ value }: ast.Return, site: Site): Translation {

@@ -239,11 +239,22 @@ class SourceQuery {
     });
     const terms = parts.filter(({ kind }) => kind === 'value').map(equal);
     if (joined) {
-      const inner = [
-        ...parts.filter(({ kind }) => kind === 'joined').map(equal),
-        ...(source.key ? [this.condition(source.key, joined)] : []),
-      ];
-      terms.push({ ...NOWHERE, kind: 'exists', query: this.select([], joined, junction('and', inner)) });
+      const links = parts.filter(({ kind }) => kind === 'joined');
+      const [link, otherLink] = links;
+      const filters = source.key ? [this.condition(source.key, joined)] : [];
+      if (link && !otherLink) {
+        const query = this.select([valueOf(link, joined)], joined, junction('and', filters));
+        terms.push({
+          ...NOWHERE,
+          kind: 'in-query',
+          negated: false,
+          operand: columnOf(link.column, table, false),
+          query,
+        });
+      } else {
+        const where = junction('and', [...links.map(equal), ...filters]);
+        terms.push({ ...NOWHERE, kind: 'exists', query: this.select([], joined, where) });
+      }
     }
     return junction('and', terms) as ast.Expression;
   }

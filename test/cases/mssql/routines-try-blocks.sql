@@ -365,3 +365,34 @@ end catch
 go
 exec p
 -- => rows [[7]]
+
+-- case: a commit is refused after a callee whose own commit was refused in its catch
+create table Doomed (N int primary key)
+go
+create procedure SwallowsDoom as
+set xact_abort on
+begin try
+    insert Doomed values (1)
+end try
+begin catch
+    begin try commit end try begin catch print 'swallowed' end catch
+end catch
+go
+create procedure CommitsAfter as
+begin try
+    begin tran
+    insert Doomed values (1)
+    exec SwallowsDoom
+    commit
+end try
+begin catch
+    select error_number()
+    if @@trancount > 0 rollback
+end catch
+go
+exec CommitsAfter
+select count(*) from Doomed
+go
+-- => message "swallowed"
+-- => rows [[3930]]
+-- => rows [[0]]

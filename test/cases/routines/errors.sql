@@ -197,3 +197,62 @@ go
 select count(*) from entry
 go
 -- => rows [[1]]
+
+-- case: a copy of @@error is cleared by the next success, even where its check goes on
+create proc twice @first int, @second int as
+declare @e int
+insert entry values (@first)
+select @e = @@error
+if @e != 0 print 'first'
+insert entry values (@second)
+select @e = @@error
+if @e != 0 print 'second'
+select @e
+return 0
+go
+exec twice 1, 2
+exec twice 3, 3
+go
+-- => error 2601
+-- => message "first"
+-- => rows [[0]]
+-- => error 2601
+-- => message "second"
+-- => rows [[2601]]
+
+-- case: one select copies @@error and @@rowcount of the statement before it, beside other values
+create proc copied @n int as
+declare @e int, @rows int, @next int
+select @rows = 7
+insert entry select @n union select @n + 10
+select @e = @@error, @next = @n + 1, @rows = @@rowcount
+select @e, @rows, @next, @@rowcount
+return 0
+go
+exec copied 1
+exec copied 2
+go
+-- => error 2601
+-- => rows [[2601, 0, 2, 1]]
+-- => rows [[0, 2, 3, 1]]
+
+-- case: a test of @@rowcount sees its own statement on each pass of a loop
+create proc counted as
+declare @i int, @n int
+select @i = 0
+while @i < 3
+begin
+    select @n = n from entry where n = @i
+    if @@rowcount > 0 print 'found' else print 'none'
+    update entry set n = n where n > @i
+    if @@rowcount = 0 print 'last'
+    select @i = @i + 1
+end
+go
+exec counted
+go
+-- => message "none"
+-- => message "found"
+-- => message "last"
+-- => message "none"
+-- => message "last"

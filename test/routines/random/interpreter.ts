@@ -36,6 +36,7 @@ const CONDITIONS = {
   '@fuel % 2 = 1': ({ fuel }) => fuel % 2 === 1,
   '@@error != 0': ({ error }) => error !== 0,
   '@@error != 0 or @@rowcount = 0': ({ error, rowcount }) => error !== 0 || rowcount === 0,
+  '@@rowcount = 0': ({ rowcount }) => rowcount === 0,
   '@@trancount > 0': (_, server) => server.trancount > 0,
   '@@trancount = 0': (_, server) => server.trancount === 0,
   'xact_state() <> 0': (_, server) => server.xactState !== 0,

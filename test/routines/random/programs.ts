@@ -171,6 +171,31 @@ const briefUnit = sequence(
   pick(COMMIT, ROLLBACK, ROLLBACK),
 );
 
+/** A write whose status the next statement asks for. */
+const testedWrite = weighted(
+  [
+    2,
+    sequence(
+      change(pick('nothing')),
+      handler.map((body) => when('@@error != 0', ...body)),
+    ),
+  ],
+  [
+    2,
+    sequence(
+      change(pick('error', 'both')),
+      handler.map((body) => when('@e != 0', ...body)),
+    ),
+  ],
+  [
+    2,
+    sequence(
+      change(pick('nothing')),
+      print.map((each) => when('@@rowcount = 0', each)),
+    ),
+  ],
+);
+
 function statements(dialect: Dialect, depth: number) {
   if (depth === 0) return list(simple, 1, 3);
   const body = statements(dialect, depth - 1);
@@ -182,6 +207,7 @@ function statements(dialect: Dialect, depth: number) {
     [2, of('walk', { body })],
     [2, fc.tuple(test, handler).map(([chosen, steps]) => when(chosen, ...steps))],
     [2, briefUnit],
+    [2, testedWrite],
     [dialect === 'mssql' ? 2 : 6, checkedUnit(sometimes(body))],
   ];
   if (dialect === 'mssql') {
@@ -332,7 +358,7 @@ function rewrite(statements: Statement[], replace, inside: string[] = []): State
 /** The manuals say what `@@error` and `@@rowcount` are after a write, but not after every other statement. */
 function withoutStrayTests(statements: Statement[]): Statement[] {
   return statements
-    .filter(({ test }, at) => !test?.includes('@@error') || statements[at - 1]?.copies === 'nothing')
+    .filter(({ test }, at) => !/@@(error|rowcount)/.test(test ?? '') || statements[at - 1]?.copies === 'nothing')
     .map((each) => ({
       ...each,
       body: each.body && withoutStrayTests(each.body),

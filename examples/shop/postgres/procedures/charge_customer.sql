@@ -9,16 +9,13 @@ CREATE OR REPLACE PROCEDURE public.charge_customer(
 LANGUAGE plpgsql SECURITY DEFINER
 SET search_path = public, pg_temp
 AS $$
-DECLARE
-    rowcount integer := 0;
 BEGIN
     p_amount := p_amount::numeric(19,4);
     UPDATE customer
     SET balance = balance + p_amount
     WHERE customer_id = p_customer_id AND balance + p_amount <= credit_limit;
-    GET DIAGNOSTICS rowcount = ROW_COUNT;
 
-    IF rowcount = 0 THEN
+    IF NOT FOUND THEN
         return_status := 1;
         RETURN;
     END IF;

@@ -17,7 +17,6 @@ DECLARE
     v_error integer;
     v_status integer;
     v_amount numeric(19,4);
-    last_error integer := 0;
     last_identity text;
     result refcursor;
     exit_error integer := 0;
@@ -46,25 +45,22 @@ BEGIN
 
                 BEGIN
                     UPDATE product SET in_stock = in_stock - p_quantity WHERE sku = p_sku;
-                    v_error := 0;
                 EXCEPTION WHEN OTHERS THEN
-                    v_error := tsql.caught(SQLSTATE, SQLERRM);
-                END;
-                IF v_error <> 0 THEN
+                    PERFORM tsql.caught(SQLSTATE, SQLERRM);
                     exit_error := tsql.rollback_tran('place_order');
                     return_status := 2;
                     EXIT tran;
-                END IF;
+                END;
 
                 BEGIN
                     INSERT INTO orders (customer_id, sku, quantity, amount, placed_at)
                     VALUES (p_customer_id, p_sku, p_quantity, v_amount, coalesce(p_placed_at, tsql.getdate()))
                     RETURNING tsql.set_identity(order_id)
                     INTO last_identity;
+                    v_error := 0;
                 EXCEPTION WHEN OTHERS THEN
-                    last_error := tsql.caught(SQLSTATE, SQLERRM);
+                    v_error := tsql.caught(SQLSTATE, SQLERRM);
                 END;
-                v_error := last_error;
                 p_order_id := tsql.identity()::integer;
                 IF v_error <> 0 THEN
                     exit_error := tsql.rollback_tran('place_order');

@@ -10,14 +10,12 @@ SET search_path = public, pg_temp
 AS $$
 DECLARE
     v_shipped integer;
-    rowcount integer := 0;
 BEGIN
     return_status := 0;
     p_before := tsql.datetime(p_before);
 
     UPDATE orders SET shipped = 1 WHERE shipped = 0 AND placed_at < p_before;
-    GET DIAGNOSTICS rowcount = ROW_COUNT;
-    v_shipped := rowcount;
+    GET DIAGNOSTICS v_shipped = ROW_COUNT;
     PERFORM tsql.print_text(format('Shipped %s orders.', v_shipped::text));
 END;
 $$;

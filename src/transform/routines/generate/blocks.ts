@@ -72,8 +72,7 @@ export class Blocks {
     if (!node) return [];
     if (this.tried) {
       const signal = isInstruction(node) ? this.tried.signals.get(node) : undefined;
-      if (!signal || (signal === 'raises' && isInstruction(node) && node.op.kind === 'raise')) return [];
-      if (signal === 'raises') return [b.perform(b.shim('check_try'))];
+      if (signal !== 'jumps' && signal !== 'may raise') return [];
     }
     const escape = node.escapes.at(-1);
     const jump: Jump = escape ?? { kind: 'jump', target: this.writer.routine.exit };
@@ -173,6 +172,8 @@ export class Blocks {
         return this.jump(step, follows);
       case 'instruction':
       case 'guard': {
+        if (step.kind === 'guard' && step.onError)
+          return [...this.writer.guard(step, this.steps(step.onError, follows))];
         const sole = soleInstruction(step);
         const code = this.tried && sole ? this.writer.inTryBlock(sole, this.tried) : this.writer.step(step);
         return [...code, ...this.abortCheck(step, follows)];

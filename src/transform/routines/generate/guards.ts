@@ -67,9 +67,9 @@ function errorContext(nodes: Handling['nodes'], site: Site): { fetch: Code; cont
   return { fetch: [{ kind: 'getErrorContext', target }], context: b.variable(target) };
 }
 
-/** Lets a callee, a trigger or a shim know that a CATCH waits for its errors. */
-export const whileTrying = (statements: Code): pg.Statement[] => [
+/** Lets a callee, a trigger or a shim know that a CATCH waits for its errors. With `raises`, one leaves the try block. */
+export const whileTrying = (statements: Code, raises: boolean): pg.Statement[] => [
   b.perform(b.shim('enter_try')),
   ...statements,
-  b.perform(b.shim('leave_try')),
+  b.perform(raises ? b.shim('leave_and_check_try') : b.shim('leave_try')),
 ];

@@ -42,8 +42,12 @@ export class NodeWriter {
   /** An instruction whose try block stands in for its guard. */
   inTryBlock(instruction: Instruction, { signals }: TryBlock): Code {
     const { op } = instruction;
-    if (op.kind !== 'raise' || signals.get(instruction) !== 'raises') return this.step(instruction);
-    return this.instruction({ ...instruction, op: { ...op, report: b.shim('to_catch', op.report) } });
+    if (signals.get(instruction) !== 'raises') return this.step(instruction);
+    if (op.kind === 'raise')
+      return this.instruction({ ...instruction, op: { ...op, report: b.shim('to_catch', op.report) } });
+    return this.announcesTry(instruction)
+      ? this.instruction(instruction, true)
+      : [...this.step(instruction), b.perform(b.shim('check_try'))];
   }
 
   /** What the handler of a try block does before the CATCH. */
@@ -73,16 +77,15 @@ export class NodeWriter {
 
   test(test: Test, isInTryBlock = false): WrittenTest {
     const { site } = this;
-    const { code, value = b.FALSE, onlyAt } = test;
+    const { code, value = b.FALSE, onlyAt, holdsIf } = test;
     const after = test.clears.map((name) =>
       b.assign(name === 'error' ? site.errorVariable() : site.rowCountVariable(), ZERO),
     );
-    if (onlyAt !== undefined)
-      return {
-        before: code,
-        condition: b.and([value, b.binary(b.variable(this.checkpoint()), '=', b.number(onlyAt))]),
-        after,
-      };
+    if (onlyAt !== undefined) {
+      const isReached = b.binary(b.variable(this.checkpoint()), '=', b.number(onlyAt));
+      return { before: code, condition: holdsIf ? isReached : b.and([value, isReached]), after };
+    }
+    if (holdsIf) return { before: code, condition: holdsIf === 'found' ? b.FOUND : b.not(b.FOUND), after };
     if (!test.isGuarded || isInTryBlock) return { before: code, condition: value, after };
     const holds = site.declare('holds', b.type('boolean'));
     const guard = guardBlock(
@@ -106,16 +109,17 @@ export class NodeWriter {
     return annotate(code, { ...this.originOf(statement), comments });
   }
 
-  private instruction(instruction: Instruction): Code {
+  private instruction(instruction: Instruction, raises = false): Code {
     const { statement, enters, isCheckDropped } = instruction;
     const entering = enters ? [this.frame.enter(enters)] : [];
-    const work = this.work(instruction);
+    const work = this.work(instruction, raises);
     if (isCheckDropped) return [...this.annotate(work, statement), this.noErrorToCheck(instruction)];
     const code = this.annotate([...work, ...this.status(instruction), ...this.returnedError(instruction)], statement);
     return startedBy(entering, code.map(withOneComment));
   }
 
-  private guard(guard: Guard): Code {
+  /** `onError` ends its handler. */
+  guard(guard: Guard, onError: Code = []): Code {
     const members = membersOf(guard);
     const last = members.at(-1) as Instruction;
     const handling: Handling = {
@@ -123,7 +127,7 @@ export class NodeWriter {
       nodes: members,
       error: this.errorVariable(last),
       before: this.catchingUp(guard),
-      after: last.rowCount === undefined ? [] : [b.assign(this.site.rowCountVariable(), ZERO)],
+      after: [...this.countAfterFailure(last), ...onError],
     };
     if (guard.body.length === 1 && !guard.opening) {
       const block = guardBlock([...this.work(last), ...this.status(last)], handling, this.site);
@@ -141,16 +145,26 @@ export class NodeWriter {
     return [block, ...this.returnedError(last)];
   }
 
+  private countAfterFailure({ rowCount, countsInto, handler }: Instruction): Code {
+    if (rowCount === undefined || (countsInto && handler)) return [];
+    return [b.assign(countsInto?.kind === 'variable' ? countsInto.name : this.site.rowCountVariable(), ZERO)];
+  }
+
   /** The instruction's own code, and its op. */
-  private work(instruction: Instruction): Code {
-    const { code, deferred, statement, handler, signals } = instruction;
+  private work(instruction: Instruction, raises = false): Code {
+    const { deferred, statement } = instruction;
     if (deferred === 'skipped') return [{ kind: 'comment', text: describe(statement) }];
-    const own = [...code, ...this.op(instruction)];
+    const own = [...codeOf(instruction), ...this.op(instruction)];
     if (instruction.clearsTranstate) own.push(b.perform(b.shim('clear_transtate')));
     if (deferred) return [b.ifThen(this.frame.isEntered, own)];
+    return this.announcesTry(instruction) ? whileTrying(own, raises) : own;
+  }
+
+  private announcesTry(instruction: Instruction): boolean {
+    const { handler, signals, deferred } = instruction;
     // SQL Server's `raiserror`, `commit` and `rollback` are told of a TRY by an argument.
     const isTold = hasErrorValue(instruction) && this.site.env.options.dialect.hasTryCatch;
-    return handler && signals && !isTold ? whileTrying(own) : own;
+    return !!handler && signals && !deferred && !isTold;
   }
 
   private op(instruction: Instruction): Code {
@@ -164,7 +178,7 @@ export class NodeWriter {
       case 'source':
       case 'operation':
       case 'unconverted':
-      case 'copy-error':
+      case 'copy-status':
       case 'open':
         return [];
       case 'raise':
@@ -194,9 +208,9 @@ export class NodeWriter {
 
   /** `@@error` and `@@rowcount` after success, where the work has not stored them. */
   private status(instruction: Instruction): Code {
-    const { rowCount, returnsError, isErrorZero } = instruction;
+    const { rowCount, returnsError, skipsClear } = instruction;
     const error =
-      hasErrorValue(instruction) || (isErrorZero && !returnsError) ? undefined : this.errorVariable(instruction);
+      hasErrorValue(instruction) || (skipsClear && !returnsError) ? undefined : this.errorVariable(instruction);
     return [
       ...(error === undefined ? [] : [b.assign(error, returnsError ? b.shim('last_error') : ZERO)]),
       ...(typeof rowCount === 'number' ? [b.assign(this.site.rowCountVariable(), b.number(rowCount))] : []),
@@ -204,7 +218,7 @@ export class NodeWriter {
   }
 
   private errorVariable({ error, isErrorReturned }: Instruction): string | undefined {
-    if (error) return error.kind === 'own' ? this.site.errorVariable() : error.name;
+    if (error) return error.kind === 'own' ? this.site.errorVariable() : error.target;
     return isErrorReturned ? exitErrorVariable(this.site) : undefined;
   }
 
@@ -214,13 +228,19 @@ export class NodeWriter {
   }
 
   private noErrorToCheck(instruction: Instruction): pg.Statement {
-    const [text, error] = ['no error to check', this.errorVariable(instruction)];
+    const [text, error] = ['no error to check', instruction.skipsClear ? undefined : this.errorVariable(instruction)];
     return error === undefined ? { kind: 'comment', text } : { ...b.assign(error, ZERO), trailingComment: text };
   }
 
   private checkpoint(): string {
     return this.site.declare('reached', INTEGER);
   }
+}
+
+function codeOf({ code, countStore, countsInto }: Instruction): Code {
+  if (!countStore || !countsInto) return code;
+  const store = countsInto.kind === 'variable' ? [{ ...countStore, target: countsInto.name }] : [];
+  return code.flatMap((statement) => (statement === countStore ? store : [statement]));
 }
 
 /** Puts statements before some code, and gives them its blank line. */
