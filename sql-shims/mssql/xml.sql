@@ -1,11 +1,31 @@
 -- SQL Server's xml is kept as text, in the form that SQL Server gives back. PostgreSQL's XPath needs one root element,
 -- and a value may have several or none, so a query reads it inside <_doc>.
 
+-- XML has no control characters, but `for xml` writes them all the same, as references.
+CREATE OR REPLACE FUNCTION tsql.xml_controls_written(markup text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+DECLARE
+    written text COLLATE "C" := markup;
+    control text;
+BEGIN
+    LOOP
+        control := substring(written FROM E'[\\x01-\\x08\\x0B-\\x1F]');
+        EXIT WHEN control IS NULL;
+        written := replace(written, control, '&#x' || upper(lpad(to_hex(ascii(control)), 2, '0')) || ';');
+    END LOOP;
+    RETURN written;
+END $$;
+
+-- Text as `for xml` writes it.
+CREATE OR REPLACE FUNCTION tsql.xml_text(value text) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN tsql.xml_controls_written(replace(replace(replace(value COLLATE "C", '&', '&amp;'), '<', '&lt;'), '>', '&gt;'));
+
 -- PostgreSQL's XML with SQL Server's spelling of characters: é and &#x0A;, for &#xE9; and &#10;.
 CREATE OR REPLACE FUNCTION tsql.xml_written(markup text) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
-    written text COLLATE "C" := markup;
+    written text COLLATE "C" := tsql.xml_controls_written(markup);
     digits text;
 BEGIN
     IF strpos(written, '&#') = 0 THEN

@@ -12,11 +12,6 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT pg_catalog.generate_series(start, stop, coalesce(step, CASE WHEN start <= stop THEN 1 ELSE -1 END))
 $$;
 
--- Text as `for xml` writes it.
-CREATE OR REPLACE FUNCTION tsql.xml_text(value text) RETURNS text
-LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN replace(replace(replace(replace(value COLLATE "C", '&', '&amp;'), '<', '&lt;'), '>', '&gt;'), chr(13), '&#x0D;');
-
 -- Counts the levels of a recursive query, which PostgreSQL does not limit.
 CREATE OR REPLACE FUNCTION tsql.next_level(level integer, maxrecursion integer) RETURNS integer
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

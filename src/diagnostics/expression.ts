@@ -151,8 +151,8 @@ export const EXPRESSION_DIAGNOSTICS = {
   },
   'xml-detail': {
     level: 'review',
-    title: 'An XQuery can give another answer for some documents',
-    why: 'It is converted to XPath 1.0, which lacks dates and case, and keeps each node’s own prefix.',
+    title: 'XML can give another answer for some documents',
+    why: 'It is kept as text, and queried with XPath 1.0, which lacks dates and case, and keeps each node’s own prefix.',
     advice:
       'Check whether your documents have such values. If so, take them out with `value`, and compare them in SQL.',
   },

@@ -12,3 +12,6 @@ export function methodCode(name: string): 'xml-feature' | 'type-method' {
 export function refuseMethod(method: Span & { readonly text: string }): never {
   throw new ParseError(methodCode(method.text.toLowerCase()), method, `The method ${method.text} is not converted`);
 }
+
+/** The name of a call that stands for a method or property of a spatial or CLR type, which its `using` names. */
+export const OTHER_METHOD = 'other method';

@@ -6,7 +6,7 @@ import type * as ast from '../../parse/tree';
 import { analyzeQuery } from '../queries/query';
 import { analyzeItem } from '../queries/select';
 import { isLarge } from '../queries/tables';
-import { analyzeXmlMethod } from '../queries/xml-nodes';
+import { analyzeXmlMethod, bindToPosition } from '../queries/xml-nodes';
 import { resolveColumn, type Scope } from '../scope';
 import { asColumn } from '../stored-types';
 import { globalType } from '../system-functions';
@@ -14,6 +14,7 @@ import { callType, sequenceType } from './calls';
 import { resolveCollation } from './collations';
 import { resolveType } from './data-types';
 import { literalType } from './literals';
+import { refuseOtherMethod } from './methods';
 import { binaryType, chainOf, unaryType } from './operators';
 import { analyzeArgument } from './user-arguments';
 
@@ -97,6 +98,7 @@ function undeclared(node: ast.Expression, name: string): never {
 }
 
 function analyzeCall(node: ast.Call, scope: Scope): Typed {
+  refuseOtherMethod(node);
   if (scope.tables.some((table) => table.node)) scope.env.facts.expressions.overRows.add(node);
   if (node.over) analyzeWindow(node.over, scope);
   // What `within group` sorts follows the arguments.
@@ -127,8 +129,10 @@ function analyzeWindow(window: ast.Window, scope: Scope): void {
   if (window.base !== undefined) {
     throw new NotConverted('unsupported-syntax', window, 'A named window is converted only in a select list');
   }
-  for (const value of [...window.partitionBy, ...window.orderBy.map((item) => item.value)])
+  for (const value of [...window.partitionBy, ...window.orderBy.map((item) => item.value)]) {
     analyzeExpression(value, scope);
+    bindToPosition(value, scope.env);
+  }
 }
 
 function chainType(last: ast.Binary, scope: Scope): Typed {

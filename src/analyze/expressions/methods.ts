@@ -1,5 +1,5 @@
 import { NotConverted } from '../../diagnostics';
-import { methodCode } from '../../parse/methods';
+import { methodCode, OTHER_METHOD } from '../../parse/methods';
 import type * as ast from '../../parse/tree';
 import { findColumnAnywhere, type Scope } from '../scope';
 
@@ -8,4 +8,10 @@ export function refuseMethod({ name, function: written }: ast.Call, scope: Scope
   const code = methodCode(name);
   if (written.owner === undefined || (code === 'type-method' && !findColumnAnywhere(written.owner, scope))) return;
   throw new NotConverted(code, written, `The method ${written.name} is not converted`);
+}
+
+export function refuseOtherMethod(call: ast.Call): void {
+  const { name, using: method = '' } = call;
+  if (name === OTHER_METHOD)
+    throw new NotConverted(methodCode(method.toLowerCase()), call, `The method ${method} is not converted`);
 }

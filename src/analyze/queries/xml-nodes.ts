@@ -78,6 +78,16 @@ export function analyzeXmlMethod(call: ast.Call, { body }: ast.XmlQuery, result:
   env.facts.queries.bindings.set(receiver, { ...binding, column, qualified: true });
 }
 
+/** `row_number() over (order by t.c)` numbers the nodes as the document has them. */
+export function bindToPosition(key: ast.Expression, env: Environment): void {
+  if (key.kind !== 'column' || !typeOf(key, env).type.content?.startsWith('xml ')) return;
+  const [nodes, binding] = [nodesBehind(key, env), bindingOf(key, env)];
+  if (!nodes || !binding || nodesBehind(nodes.call.args[0], env))
+    throw new NotConverted('xml-feature', key, 'Ordering by a node is converted only for the outermost nodes().');
+  env.facts.queries.bindings.set(key, { ...binding, column: nodes.position, qualified: true });
+  env.facts.expressions.types.set(key, { type: INT, nullable: binding.optional });
+}
+
 function lastNameIn(query: ast.XQuery): string | undefined {
   const test = query.form === 'step' ? query.test : undefined;
   if (typeof test === 'object' && test.local !== '*') return test.local.replaceAll(/[^\p{L}\p{N}]/gu, '_');

@@ -42,7 +42,11 @@ export interface RoutineParts extends Pick<ConvertedRoutine, 'statements' | 'par
 
 export function transformRoutine(definition: ast.RoutineDefinition, host: Host, outer: Environment): ConvertedRoutine {
   if (definition.external !== undefined) {
-    throw new NotConverted('not-converted', definition.name, 'The routine is written in another language.');
+    throw new NotConverted(
+      'not-converted',
+      definition.name,
+      'The routine is written in another language. Write it again in PL/pgSQL, or in PL/Python or PL/Java.',
+    );
   }
   const followsCaller = servesAllDatabases(definition.name.name, definition.name.database ?? outer.database);
   const env: Environment = { ...outer, owner: definition.name.owner ?? outer.owner, followsCaller };

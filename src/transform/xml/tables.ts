@@ -33,9 +33,10 @@ export function nodesSource(nodes: XmlNodes, alias: string, ctx: Context): pg.Xm
         }
       : { name: column.target, type: TEXT, path: pathSql(firstOf(termOf(body, focus)).text) };
   });
-  if ([...ctx.facts.queries.bindings.values()].some(({ column }) => column === nodes.node))
-    columns.push({ name: nodes.node.target, type: XML_TYPE, path: b.string('.') });
-  if (columns.length === 0 || isLocated(nodes, ctx)) columns.push({ name: nodes.position.target, type: INTEGER });
+  const used = new Set([...ctx.facts.queries.bindings.values()].map(({ column }) => column));
+  if (used.has(nodes.node)) columns.push({ name: nodes.node.target, type: XML_TYPE, path: b.string('.') });
+  if (columns.length === 0 || used.has(nodes.position) || isLocated(nodes, ctx))
+    columns.push({ name: nodes.position.target, type: INTEGER });
   return { kind: 'xmlTable', namespaces: place.prefixes.list, rows, document: place.document, columns, alias };
 }
 

@@ -48,10 +48,10 @@ go
 
 -- case: a fragment splits a list
 declare @list varchar(99) = 'b,,a'
-select n.v.value('.', 'varchar(9)'), v.value('for $i in . return count(../*[. << $i]) + 1', 'int')
-from (select cast('<i>' + replace(@list, ',', '</i><i>') + '</i>' as xml) x) s cross apply x.nodes('i') n (v)
+select n.v.value('.', 'varchar(9)'), row_number() over (order by n.v), v.value('for $i in . return count(../*[. << $i]) + 1', 'int')
+from (select cast('<i>' + replace(@list, ',', '</i><i>') + '</i>' as xml) x) s cross apply x.nodes('i') n (v) order by 2
 go
--- => rows [["b", 1], ["", 2], ["a", 3]]
+-- => rows [["b", 1, 1], ["", 2, 2], ["a", 3, 3]]
 
 -- case: nested nodes look up at their ancestors, and outer apply keeps a row
 declare @x xml = '<s id="s"><o id="1"><l q="2"/><l q="3"/></o><o id="2"/><o id="3"><l q="4"/></o></s>'

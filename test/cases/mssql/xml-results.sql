@@ -32,11 +32,15 @@ go
 -- case: for xml path puts each column where its name says
 select Id as [@id], Name as [n/@v], Name as [n/t], 'x' as pos_x, 'y' as pos_x from Shop where Id < 3 order by Id for xml path ('s')
 select 1 as [a/data()], 2 as [a/data()], 'c' as [comment()], '<' as [text()], null as z for xml path
+select char(31) + char(13) as [@a], char(1) as b for xml path
+select char(31) + char(13) for xml path ('')
 select Id as [data()] from Shop order by Id for xml path ('')
 select Id as i, ',' from Shop where Id < 3 order by Id for xml path ('')
 go
 -- => rows [["<s id=\"1\"><n v=\"é&amp;&quot;\"><t>é&amp;\"</t></n><pos_x>xy</pos_x></s><s id=\"2\"><pos_x>xy</pos_x></s>"]]
 -- => rows [["<row><a>1 2</a><!--c-->&lt;</row>"]]
+-- => rows [["<row a=\"&#x1F;&#x0D;\"><b>&#x01;</b></row>"]]
+-- => rows [["&#x1F;&#x0D;"]]
 -- => rows [["1 2 3"]]
 -- => rows [["<i>1</i>,<i>2</i>,"]]
 

@@ -1,8 +1,8 @@
 import { words } from '../../keywords';
-import { refuseMethod } from '../../methods';
+import { OTHER_METHOD, refuseMethod } from '../../methods';
 import { ParseError, Parser } from '../../parser';
 import type * as ast from '../../tree';
-import { type Part, parseName, parseString, toColumn } from '../common/names';
+import { isName, isWord, type Part, parseName, parseString, toColumn } from '../common/names';
 import { option } from '../common/options';
 import { parseDataType } from '../common/types';
 import { parseXQuery } from '../xquery';
@@ -45,7 +45,7 @@ export function parseMethods(p: Parser, receiver: ast.Expression): ast.Expressio
     p.checkNesting(count);
     const isStatic = p.take().key === '::';
     const method = p.take();
-    if (!p.syntax.hasTypeMethods || !p.at('(')) refuseMethod(method);
+    if (!p.syntax.hasTypeMethods || (!isName(method) && !isWord(method))) refuseMethod(method);
     value = isStatic ? parseMaker(p, value, method) : parseMethod(p, value, method);
   }
   return value;
@@ -53,25 +53,28 @@ export function parseMethods(p: Parser, receiver: ast.Expression): ast.Expressio
 
 function parseMaker(p: Parser, type: ast.Expression, method: Part): ast.Call {
   const isHierarchy = type.kind === 'column' && type.name.toLowerCase() === 'hierarchyid';
-  return parseHierarchyCall(p, type, method, isHierarchy ? HIERARCHY_MAKERS.get(method.text) : undefined, []);
+  return parseTypeCall(p, type, method, isHierarchy ? HIERARCHY_MAKERS.get(method.text) : undefined, []);
 }
 
-/** At the `(` after the method's name. */
+/** After the method's name. */
 export function parseMethod(p: Parser, receiver: ast.Expression, method: Part): ast.Expression {
-  if (method.text === 'value') return parseXmlValue(p, receiver);
-  if (XML_READERS.has(method.text)) return parseXmlMethod(p, receiver, method.text);
-  return parseHierarchyCall(p, receiver, method, HIERARCHY_METHODS.get(method.text), [receiver]);
+  if (method.text === 'value' && p.at('(')) return parseXmlValue(p, receiver);
+  if (XML_READERS.has(method.text) && p.at('(')) return parseXmlMethod(p, receiver, method.text);
+  return parseTypeCall(p, receiver, method, HIERARCHY_METHODS.get(method.text), [receiver]);
 }
 
-function parseHierarchyCall(
+/** A method that is not hierarchyid's is refused later, so that it costs a table only its default or its check. */
+function parseTypeCall(
   p: Parser,
   before: ast.Expression,
   method: Part,
   count: number | undefined,
   receivers: readonly ast.Expression[],
 ): ast.Call {
-  if (count === undefined) refuseMethod(method);
-  const args = p.parenthesized(() => (count === 0 ? [] : p.list(parseValue)));
+  const hasArguments = p.at('(') && p.peek().key !== 'select';
+  const args = hasArguments ? p.parenthesized(() => (p.at(')') ? [] : p.list(parseValue))) : [];
+  if (!hasArguments || count !== args.length)
+    return { ...methodCall(p, before, OTHER_METHOD, [...receivers, ...args]), using: method.text };
   return methodCall(p, before, `hierarchyid ${method.text.toLowerCase()}`, [...receivers, ...args]);
 }
 

@@ -1,6 +1,6 @@
 import type { Bare } from '../../comments';
 import { words } from '../../keywords';
-import type { Parser } from '../../parser';
+import { ParseError, type Parser } from '../../parser';
 import type * as ast from '../../tree';
 import {
   optionalColumnList,
@@ -111,7 +111,12 @@ function parseCreateType(p: Parser): Bare<ast.CreateType> {
     if (p.at('with', '(')) optionalWithOptions(p);
     return { kind: 'create-type', name, type };
   }
-  if (p.at('external')) p.unsupported('A type that .NET code implements');
+  if (p.at('external'))
+    throw new ParseError(
+      'type-method',
+      p.token,
+      'A type that .NET code implements is not converted. Use a composite type or a domain',
+    );
   p.expect('from');
   return { kind: 'create-type', name, type: parseDataType(p), nullable: optionalNullability(p) };
 }

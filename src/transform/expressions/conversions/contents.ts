@@ -1,3 +1,4 @@
+import { NotConverted } from '../../../diagnostics';
 import { familyOf, type SqlType, varchar } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
@@ -43,6 +44,9 @@ export function toHierarchy(
 export function plainValue(value: Value, to: SqlType, how: Conversion): Value {
   const { sql, type, nullable } = value;
   const text = { ...varchar(), wide: true };
+  const families = [type, to].map((each) => (each.content === 'spatial' ? each.content : familyOf(each)));
+  if (families.includes('spatial') && families.includes('string'))
+    throw new NotConverted('type-method', how.at, 'A shape is not converted to or from its text.');
   if (!type.content || type.content === 'spatial') return value;
   if (familyOf(to) !== 'string' && familyOf(to) !== 'binary') throw impossible(type, to, how);
   if (type.content === 'hierarchyid')

@@ -62,6 +62,8 @@ function byteCount(value: Value, call: Invocation): pg.Expression {
 
 const datalength: Translation = (call) => {
   const value = call.value(0);
+  if (value.type.content === 'xml')
+    call.ctx.report('xml-detail', call.call, 'This is the size of the text, and not of SQL Server’s binary form.');
   switch (familyOf(value.type)) {
     case 'string':
       return byteCount(value, call);
