@@ -5,10 +5,11 @@ import { estate, installed, longProcedure, peers, startUp, verify } from './conv
 import { load } from './load.mjs';
 import { locks } from './locks.mjs';
 import { orders } from './orders.mjs';
+import { report } from './report.mjs';
 import { runtime } from './runtime.mjs';
 
 const WITH_SERVER = { orders, locks, runtime, load, verify, installed };
-const BENCHMARKS = { ...WITH_SERVER, estate, procedure: longProcedure, peers, start: startUp };
+const BENCHMARKS = { ...WITH_SERVER, estate, procedure: longProcedure, peers, start: startUp, report };
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

@@ -28,6 +28,7 @@ const LAYERS = {
     'load',
     'compare',
     'probe',
+    'locate',
     'gateway',
     'api',
     'config',

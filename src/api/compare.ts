@@ -11,10 +11,10 @@ import type { SourceFile } from '../source';
 import { installOverData } from './compare-install';
 import { engineChoice } from './engine';
 import { prepareMigration } from './migration';
-import type { Input, Options, ScratchOptions } from './options';
+import type { Input, Options, ReportOptions, ScratchOptions } from './options';
 import { readInputs } from './sources';
 
-export interface CompareOptions extends Options, ScratchOptions, DataOptions {
+export interface CompareOptions extends Options, ReportOptions, ScratchOptions, DataOptions {
   /** The path of the script that was run through isql. */
   readonly script: string;
   /** The path of what isql printed. */
@@ -25,7 +25,10 @@ export interface CompareOptions extends Options, ScratchOptions, DataOptions {
 }
 
 /** Installs the converted code in a scratch place, loads the data, runs the script, and compares. */
-export async function compare(inputs: Input | readonly Input[], options: CompareOptions): Promise<Comparison> {
+export async function compare(
+  inputs: Input | readonly Input[],
+  options: CompareOptions,
+): Promise<Comparison & { readonly migration: Migration }> {
   const { masks = [] } = options;
   const engine = engineChoice(options);
   Masks.of(masks);
@@ -42,7 +45,7 @@ export async function compare(inputs: Input | readonly Input[], options: Compare
     );
   }
 
-  return withScratch(engine, options, async (scratch) => {
+  const comparison = await withScratch(engine, options, async (scratch) => {
     if (scratch.borrowed) throw new StartError('compare works in a scratch database, which this user may not create');
     const connection = scratch.onSharedServer ? confinedToDatabase(scratch.connection) : scratch.connection;
     for (const { diagnostic } of await installOverData({ ...scratch, connection }, migration, options)) {
@@ -50,6 +53,7 @@ export async function compare(inputs: Input | readonly Input[], options: Compare
     }
     return compareRun(connection, migration, script, expected, masks);
   });
+  return { ...comparison, migration: { ...migration, coverage: comparison.coverage } };
 }
 
 /** Where all objects are in one database, the script starts in it, as after `isql -D`. */

@@ -4,9 +4,9 @@ import type { Migration } from '../output/migration';
 import { type Report, reportJson } from '../output/report/json';
 import { engineChoice } from './engine';
 import { checkMigration, prepareMigration, verifyMigration } from './migration';
-import type { Input, Options, ScratchOptions } from './options';
+import type { Input, Options, ReportOptions, ScratchOptions } from './options';
 
-export interface OutputOptions extends Options {
+export interface OutputOptions extends Options, ReportOptions {
   /** A folder to write. Without it, nothing is written. */
   readonly output?: string;
   /** Stops the work, and leaves the output folder and the server as they were. */

@@ -1,27 +1,32 @@
 import { compileProject } from '../compile';
 import type { EngineChoice } from '../database/engine';
+import { StartError } from '../errors';
 import { withAcceptances, withFindings } from '../output/migration/findings';
 import type { Finding, Migration } from '../output/migration/model';
 import { countUnmatchedTables, type Overrides, readOverrides, withOverrides } from '../output/migration/overrides';
 import { unitsOf } from '../output/migration/units';
 import { type CompileOptions, keepsOffsets } from '../options';
 import type { Watchers } from '../progress';
-import { compileOptions, type Input, type ScratchOptions } from './options';
+import { compileOptions, type Input, type ReportOptions, type ScratchOptions } from './options';
 import { readInputs, type ReadSettings, withDefaultNames } from './sources';
 
-export type Settings = ReadSettings & Watchers;
+export type Settings = ReadSettings & ReportOptions & Watchers;
 
 /** Reads the inputs, compiles them, and applies the overrides and accepted diagnostics. */
 export async function prepareMigration(inputs: Input | readonly Input[], settings: Settings): Promise<Migration> {
   const given = compileOptions(settings);
   const overrides = settings.overrides === undefined ? undefined : readOverrides(settings.overrides);
+  const { name, since } = settings;
+  if (name !== undefined && (typeof name !== 'string' || name.trim() === ''))
+    throw new StartError('name is a text, and not an empty one');
+  const earlier = since === undefined ? undefined : (await import('../output/report/earlier')).readEarlierReport(since);
   const read = await readInputs(inputs, settings);
   const { sources, skipped, diagnostics } = read;
   const chosen = withDefaultNames(given, read);
   const compile = (options: CompileOptions): Migration => {
     const compiled = compileProject(sources, options, settings.onProgress);
     const project = { ...compiled, diagnostics: [...diagnostics, ...compiled.diagnostics] };
-    return { options, sources, skipped, project, ...unitsOf(project) };
+    return { options, sources, skipped, project, name, earlier, ...unitsOf(project) };
   };
   const migration = overrides ? withOverrides(layoutFor(overrides, chosen, compile), overrides) : compile(chosen);
   return withAcceptances(migration, settings.accept);

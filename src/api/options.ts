@@ -45,6 +45,14 @@ export interface Options extends ServerFacts {
   readonly overrides?: string;
 }
 
+/** For the commands that write the reports. */
+export interface ReportOptions {
+  /** What the report page calls the project. The default is the input's folder. */
+  readonly name?: string;
+  /** The path of an earlier `report.json`, from which the page shows progress. */
+  readonly since?: string;
+}
+
 /** Where to run. With neither, on the embedded engine. */
 export interface EngineOptions {
   /** A server's URL. */

@@ -12,17 +12,17 @@ export async function deliver(
   stream: NodeJS.WriteStream,
   verbose = false,
 ): Promise<void> {
-  let written = '';
-  if (output !== undefined) {
-    const { writeOutput } = await import('../output');
-    const { edited } = await interruptible((signal) => writeOutput(migration, output, signal));
-    const kept = edited.map(
-      (name) => `A generated file had been edited, and is kept as ${name}. Make it an override.\n`,
-    );
-    written = `\n${kept.join('')}Wrote ${output}: install.sql for psql, and report.html to plan from.\n`;
-  }
-  stream.write(formatSummary(migration, colorsOf(stream), verbose) + printable(written));
+  const written = output === undefined ? '' : await write(migration, output);
+  stream.write(formatSummary(migration, colorsOf(stream), verbose) + written);
   process.exitCode = exitStatusOf(migration, failOn);
+}
+
+/** Writes the output folder, and gives what to say about that. */
+export async function write(migration: Migration, output: string): Promise<string> {
+  const { writeOutput } = await import('../output');
+  const { edited } = await interruptible((signal) => writeOutput(migration, output, signal));
+  const kept = edited.map((name) => `A generated file had been edited, and is kept as ${name}. Make it an override.\n`);
+  return printable(`\n${kept.join('')}Wrote ${output}: install.sql for psql, and report.html to plan from.\n`);
 }
 
 export function exitStatusOf({ project }: Migration, failOn: FailOn = 'manual'): number {

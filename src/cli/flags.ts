@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Input, Options } from '../api/options';
+import type { Input, Options, ReportOptions } from '../api/options';
 import { type Config, CONFIG_NAME, type FailOn, readConfig } from '../config';
 import { DEFAULT_DIALECT, DIALECT_NAMES } from '../dialect';
 import { StartError } from '../errors';
@@ -76,7 +76,7 @@ export function withScratchEngine(command: Command): Command {
   );
 }
 
-export interface DeliveryFlags extends SourceFlags {
+export interface DeliveryFlags extends SourceFlags, ReportOptions {
   readonly output?: string;
   readonly failOn?: FailOn;
   readonly verbose?: boolean;
@@ -85,7 +85,13 @@ export interface DeliveryFlags extends SourceFlags {
 /** The flags of the commands that end with a summary. */
 export function withDelivery(command: Command): Command {
   const output = 'the folder to write, or - for none (default: the config file’s output)';
-  return withFailure(withOverrides(command).option('-o, --output <dir>', output));
+  return withFailure(withReport(withOverrides(command).option('-o, --output <dir>', output)));
+}
+
+export function withReport(command: Command): Command {
+  return command
+    .option('--name <text>', 'what the report calls the project (default: the input’s folder)')
+    .option('--since <file>', 'an earlier report.json, from which the report shows progress');
 }
 
 export function withFailure(command: Command): Command {
@@ -114,6 +120,8 @@ export async function settingsOf(paths: readonly string[], flags: DeliveryFlags)
     serverRules: { ...config.serverRules, ...flags.serverRule },
     overrides: flags.overrides ?? config.overrides,
     output: flags.output === '-' ? undefined : (flags.output ?? config.output),
+    name: flags.name ?? config.name,
+    since: flags.since,
     failOn: flags.failOn ?? config.failOn,
     exclude: [...(config.exclude ?? []), ...(flags.exclude ?? [])],
     heed: [...(config.heed ?? []), ...(flags.heed ?? [])],

@@ -6,6 +6,7 @@ import { convertCommand } from './commands/convert';
 import { explainCommand } from './commands/explain';
 import { exportCommand } from './commands/export';
 import { loadCommand } from './commands/load';
+import { locateCommand } from './commands/locate';
 import { probeCommand } from './commands/probe';
 import { runCommand } from './commands/run';
 import { translateCommand } from './commands/translate';
@@ -27,6 +28,7 @@ export function createProgram(): Command {
     compareCommand(),
     translateCommand(),
     clientCommand(),
+    locateCommand(),
     explainCommand(),
   ];
   for (const command of commands) program.addCommand(command.copyInheritedSettings(program));

@@ -1,6 +1,7 @@
 import { withoutPasswords } from '../analyze/system/passwords';
 import { CATALOGUE, type Code, type Diagnostic, type Level } from '../diagnostics';
 import type { Migration } from '../output/migration';
+import { progressSince } from '../output/report/progress';
 import type { ProjectObject, Status } from '../project/model';
 import { SourceFile } from '../source';
 import { formatTable } from './table';
@@ -37,6 +38,7 @@ export function formatSummary(migration: Migration, colors: Colors, verbose: boo
     ),
     formatList('Used, but not in the input', missing, limit),
     formatTotals(project.objects),
+    formatProgress(migration),
     verification &&
       `${verification.server} planned ${count(verification.statements, 'statement')} in ${count(verification.routines, 'routine')}.\n`,
     causes.some(({ level }) => level !== 'note') && colors.dim('"tsql2pg explain CODE" says why, and what to do.\n'),
@@ -98,6 +100,14 @@ function formatTotals(objects: readonly ProjectObject[]): string {
     ),
   );
   return formatTable(['', ...STATUSES], kinds.length > 1 ? [...rows, row('total', objects)] : rows, (i) => i > 0);
+}
+
+function formatProgress(migration: Migration): string {
+  if (!migration.earlier) return '';
+  const { since, changes, gone } = progressSince(migration.earlier, migration);
+  const kinds = [...changes.values()].map(({ kind }) => kind);
+  const counts = ['settled', 'new', 'changed'].map((kind) => `${kinds.filter((each) => each === kind).length} ${kind}`);
+  return printable(`Since ${since}: ${counts.join(', ')}, ${gone.length} gone.\n`);
 }
 
 /** The source line of a diagnostic, and a mark under its column. */

@@ -1,6 +1,7 @@
 import type { Connection } from '../database/engine';
 import { runSources } from '../database/run';
 import type { Migration } from '../output/migration';
+import type { Coverage } from '../output/migration/model';
 import type { SourceFile } from '../source';
 import { findDifferences } from './differences';
 import type { Mismatch } from './grids';
@@ -24,6 +25,8 @@ export interface Comparison {
   readonly batches: readonly ComparedBatch[];
   /** The procedures that the script never entered. Undefined where PostgreSQL would not count calls. */
   readonly unreached?: readonly string[];
+  /** Likewise, for every routine. */
+  readonly coverage?: Coverage;
 }
 
 /** Runs `script` on a database where `migration` is installed, and compares what it gives with isql's output. */
@@ -34,7 +37,7 @@ export async function compareRun(
   expected: SourceFile,
   masks: readonly string[],
 ): Promise<Comparison> {
-  const findUnreached = await watchCalls(connection);
+  const findEntered = await watchCalls(connection);
   const recording = new Recording(options.dialect);
   const procedures = project.objects.filter(({ kind }) => kind === 'procedure').map(({ name }) => name);
   const marked = withMarkers(script, options, procedures);
@@ -59,6 +62,12 @@ export async function compareRun(
   )) {
     batches[batch]?.differences.push(mismatch);
   }
-  const unreached = await findUnreached?.(project.objects);
-  return { script: script.path, expected: expected.path, batches, unreached: unreached?.map(({ name }) => name) };
+  const routines = await findEntered?.(project.objects);
+  const unreached =
+    routines &&
+    project.objects
+      .filter(({ key, kind }) => kind === 'procedure' && routines.get(key) !== 'exercised')
+      .map(({ name }) => name);
+  const coverage = routines && { script: script.path, routines };
+  return { script: script.path, expected: expected.path, batches, unreached, coverage };
 }

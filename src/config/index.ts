@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import type { Input, Options } from '../api/options';
+import type { Input, Options, ReportOptions } from '../api/options';
 import { StartError, messageOf } from '../errors';
 import { isAnchored } from '../input/exclusions';
 import type { ConfigFile } from './schema';
@@ -10,7 +10,7 @@ export const CONFIG_NAME = 'tsql2pg.config.json';
 export type FailOn = 'review' | 'manual' | 'never';
 
 /** A config file's content, with its paths made relative to the working directory. */
-export interface Config extends Options {
+export interface Config extends Options, ReportOptions {
   readonly inputs: readonly Input[];
   readonly output?: string;
   readonly failOn?: FailOn;

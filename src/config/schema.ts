@@ -14,6 +14,7 @@ const acceptance = z.strictObject({
 
 export const CONFIG_SCHEMA = z.strictObject({
   version: z.literal(1, 'This release of tsql2pg reads "version": 1'),
+  name: name.optional(),
   inputs: z.array(z.union([name, z.strictObject({ path: name, database: name.optional() })])).optional(),
   output: name.optional(),
   overrides: name.optional(),

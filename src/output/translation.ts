@@ -8,8 +8,7 @@ import type { SourceFile } from '../source';
 import { writeFolder } from './folder';
 import type { Migration, Unit } from './migration';
 import { statusOf } from './migration/model';
-import { reportData } from './report/data';
-import { renderReport } from './report/html';
+import { reportFiles } from './report';
 import { type ReportDiagnostic, reportJson, type Status } from './report/json';
 
 export interface TranslatedQuery {
@@ -96,8 +95,7 @@ export async function writeTranslation(
     [QUERIES_PATH, queriesScript(queries.map((query) => ({ ...query, routine: undefined })))],
     ['routines.sql', [...routines].join('\n')],
     ['queries.json', json(queries)],
-    ['report.json', json(reportJson(migration))],
-    ['report.html', renderReport(reportData(migration))],
+    ...reportFiles(migration),
   ]);
   await writeFolder(folder, files, signal);
 }

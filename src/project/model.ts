@@ -54,6 +54,11 @@ export interface ProjectObject {
   readonly batches?: readonly SourceBatch[];
 }
 
+/** Its names in PostgreSQL. A trigger or function can become several routines. */
+export function targetsOf({ target, statements }: ProjectObject): pg.Name[] {
+  return target ? [...statements.flatMap((each) => (each.kind === 'createRoutine' ? each.name : [])), target] : [];
+}
+
 /** Over a database that holds rows, an install runs or skips each of these by itself. */
 export interface SourceBatch {
   readonly line: number;

@@ -7,7 +7,7 @@ import type { Config } from '../../config';
 import { messageOf, StartError } from '../../errors';
 import type { DataOptions } from '../../load/options';
 import { dataOptionsOf, withData } from '../data';
-import { settingsOf, type SourceFlags, withScratchEngine, withOverrides, withSources } from '../flags';
+import { settingsOf, type SourceFlags, withScratchEngine, withOverrides, withReport, withSources } from '../flags';
 import { interruptible } from '../interruption';
 import { type Colors, colorsOf, count, print, printable } from '../terminal';
 
@@ -17,6 +17,7 @@ interface CompareFlags extends SourceFlags, ScratchOptions, DataOptions {
   readonly checksums?: string;
   readonly mask?: string[];
   readonly junit?: string;
+  readonly output?: string;
   readonly verbose?: boolean;
 }
 
@@ -30,7 +31,7 @@ interface Outcome {
 const FEW = 20;
 
 export function compareCommand(): Command {
-  return withData(withScratchEngine(withOverrides(withSources(new Command('compare')))))
+  return withData(withScratchEngine(withReport(withOverrides(withSources(new Command('compare'))))))
     .description('compare a script’s results, or the loaded data’s checksums, with what isql printed')
     .option('--script <file>', 'the script that was run through isql')
     .option('--expected <file>', 'what isql printed')
@@ -41,6 +42,7 @@ export function compareCommand(): Command {
         'data',
         'mask',
         'container',
+        'output',
       ]),
     )
     .option('--mask <mask>', 'a column, or a /pattern/, to leave out; repeatable', (mask, earlier: string[] = []) => [
@@ -48,6 +50,7 @@ export function compareCommand(): Command {
       mask,
     ])
     .option('--junit <file>', 'also write JUnit XML')
+    .option('-o, --output <dir>', 'also write the output folder, whose report shows what the script exercised')
     .option('--verbose', 'list every difference and unreached procedure')
     .action(async (paths: string[], flags: CompareFlags) => {
       const settings = await settingsOf(paths, flags);
@@ -82,8 +85,11 @@ async function compareScript(settings: Config, flags: CompareFlags): Promise<Out
     onWarning,
   };
   const comparison = await interruptible((signal) => compare(settings.inputs, { ...options, signal }));
+  // The config file's `output` is not enough: to write there would replace what `verify` found.
+  const { output = '-' } = flags;
+  const written = output === '-' ? '' : await (await import('../delivery')).write(comparison.migration, output);
   return {
-    text: describe(comparison, flags.verbose ? Infinity : FEW, colorsOf(process.stdout)),
+    text: describe(comparison, flags.verbose ? Infinity : FEW, colorsOf(process.stdout)) + written,
     differs: comparison.batches.some(({ differences }) => differences.length > 0),
     junit: () => junitXml(comparison),
   };

@@ -28,6 +28,35 @@ export interface Migration {
   readonly leftOut: readonly Unit[];
   /** Set once `verify` has added its findings. */
   readonly verification?: VerificationSummary;
+  /** Set once `compare` has run its script. */
+  readonly coverage?: Coverage;
+  /** What the reports call the project. */
+  readonly name?: string;
+  /** The report that progress is measured from. */
+  readonly earlier?: EarlierReport;
+}
+
+export interface Coverage {
+  readonly script: string;
+  /** By the keys of procedures, functions and triggers. PostgreSQL does not count calls of a function in SQL. */
+  readonly routines: ReadonlyMap<string, 'exercised' | 'not exercised' | 'not counted'>;
+}
+
+export interface EarlierObject {
+  readonly kind: string;
+  readonly name: string;
+  readonly database?: string;
+  readonly owner?: string;
+  readonly status: Status;
+  readonly fingerprint?: string;
+  readonly output: readonly string[];
+  readonly diagnostics: readonly { readonly code: string; readonly level: string }[];
+}
+
+export interface EarlierReport {
+  readonly path: string;
+  readonly objects: readonly EarlierObject[];
+  readonly isVerified: boolean;
 }
 
 /** A diagnostic made after the compiler has finished, and the object that it is about. */

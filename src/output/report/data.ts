@@ -1,10 +1,15 @@
-import { withoutPasswords } from '../../analyze/system/passwords';
 import { CATALOGUE, type Diagnostic } from '../../diagnostics';
+import { type ProjectObject, targetsOf } from '../../project/model';
+import { addTo } from '../../project/workspace';
+import { comparePaths } from '../../source';
 import type { Migration, Unit } from '../migration';
-import type { ProjectObject } from '../../project/model';
-import type { SourceFile } from '../../source';
+import { Excerpts } from './excerpts';
 import type { ReportData } from './html';
-import type { Cause, Finding } from './page/model';
+import { addressesOf, projectName, qualifiedName } from './names';
+import { rankOf } from './page/findings';
+import type { Cause, Finding, ObjectText } from './page/model';
+import { progressSince } from './progress';
+import { counterpartsOf } from './source-map';
 
 const REFUSALS: readonly Diagnostic['code'][] = [
   'install-failed',
@@ -16,66 +21,94 @@ const REFUSALS: readonly Diagnostic['code'][] = [
 /** A password can be guessed from its verifier, and a report is passed around. */
 const VERIFIER = /SCRAM-SHA-256\$[\w+/=:$]+/g;
 
-/** What `report.html` shows of a migration. */
-export function reportData({ project, units, leftOut, skipped, verification }: Migration): ReportData {
+/** What `report.html` and `report.csv` show of a migration. */
+export function reportData(migration: Migration): ReportData {
+  const { project, units, leftOut, skipped, verification, earlier, coverage } = migration;
   const indexes = new Map(project.objects.map(({ key }, index) => [key, index]));
-  const missingNames = new Map(project.missing.map(({ key, name }) => [key, name]));
+  const missingIndexes = new Map(project.missing.map(({ key }, index) => [key, index]));
   const installed = new Set(units.map(({ object }) => object?.key));
   const unitsOf = new Map<string | undefined, Unit[]>();
-  for (const unit of [...units, ...leftOut]) {
-    if (!unitsOf.get(unit.object?.key)?.push(unit)) unitsOf.set(unit.object?.key, [unit]);
-  }
-  const safeTexts = new Map<SourceFile, string>();
+  for (const unit of [...units, ...leftOut]) addTo(unitsOf, unit.object?.key, unit);
+  const addresses = addressesOf(project.objects);
+  const hasSeveralDatabases = new Set(project.objects.map(({ database }) => database)).size > 1;
+  const progress = earlier && progressSince(earlier, migration);
+  const excerpts = new Excerpts();
   const causes: Record<string, Cause> = {};
 
-  function findingOf({ code, level, message, file, line }: Diagnostic, own: readonly Unit[] = []): Finding {
-    causes[code] = CATALOGUE[code];
-    const at = own.findIndex(({ override }) => override?.path === file);
-    const convertedLine =
-      at === -1 ? undefined : joined([...own.slice(0, at), { sql: '' }]).split('\n').length - 1 + line;
-    return { code, level, message, file, line, convertedLine };
+  function findingsOf(diagnostics: readonly Diagnostic[], home?: string): Finding[] {
+    const byFile = (a: string, b: string): number =>
+      a === b ? 0 : Number(b === home) - Number(a === home) || comparePaths(a, b);
+    return diagnostics
+      .toSorted(
+        (a, b) => rankOf(a.level) - rankOf(b.level) || byFile(a.file, b.file) || a.line - b.line || a.column - b.column,
+      )
+      .map(({ code, level, message, file, line }) => {
+        causes[code] = CATALOGUE[code];
+        return { code, level, message, file, line };
+      });
   }
 
-  function describe(object: ProjectObject): ReportData['objects'][number] {
-    const { key, kind, status, source, span, diagnostics, uses } = object;
+  function describe(object: ProjectObject, index: number): ReportData['objects'][number] {
+    const { key, kind, name, database, owner, status, source, span, diagnostics, uses } = object;
     const own = unitsOf.get(key) ?? [];
-    const { line, column } = source.position(span.start);
-    const text = safeTexts.get(source) ?? withoutPasswords(source.text);
-    safeTexts.set(source, text);
+    const { file = source.path, line } = source.position(span.start);
     const verdict = diagnostics.some(({ code }) => REFUSALS.includes(code)) ? 'failed' : 'verified';
+    const isNamed = object.target !== undefined;
     return {
+      address: addresses[index] ?? '',
       kind,
-      name: fullName(object),
+      name: qualifiedName({ name, owner, database: hasSeveralDatabases && isNamed ? database : undefined }),
+      fullName: isNamed ? qualifiedName({ name, database, owner: owner ?? 'dbo' }) : name,
+      targets: namesInPostgres(object),
       status,
-      file: source.path,
+      file,
       line,
-      diagnostics: diagnostics.map((diagnostic) => findingOf(diagnostic, own)),
-      uses: [...new Set(uses.flatMap((use) => indexes.get(use.key) ?? []))],
-      missing: [...new Set(uses.flatMap((use) => missingNames.get(use.key) ?? []))],
+      diagnostics: findingsOf(diagnostics, file),
+      uses: uses.flatMap((use) => (use.key === key ? [] : (indexes.get(use.key) ?? []))),
+      callsItself: uses.some((use) => use.key === key) || undefined,
+      // A trigger names its table before anything else.
+      table: kind === 'trigger' ? indexes.get(uses[0]?.key ?? '') : undefined,
+      missing: uses.flatMap((use) => missingIndexes.get(use.key) ?? []),
       overridden: own.some(({ override }) => override) || undefined,
       verdict: verification && installed.has(key) ? verdict : undefined,
-      text: {
-        source: text.slice(span.start - column + 1, span.end),
-        converted: joined(own).replace(VERIFIER, '********'),
-      },
+      exercise: coverage?.routines.get(key),
+      change: progress?.changes.get(key),
+      text: { source: excerpts.of(object), converted: convertedText(own) },
     };
   }
 
-  const hasSeveralDatabases = new Set(project.objects.map(({ database }) => database)).size > 1;
-  function fullName({ name, database, owner = 'dbo' }: ProjectObject): string {
-    if (hasSeveralDatabases && database) return `${database}.${owner === 'dbo' ? '' : owner}.${name}`;
-    return owner === 'dbo' ? name : `${owner}.${name}`;
-  }
-
   return {
+    project: projectName(migration),
     objects: project.objects.map(describe),
-    diagnostics: project.diagnostics.map((diagnostic) => findingOf(diagnostic)),
+    diagnostics: findingsOf(project.diagnostics),
     causes,
+    missing: project.missing.map(({ name, kind }) => ({ name, kind })),
     skipped: skipped.map(({ path, reason }) => ({ path, reason })),
     verifiedOn: verification?.server,
+    exercisedBy: coverage?.script,
+    progress: progress && {
+      since: progress.since,
+      summary: progress.summary,
+      gone: progress.gone,
+      isUneven: progress.isUneven,
+    },
   };
 }
 
-function joined(units: readonly { readonly sql: string }[]): string {
-  return units.map(({ sql }) => sql).join('\n');
+/** A default, rule, type or synonym becomes no object of its own. */
+function namesInPostgres(object: ProjectObject): string[] {
+  if (['default', 'rule', 'type', 'synonym'].includes(object.kind)) return [];
+  return [...new Set(targetsOf(object).map(({ schema = 'public', name }) => `${schema}.${name}`))];
+}
+
+function convertedText(units: readonly Unit[]): ObjectText['converted'] {
+  // A function that a table calls is installed twice.
+  return units
+    .filter(({ sql }, index) => units.findIndex((other) => other.sql === sql) === index)
+    .map((unit) => ({
+      file: unit.override?.path ?? unit.path,
+      line: 1,
+      text: unit.sql.replace(VERIFIER, '********'),
+      counterparts: counterpartsOf(unit),
+    }));
 }

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { PACKAGE_ROOT } from '../../package';
-import { type ObjectSummary, type ObjectText, type Report, TEXTS_PER_BLOCK } from './page/model';
+import { type Excerpt, type ObjectSummary, type ObjectText, type Report, TEXTS_PER_BLOCK } from './page/model';
 import { STYLE } from './style';
 
 export type ReportData = Report<ObjectSummary & { readonly text: ObjectText }>;
@@ -29,11 +29,11 @@ export function renderReport(report: ReportData): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src ${hash(script)}; style-src ${hash(STYLE)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>tsql2pg report</title>
+<title>${report.project.replace(/[<&]/g, (character) => `&#${character.charCodeAt(0)};`)}: tsql2pg report</title>
 <style>${STYLE}</style>
 </head>
 <body>
-<noscript>This page needs JavaScript. The same findings are in report.json.</noscript>
+<noscript>This page needs JavaScript. The same findings are in report.csv and report.json.</noscript>
 <script type="application/json" id="report">${JSON.stringify(summary).replaceAll('<', '\\u003c')}</script>
 ${blocks.join('\n')}
 <script>${script}</script>
@@ -43,12 +43,16 @@ ${blocks.join('\n')}
 }
 
 function pack(texts: readonly ObjectText[]): string {
-  const shortened = texts.map(({ source, converted }) => ({ source: shorten(source), converted: shorten(converted) }));
+  const shortened = texts.map(({ source, converted }) => ({
+    source: source.map(shorten),
+    converted: converted.map(shorten),
+  }));
   return deflateSync(JSON.stringify(shortened), { level: 1 }).toString('base64');
 }
 
-function shorten(text: string): string {
-  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}\n-- The rest is too long to show here.` : text;
+function shorten<Text extends Excerpt>(excerpt: Text): Text {
+  if (excerpt.text.length <= LONGEST_TEXT) return excerpt;
+  return { ...excerpt, text: `${excerpt.text.slice(0, LONGEST_TEXT)}\n-- The rest is too long to show here.` };
 }
 
 function hash(text: string): string {

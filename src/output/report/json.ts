@@ -1,6 +1,7 @@
 import type { Diagnostic } from '../../diagnostics';
 import type { Migration } from '../migration';
 import type { VerificationSummary } from '../migration/model';
+import { textFingerprint } from './progress';
 
 export type Status = 'converted' | 'review' | 'manual';
 
@@ -18,7 +19,13 @@ export interface ReportObject {
   readonly name: string;
   /** Absent for the default database. */
   readonly database?: string;
+  /** Absent for `dbo`. */
+  readonly owner?: string;
   readonly status: Status;
+  /** It changes when the object's T-SQL does. */
+  readonly fingerprint: string;
+  /** From `compare`, for a routine whose calls PostgreSQL counts: whether the script entered it. */
+  readonly exercised?: boolean;
   readonly file: string;
   readonly line: number;
   /** Its files in the output folder. */
@@ -41,7 +48,7 @@ export interface Report {
   readonly verification?: VerificationSummary;
 }
 
-export function reportJson({ project, units, leftOut, skipped, verification }: Migration): Report {
+export function reportJson({ project, units, leftOut, skipped, verification, coverage }: Migration): Report {
   const output = new Map(project.objects.map((object): [string, string[]] => [object.key, []]));
   for (const { object, path } of [...units, ...leftOut]) if (object) output.get(object.key)?.push(path);
   const names = new Map(project.objects.map(({ key, name }) => [key, name]));
@@ -50,16 +57,23 @@ export function reportJson({ project, units, leftOut, skipped, verification }: M
   return {
     version: 1,
     summary,
-    objects: project.objects.map(({ key, kind, name, database, status, source, span, diagnostics }) => ({
-      kind,
-      name,
-      database,
-      status,
-      file: source.position(span.start).file ?? source.path,
-      line: source.position(span.start).line,
-      output: output.get(key) ?? [],
-      diagnostics: diagnostics.map(published),
-    })),
+    objects: project.objects.map((object) => {
+      const { key, kind, name, database, owner, status, source, span, diagnostics } = object;
+      const exercise = coverage?.routines.get(key) ?? 'not counted';
+      return {
+        kind,
+        name,
+        database,
+        owner,
+        status,
+        fingerprint: textFingerprint(object),
+        exercised: exercise === 'not counted' ? undefined : exercise === 'exercised',
+        file: source.position(span.start).file ?? source.path,
+        line: source.position(span.start).line,
+        output: output.get(key) ?? [],
+        diagnostics: diagnostics.map(published),
+      };
+    }),
     diagnostics: project.diagnostics.map(published),
     missing: project.missing.map(({ name, kind, usedBy }) => ({
       name,

@@ -1,4 +1,4 @@
-import type { ForeignKey, Table, TableIndex } from '../../analyze/objects';
+import type { ForeignKey, Site, Table, TableIndex } from '../../analyze/objects';
 import { hasDistinctRows } from '../../analyze/schema/indexes';
 import { awaitsParent } from '../../analyze/schema/tables';
 import { addedColumns } from '../../analyze/symbols';
@@ -44,16 +44,33 @@ export function createTableStatements(table: Table, ctx: Context): pg.ScriptStat
 }
 
 export function tableParts(table: Table, ctx: Context): TableParts {
+  // An origin is a place in the table's own file.
+  const writtenAt = (
+    { env, at: { start, end } }: Site,
+    statements: readonly pg.ScriptStatement[] = [],
+  ): pg.ScriptStatement[] =>
+    statements.map((statement) => (env.source === ctx.source ? { origin: { start, end }, ...statement } : statement));
   const keys = table.indexes.flatMap((index) => [
     ...commentsOf(index),
-    ...(orReported(index.site, ctx, () => createIndex(withoutNeedlessKeys(index, table), table, ctx)) ?? []),
+    ...writtenAt(
+      index.site,
+      orReported(index.site, ctx, () => createIndex(withoutNeedlessKeys(index, table), table, ctx)),
+    ),
   ]);
   const add = (key: ForeignKey): pg.ScriptStatement => {
     const constraint = foreignKeyConstraint(key, table, ctx);
     return alterTable(table, ctx, { kind: 'addConstraint', constraint, notValid: key.untrusted });
   };
   const references = table.foreignKeys.flatMap((key) =>
-    key.disabled ? [] : [...commentsOf(key), ...(orReported(key.site, ctx, () => [add(key)]) ?? [])],
+    key.disabled
+      ? []
+      : [
+          ...commentsOf(key),
+          ...writtenAt(
+            key.site,
+            orReported(key.site, ctx, () => [add(key)]),
+          ),
+        ],
   );
   // Rows that are loaded or inserted before then may break a check that was added `with nocheck`.
   const untrusted = table.checks.filter((check) => check.untrusted && !check.disabled);

@@ -10,10 +10,6 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   return fill(document.createElement(tag), attributes, children);
 }
 
-export function svg(tag: string, attributes: Attributes = {}, ...children: Child[]): SVGElement {
-  return fill(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
-}
-
 function fill<E extends Element>(element: E, attributes: Attributes, children: readonly Child[]): E {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== undefined) element.setAttribute(name, String(value));
@@ -26,20 +22,55 @@ function fill<E extends Element>(element: E, attributes: Attributes, children: r
 }
 
 export function table(headings: readonly string[], rows: readonly (readonly Child[])[]): HTMLElement {
-  const head = h('tr', {}, ...headings.map((heading) => h('th', { scope: 'col' }, heading)));
+  const head = h('tr', {}, ...headings.map((text) => h('th', { scope: 'col' }, text)));
   const body = rows.map((cells) => h('tr', {}, ...cells.map((cell) => h('td', {}, cell))));
   return h('table', {}, h('thead', {}, head), h('tbody', {}, body));
 }
 
-/** Shows the first few of a long list, and the rest on request. */
+/** Shows the first few of a long list, and the rest on request. The button stays, and so keeps the focus. */
 export function fewOf<T>(items: readonly T[], few: number, show: (items: readonly T[]) => Child): HTMLElement {
-  const box = h('div', {}, show(items.slice(0, few)));
+  const part = h('div', {}, show(items.slice(0, few)));
+  const box = h('div', {}, part);
   if (items.length > few) {
-    const more = h('button', { class: 'more' }, `Show all ${figure(items.length)}`);
-    more.onclick = () => box.replaceChildren(h('div', {}, show(items)));
+    const more = button('more', `Show all ${figure(items.length)}`, () => {
+      const isWhole = more.ariaExpanded !== 'true';
+      part.replaceChildren(h('div', {}, show(isWhole ? items : items.slice(0, few))));
+      more.ariaExpanded = String(isWhole);
+      more.textContent = isWhole ? 'Show fewer' : `Show all ${figure(items.length)}`;
+    });
+    more.ariaExpanded = 'false';
     box.append(more);
   }
   return box;
+}
+
+export function button(style: string, text: Child, onclick: () => void): HTMLButtonElement {
+  return Object.assign(h('button', { class: style }, text), { onclick });
+}
+
+export function section(title: string, id: string, ...content: Child[]): HTMLElement {
+  return h('section', { id }, h('h2', {}, title), content);
+}
+
+/** A view's heading, which takes the focus when the view opens. */
+export function heading(text: Child, style?: string): HTMLElement {
+  return h('h1', { tabindex: -1, class: style }, text);
+}
+
+export function card(
+  style: string,
+  href: string | undefined,
+  count: number,
+  title: string,
+  meaning: string,
+): HTMLElement {
+  const text = [h('strong', {}, figure(count)), h('span', {}, title), h('small', {}, meaning)];
+  return h(href === undefined ? 'div' : 'a', { class: `card ${style}`, href }, text);
+}
+
+/** A name that can wrap between its words. */
+export function breakable(name: string): Child {
+  return name.split(/(?<=[_/])|(?<=[a-z])(?=[A-Z])/).map((part, index) => [index > 0 && h('wbr'), part]);
 }
 
 export function figure(count: number): string {
@@ -50,8 +81,8 @@ export function counted(count: number, noun: string): string {
   return `${figure(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-export function badge(level: string): HTMLElement {
-  return h('span', { class: `badge ${level}` }, level);
+export function badge(text: string, style = text.replaceAll(' ', '-')): HTMLElement {
+  return h('span', { class: `badge ${style}` }, text);
 }
 
 /** The manual marks code with backquotes. */

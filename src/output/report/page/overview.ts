@@ -1,6 +1,7 @@
-import { objectLink, objectsLink } from './address';
-import { badge, type Child, counted, fewOf, figure, h, prose, table } from './dom';
+import { objectsLink } from './address';
+import { badge, card, type Child, counted, fewOf, figure, h, heading, prose, section, table } from './dom';
 import type { Estate, Item, RankedCause } from './estate';
+import { folded } from './findings';
 import type { Cause, Status } from './model';
 
 const STATUSES: Readonly<Record<Status, { readonly title: string; readonly meaning: string }>> = {
@@ -16,10 +17,8 @@ export function overview(estate: Estate): HTMLElement {
   return h(
     'div',
     { class: 'sheet' },
-    h(
-      'h1',
-      {},
-      `${share(withStatus(items, 'converted').length, items.length)} of ${counted(items.length, 'object')} converted`,
+    heading(
+      `${report.project}: ${share(withStatus(items, 'converted').length, items.length)} of ${counted(items.length, 'object')} converted`,
     ),
     bar(items),
     h(
@@ -46,34 +45,6 @@ export function overview(estate: Estate): HTMLElement {
   );
 }
 
-export function missingObjects({ missing }: Estate): HTMLElement {
-  const row = ([name, users]: Estate['missing'][number]): Child[] => [
-    h('a', { class: 'name', href: objectsLink({ missing: name }) }, name),
-    figure(users.length),
-    h(
-      'span',
-      { class: 'links' },
-      users.slice(0, 5).map((user) => h('a', { href: objectLink(user.id) }, user.name)),
-      users.length > 5 && '…',
-    ),
-  ];
-  return h(
-    'div',
-    { class: 'sheet' },
-    h('h1', {}, 'Used, but not in the input'),
-    missing.length === 0
-      ? h('p', {}, 'Everything that the code uses is defined.')
-      : [
-          h('p', { class: 'quiet' }, 'Add their definitions and convert again. Until then, their types are assumed.'),
-          h(
-            'section',
-            { id: 'missing' },
-            fewOf(missing, 200, (rows) => table(['Name', 'Users', 'Used by'], rows.map(row))),
-          ),
-        ],
-  );
-}
-
 export function explanation(cause: Cause): HTMLElement {
   return h(
     'div',
@@ -96,10 +67,6 @@ function share(part: number, whole: number): string {
   return `${whole === 0 ? 0 : Math.floor((part * 1000) / whole) / 10}%`;
 }
 
-function section(title: string, id: string, content: Child): HTMLElement {
-  return h('section', { id }, h('h2', {}, title), content);
-}
-
 function bar(items: readonly Item[]): HTMLElement {
   const parts = statuses().map((status) => stretch(status, withStatus(items, status).length));
   return h('div', { class: 'bar', 'aria-hidden': 'true' }, parts);
@@ -111,13 +78,14 @@ function stretch(level: string, size: number): HTMLElement | false {
   return size > 0 && part;
 }
 
-function card(level: string, status: string, count: number, title: string, meaning: string): HTMLElement {
-  const text = [h('strong', {}, figure(count)), h('span', {}, title), h('small', {}, meaning)];
-  return h('a', { class: `card ${level}`, href: objectsLink({ status }) }, text);
-}
-
 function statusCard(items: readonly Item[], status: Status): HTMLElement {
-  return card(status, status, withStatus(items, status).length, STATUSES[status].title, STATUSES[status].meaning);
+  return card(
+    status,
+    objectsLink({ status }),
+    withStatus(items, status).length,
+    STATUSES[status].title,
+    STATUSES[status].meaning,
+  );
 }
 
 function verificationCard({ items, report }: Estate): Child {
@@ -125,7 +93,13 @@ function verificationCard({ items, report }: Estate): Child {
   const refused = items.filter((item) => item.verdict === 'failed').length;
   const passed = items.filter((item) => item.verdict === 'verified').length;
   const meaning = `${figure(passed)} passed on ${report.verifiedOn}`;
-  return card(refused > 0 ? 'manual' : 'converted', 'failed', refused, 'Failed verification', meaning);
+  return card(
+    refused > 0 ? 'manual' : 'converted',
+    objectsLink({ status: 'failed' }),
+    refused,
+    'Failed verification',
+    meaning,
+  );
 }
 
 function causeTable(causes: readonly RankedCause[]): HTMLElement {
@@ -158,11 +132,15 @@ function kindTable(items: readonly Item[]): HTMLElement {
 }
 
 function generalFindings({ report }: Estate): HTMLElement {
-  return fewOf(report.diagnostics, 20, (findings) => {
-    const rows = findings.map(({ code, level, message, file, line }) => {
+  return fewOf(folded(report.diagnostics), 20, (findings) => {
+    const rows = findings.map((alike) => {
+      const [{ code, level, message }] = alike;
+      const places = fewOf(alike, 2, (few) =>
+        few.map(({ file, line }) => h('div', { class: 'path' }, `${file}:${line}`)),
+      );
       const cause = report.causes[code];
       const summary = h('summary', {}, message, h('code', { class: 'code' }, code));
-      return [h('details', {}, summary, cause && explanation(cause)), badge(level), `${file}:${line}`];
+      return [h('details', {}, summary, cause && explanation(cause)), badge(level), places];
     });
     return table(['Finding', 'Level', 'Where'], rows);
   });

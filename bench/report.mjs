@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { estateFiles, writeFiles } from './estate.mjs';
+import { bestOf, check, inFolder, note, seconds, tsql2pg } from './support.mjs';
+
+const PROCEDURES = 10_000;
+
+/** One procedure in ten is manual, and the estate's long chains of calls wait for those. */
+function estateWithWork() {
+  let count = 0;
+  const spoil = (text) => text.replace(/^return 0$/gm, (line) => (count++ % 10 === 9 ? 'return @undeclared' : line));
+  return estateFiles(PROCEDURES).map(spoil);
+}
+
+/** How long report.html takes to answer, up to the frame that shows the answer. */
+export async function report() {
+  const folders = process.env.PATH.split(delimiter);
+  const executablePath = process.env.CHROMIUM ?? folders.map((each) => join(each, 'chromium')).find(existsSync);
+  if (!executablePath) return note('skipped', 'install chromium, or set CHROMIUM');
+  await inFolder(async (folder) => {
+    writeFiles(join(folder, 'in'), estateWithWork());
+    tsql2pg(['convert', join(folder, 'in'), '-o', join(folder, 'out')], { tolerant: true });
+    const browser = await chromium.launch({ executablePath });
+    try {
+      const page = await browser.newPage({ viewport: { width: 1366, height: 650 } });
+      await measure(page, pathToFileURL(join(folder, 'out', 'report.html')).href);
+    } finally {
+      await browser.close();
+    }
+  });
+}
+
+async function measure(page, url) {
+  const steps = [
+    ['open the page', 2, () => page.goto(url), '#causes'],
+    ['list the objects', 0.5, () => page.click('#tabs >> text=Objects'), '#source'],
+    ['open the last', 0.5, () => page.press('#list', 'End'), `#object h1:text-is("post_${PROCEDURES - 1}")`],
+    ['mark a line', 0.5, () => page.click('#problems button.place'), '#converted .marked'],
+    ['search names', 0.5, () => page.fill('[name=search]', 'dbo.post_7777'), '#count:text-is("1 object")'],
+    ['clear the search', 0.5, () => page.fill('[name=search]', ''), '#count:has-text(",")'],
+    ['show the work list', 0.5, () => page.click('#tabs >> text=Work list'), '#work table'],
+    ['show progress', 0.5, () => page.click('#tabs >> text=Progress'), '#obstacles'],
+    ['search all the code', 3, () => page.goto(`${url}#view=objects&in=code&search=CALL post_41(`), '#list a'],
+  ];
+  const trials = steps.map(([, , act, sign], index) => async () => {
+    if (index === 0) await page.goto('about:blank');
+    return seconds(async () => {
+      await act();
+      await page.locator(sign).first().waitFor();
+      await page.evaluate('new Promise(requestAnimationFrame)');
+    });
+  });
+  for (const [index, time] of (await bestOf(3, trials)).entries()) {
+    const [title, limit] = steps[index];
+    check(title, time <= limit, `${time.toFixed(2)} s (at most ${limit})`);
+  }
+}

@@ -1,0 +1,52 @@
+import { blocks, describeChange, folded, placesOf, rankOf } from './page/findings';
+import type { ObjectSummary, Report } from './page/model';
+import { Readiness } from './page/readiness';
+
+/** Excel's cells hold 32,767 characters. */
+const LONGEST_CELL = 32_000;
+
+/** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
+const NOT_TEXT = [
+  /^\s*[=+\-@＝＋－＠']/,
+  /^[\s$(]*\d[\d\s.,:/%)e+-]*(?:[ap]m?)?$/i,
+  /^(?:true|false|#n\/a|\d*[ -]?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[ -]?\d+)$/i,
+];
+
+/** `report.csv`: the work list, with a row for each object, the manual ones first. */
+export function reportCsv(report: Report): string {
+  const { objects, missing } = report;
+  const readiness = new Readiness(report);
+  const causesOf = ({ diagnostics }: ObjectSummary): string[] => [
+    ...new Set(diagnostics.filter(blocks).map(({ code }) => code)),
+  ];
+  const columns: Record<string, (object: ObjectSummary, id: number) => string | number | undefined> = {
+    Status: ({ status }) => status,
+    Kind: ({ kind }) => kind,
+    Name: ({ name }) => name,
+    'PostgreSQL name': ({ targets }) => targets[0],
+    File: ({ file }) => file,
+    Line: ({ line }) => line,
+    Causes: (object) => causesOf(object).join(', '),
+    Details: ({ diagnostics, file }) =>
+      folded(diagnostics.filter(blocks))
+        .map((alike) => `${placesOf(alike, file)}: ${alike[0].message}`)
+        .join('\n'),
+    Lacks: (object) => object.missing.map((index) => missing[index]?.name).join(', '),
+    Ready: (_, id) => (readiness.isReady(id) ? 'yes' : 'no'),
+    Group: (_, id) => objects[readiness.groupOf(id)?.[0] ?? -1]?.name,
+    Verified: ({ verdict }) => verdict,
+    Exercised: ({ exercise }) => exercise,
+    Change: ({ change, status }) => change && `${change.kind}: ${describeChange(change, status)}`,
+  };
+  const rows = [...objects.entries()]
+    .sort(([, a], [, b]) => rankOf(a.status) - rankOf(b.status))
+    .map(([id, object]) => Object.values(columns).map((valueOf) => valueOf(object, id)));
+  // Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+  return `\uFEFF${[Object.keys(columns), ...rows].map((row) => `${row.map(cell).join(',')}\r\n`).join('')}`;
+}
+
+function cell(value: string | number | undefined): string {
+  if (typeof value !== 'string' || value === '') return String(value ?? '');
+  const text = value.length > LONGEST_CELL ? `${value.slice(0, LONGEST_CELL)}… (the rest is in report.json)` : value;
+  return `"${NOT_TEXT.some((pattern) => pattern.test(text)) ? "'" : ''}${text.replaceAll('"', '""')}"`;
+}
