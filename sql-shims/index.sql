@@ -23,6 +23,7 @@
 \ir mssql/time-zones.sql
 \ir mssql/date-text.sql
 \ir mssql/offsets.sql
+\ir mssql/variants.sql
 \ir mssql/binary.sql
 \ir mssql/bits.sql
 \ir mssql/json.sql

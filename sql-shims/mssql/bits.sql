@@ -104,3 +104,17 @@ BEGIN
     PERFORM tsql.set_for_client('tsql.rand', ARRAY[CASE WHEN abs(seed::bigint) BETWEEN 1 AND 2147483562 THEN abs(seed) ELSE 12345 END, 67890]::text);
     RETURN tsql.mssql_rand();
 END $$;
+
+-- An algorithm that SQL Server does not know gives NULL.
+CREATE OR REPLACE FUNCTION tsql.mssql_hashbytes(algorithm text, value bytea) RETURNS bytea
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    algorithm := lower(algorithm COLLATE "C");
+    RETURN CASE
+        WHEN algorithm = 'md5' THEN decode(md5(value), 'hex')
+        WHEN algorithm IN ('sha', 'sha1') THEN tsql.mssql_sha1(value)
+        WHEN algorithm = 'sha2_256' THEN sha256(value)
+        WHEN algorithm = 'sha2_512' THEN sha512(value)
+        WHEN algorithm IN ('md2', 'md4') THEN tsql.reject(value, 50000, 'Not converted: PostgreSQL has neither MD2 nor MD4.')
+    END;
+END $$;

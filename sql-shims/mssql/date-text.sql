@@ -74,7 +74,7 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
     moment timestamp := tsql.mssql_read_date(value, type, dateformat, style);
 BEGIN
-    IF tsql.date_fits(moment, type) THEN
+    IF tsql.date_fits(moment, type) OR type = 'smalldatetime' AND moment BETWEEN '1899-12-31 23:59:29.998334' AND '1900-01-01' THEN
         RETURN moment;
     END IF;
     -- The older types tell a day that does not exist from a text that is no date.

@@ -20,7 +20,7 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.mssql_smalldatetime(moment timestamp) RETURNS timestamp
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
-    WHEN NOT tsql.date_fits(moment, 'smalldatetime')
+    WHEN moment NOT BETWEEN '1899-12-31 23:59:29.998334' AND '2079-06-06 23:59:29.998333'
         THEN tsql.reject(moment, 242, 'The conversion of %s to a smalldatetime data type resulted in an out-of-range value.')
     ELSE date_trunc('minute', moment + interval '30.001666 seconds')
 END;
@@ -94,7 +94,7 @@ RETURN moment::date - tsql.weekday(moment, datefirst) + 1;
 
 CREATE OR REPLACE FUNCTION tsql.mssql_eomonth(moment timestamp, months integer DEFAULT 0) RETURNS date
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN (CASE months
+RETURN (CASE coalesce(months, 0)
     WHEN 0 THEN date_trunc('month', moment)
     ELSE tsql.date_in_range(date_trunc('month', moment) + months * interval '1 month', 'date')
 END + interval '1 month')::date - 1;

@@ -108,6 +108,21 @@ CREATE OR REPLACE FUNCTION tsql.mssql_float_digits(value double precision) RETUR
 LANGUAGE sql STABLE PARALLEL SAFE
 RETURN to_char(value, '9.999999999999999999999999999999999999999EEEE')::numeric;
 
+-- It shows 17 digits of the float and at most 16 decimals, and chooses how many decimals fit before it rounds.
+CREATE OR REPLACE FUNCTION tsql.mssql_str(value double precision, width integer DEFAULT 10, decimals integer DEFAULT 0) RETURNS text
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    number numeric := tsql.mssql_float_digits(value);
+    room integer := width - length(trunc(abs(number))::text) - (number < 0)::integer - 1;
+    kept integer := greatest(least(coalesce(decimals, 0), 16, room), 0);
+    digits text := round(to_char(round(number, kept), '9.9999999999999999EEEE')::numeric, kept)::text;
+BEGIN
+    IF value IS NULL OR width IS NULL OR width NOT BETWEEN 1 AND 8000 OR decimals < 0 THEN
+        RETURN NULL;
+    END IF;
+    RETURN CASE WHEN length(digits) <= width THEN lpad(digits, width) ELSE repeat('*', width) END;
+END $$;
+
 -- Style 0 has at most 6 digits. Styles 1, 2 and 3 have 8, 16 and 17, always with an exponent.
 CREATE OR REPLACE FUNCTION tsql.mssql_float_text(value double precision, style integer DEFAULT 0) RETURNS text
 LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE AS $$

@@ -85,7 +85,7 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
     case 'command':
       return object.source;
     case 'table':
-      return tableText(object);
+      return tableText({ ...object, columns: object.columns.map((column) => declarable(column, options)) });
     case 'constraint':
       return constraintText(object);
     case 'default':
@@ -93,6 +93,11 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
     case 'text':
       return underPresentNames(object, options);
   }
+}
+
+/** A column that was made in PostgreSQL can be longer than the source allows. */
+function declarable(column: StoredColumn, { dialect }: Pick<CompileOptions, 'dialect'>): StoredColumn {
+  return (column.length ?? 0) > (dialect.longestString ?? Infinity) ? { ...column, length: undefined } : column;
 }
 
 const quoted = (name: string): string => `[${name.replaceAll(']', ']]')}]`;

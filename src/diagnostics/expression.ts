@@ -183,6 +183,20 @@ export const EXPRESSION_DIAGNOSTICS = {
     advice:
       'Test `to_tsvector(column) @@ websearch_to_tsquery(words)`, rank with `ts_rank`, and add a GIN index on the `to_tsvector`.',
   },
+  'variant-as-text': {
+    level: 'review',
+    title: 'A sql_variant keeps the text of its value, but not its type',
+    why: 'Whether it compares and sorts as a date, a number or a string is read from that text. So the string `10` counts as a number, and floats sort among the exact numbers. In `group by`, `distinct`, a union and a key, only the texts are compared.',
+    advice:
+      'Nothing, unless it holds strings that look like numbers or dates. Then keep the type in a column beside it.',
+  },
+  'size-too-large': {
+    level: 'manual',
+    title: 'A string or binary type is declared too long',
+    why: 'SQL Server allows 8,000 bytes, and refuses the batch as well.',
+    advice: 'Write `max`.',
+    sourceError: 131,
+  },
   'offset-dropped': {
     level: 'review',
     title: 'A datetimeoffset does not keep its offset',

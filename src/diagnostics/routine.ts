@@ -256,6 +256,17 @@ export const ROUTINE_DIAGNOSTICS = {
       "the table's other triggers once more, with no rows. An insert by a client, a merge or another trigger uses up identity values.",
     advice: 'Check callers that read the row count, and triggers that act even when they get no rows.',
   },
+  'rows-from-function': refused(
+    444,
+    'A function returns rows to the client',
+    'Assign the values to variables, or make it a procedure.',
+  ),
+  'failed-select': {
+    level: 'review',
+    title: 'A select that fails in a try sends no result set',
+    why: 'SQL Server has sent its columns, and any rows before the error, so the result sets of the `catch` come one place later there. `run` reports this for a batch; in a routine it is `sql-server-detail`.',
+    advice: 'Nothing, unless the reader counts result sets.',
+  },
   'sql-server-detail': {
     level: 'note',
     title: "A detail of SQL Server's errors is not kept",

@@ -75,7 +75,9 @@ export interface Dialect {
 
   /** `''` is one blank, and a function whose result would be empty gives NULL. */
   readonly emptyStringIsBlank: boolean;
-  /** `'a' + NULL` is NULL. */
+  /** The most bytes that a string or binary type can be declared with, where that does not depend on the server. */
+  readonly longestString?: number;
+  /** `'a' + NULL` is NULL, unless `set concat_null_yields_null` says otherwise. */
   readonly nullSpreadsInConcatenation: boolean;
   /** A `varchar` or `varbinary` column drops trailing blanks or zeros, and so does a fixed one that allows NULL. */
   readonly trimsStoredValues: boolean;

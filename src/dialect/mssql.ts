@@ -88,6 +88,7 @@ export const MSSQL: Dialect = {
   arithmetic: MICROSOFT_ARITHMETIC,
   conversions: MICROSOFT_CONVERSIONS,
   emptyStringIsBlank: false,
+  longestString: 8000,
   nullSpreadsInConcatenation: true,
   trimsStoredValues: false,
   convertsFreely: true,
@@ -143,6 +144,7 @@ export const MSSQL: Dialect = {
   defaultSettings: {
     ...SYBASE.defaultSettings,
     ansinull: 'on',
+    sqlnull: 'on',
     string_rtruncation: 'on',
     textsize: '2147483647',
     xact_abort: 'off',

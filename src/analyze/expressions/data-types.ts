@@ -1,11 +1,11 @@
 import { NotConverted } from '../../diagnostics';
-import type { SqlType } from '../../dialect/types';
+import { familyOf, isVariant, type SqlType } from '../../dialect/types';
 import { keepsOffsets } from '../../options';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 
 const MAX_PRECISION = 38;
-const OPAQUE_TYPES: ReadonlySet<string> = new Set(['sql_variant', 'geography', 'geometry']);
+const OPAQUE_TYPES: ReadonlySet<string> = new Set(['geography', 'geometry']);
 
 export function resolveType(dataType: ast.DataType, env: Environment, use: 'column' | 'variable' | 'convert'): SqlType {
   const name = dataType.name.toLowerCase();
@@ -13,6 +13,10 @@ export function resolveType(dataType: ast.DataType, env: Environment, use: 'colu
   const system = types.get(name);
   if (dataType.hasSchemas) env.report('xml-schema', dataType, 'Values are not checked against the schema collection');
   if (system?.content && system.content !== 'spatial') return system;
+  if (system && isVariant(system)) {
+    env.report('variant-as-text', dataType, 'A sql_variant keeps the text of its value, but not its type');
+    return system;
+  }
   if (system && OPAQUE_TYPES.has(name)) {
     env.report(
       'opaque-type',
@@ -29,12 +33,23 @@ export function resolveType(dataType: ast.DataType, env: Environment, use: 'colu
   if (system?.base === 'float' && typeof dataType.length === 'number') {
     return dataType.length < doublePrecision ? { base: 'real' } : system;
   }
+  if (system) checkSize(system, dataType, env);
   if (system) return inCharacterSet(withModifiers(system, dataType, use === 'convert' ? 30 : 1), dataType, env);
 
   const defined = env.catalog.userType(dataType, env);
   if (defined) return { ...unstored(defined.type), declaredAs: defined.name };
   env.report('unknown-type', dataType, `Type ${dataType.name} is not defined`);
   return { base: 'unknown', declaredAs: dataType.name };
+}
+
+function checkSize(type: SqlType, dataType: ast.DataType, env: Environment): void {
+  const { longestString } = env.options.dialect;
+  const { length, name } = dataType;
+  if (longestString === undefined || typeof length !== 'number' || !['string', 'binary'].includes(familyOf(type)))
+    return;
+  const most = type.wide ? longestString / 2 : longestString;
+  if (length > most)
+    throw new NotConverted('size-too-large', dataType, `The size ${length} of ${name} exceeds the maximum of ${most}.`);
 }
 
 /** The length of a `char` or `varchar` counts bytes. That of an `nchar` or a `unichar` counts characters. */

@@ -71,10 +71,7 @@ function concatenationType(node: ast.Binary, left: Typed, right: Typed, env: Env
       wide: types.some(({ wide }) => wide),
       ...sortOrderOf(types),
     },
-    nullable:
-      env.options.dialect.nullSpreadsInConcatenation || env.setting('sqlnull') !== 'off'
-        ? left.nullable || right.nullable
-        : left.nullable && right.nullable,
+    nullable: env.setting('sqlnull') !== 'off' ? left.nullable || right.nullable : left.nullable && right.nullable,
   };
 }
 

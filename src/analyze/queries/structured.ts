@@ -18,6 +18,8 @@ export function structuredResult(clause: ast.ForClause, rows: Result): Result {
   const mode = clause.mode === 'json' ? 'json' : 'xml';
   if (rows.open) throw new NotConverted('structured-result', clause, `for ${mode} needs to know every column.`);
   if (mode === 'xml') requireKnownOptions(clause);
+  if (hasOption(clause, 'root') && hasOption(clause, 'without_array_wrapper'))
+    throw new NotConverted('invalid-statement', clause, 'root and without_array_wrapper cannot be used together.');
   if (mode === 'json' && rows.columns.some(({ label }) => label === '')) {
     throw new NotConverted('unnamed-json-column', clause, 'A column of for json has no name.');
   }

@@ -48,6 +48,8 @@ export function describeColumn(
     );
   }
   const identity = definition.identity !== undefined || userType?.identity === true;
+  if (definition.identity && definition.default)
+    throw new Refusal(1754, definition, `Identity column ${definition.name} cannot have a default.`);
   const byDefault = isNullableByDefault(type, table.database, env);
   const nullable = !identity && (definition.nullable ?? (!inKey && (userType?.nullable ?? byDefault)));
   const site = { env, at: definition };

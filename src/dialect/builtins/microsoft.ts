@@ -149,7 +149,7 @@ export const MICROSOFT_SIGNATURES = {
     volatility: 'volatile',
   },
   get_bit: { arity: [2, 2], returns: BIT, fails: true },
-  hashbytes: { arity: [2, 2], returns: { base: 'varbinary', length: 64 } },
+  hashbytes: { arity: [2, 2], returns: { base: 'varbinary', length: 64 }, nullable: true },
   left_shift: { arity: [2, 2], returns: firstType },
   right_shift: { arity: [2, 2], returns: firstType },
   set_bit: { arity: [2, 3], returns: firstType, fails: true },
@@ -175,6 +175,7 @@ export const MICROSOFT_SIGNATURES = {
   radians: { arity: [1, 1], returns: angleType },
   rand: { arity: [0, 1], returns: FLOAT, volatility: 'volatile' },
   round: { arity: [2, 3], returns: roundType, fails: true },
+  sessionproperty: { arity: [1, 1], returns: INT, nullable: true },
   sql_variant_property: { arity: [2, 2], returns: { ...NVARCHAR, length: 128 }, nullable: true },
 } satisfies Record<string, Signature>;
 

@@ -143,9 +143,10 @@ export const MICROSOFT_GLOBALS: Items<Global> = items<Global>({
       ansinull: 5,
       arith_overflow: 6,
       arithignore: 7,
+      sqlnull: 12,
       xact_abort: 14,
     },
-    // ansi_padding, quoted_identifier, ansi_null_dflt_on and concat_null_yields_null
-    always: 16 + 256 + 1024 + 4096,
+    // ansi_padding, quoted_identifier and ansi_null_dflt_on
+    always: 16 + 256 + 1024,
   }),
 });

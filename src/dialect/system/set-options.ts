@@ -27,7 +27,9 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   'clientname, clienthostname, clientapplname': works('Shown in the session’s own row of `sysprocesses`.'),
   lock_timeout: works('Also `set lock wait` and `set lock nowait`.'),
   xact_abort: works('SQL Server’s.'),
-  sqlnull: works('A concatenation with NULL gives NULL. It sets `ansinull` too.'),
+  sqlnull: works(
+    'A concatenation with NULL gives NULL. It sets `ansinull` too. SQL Server’s `concat_null_yields_null` does only the first.',
+  ),
   identity_update: works('An update may always change an identity, and the counter moves past the new value.'),
   context_info: works('SQL Server’s.'),
 
@@ -59,7 +61,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
     'SQL Server’s, and keeps statements from running. Use `EXPLAIN`.',
   ),
   dup_in_subquery: administration('Write the subquery as a join, if the duplicates are wanted.'),
-  'ansi_null_dflt_on, concat_null_yields_null': {
+  ansi_null_dflt_on: {
     ...administration('SQL Server’s, and always on. Write the code for that setting.'),
     fixed: 'on',
   },

@@ -1,6 +1,16 @@
 import type { ArithmeticRules } from '../arithmetic';
 import { sortOrderOf } from './collations';
-import { type BaseType, familyOf, isTimeOfDay, numeric, rangeOf, type SqlType, UNKNOWN } from './index';
+import {
+  type BaseType,
+  familyOf,
+  isTimeOfDay,
+  isVariant,
+  numeric,
+  rangeOf,
+  SQL_VARIANT,
+  type SqlType,
+  UNKNOWN,
+} from './index';
 
 /** Where two types meet, the earlier one wins. */
 const HIERARCHY: readonly BaseType[] = [
@@ -87,6 +97,7 @@ export function withinPrecision(type: SqlType, arithmetic: ArithmeticRules): Sql
 function meet(a: SqlType, b: SqlType): SqlType {
   // A string beside `xml` or a `hierarchyid` is read as one.
   if (a.content ?? b.content) return a.content ? a : b;
+  if (isVariant(a) || isVariant(b)) return { ...SQL_VARIANT, ...sortOrderOf([a, b]) };
   const [high, low] = (RANKS.get(a.base) ?? 0) <= (RANKS.get(b.base) ?? 0) ? [a, b] : [b, a];
   switch (familyOf(high)) {
     case 'numeric': {

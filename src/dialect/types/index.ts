@@ -118,6 +118,9 @@ export function countsDays({ base }: SqlType): boolean {
   return base === 'datetime' || base === 'smalldatetime';
 }
 
+export const isVariant = ({ declaredAs }: SqlType): boolean => declaredAs === 'sql_variant';
+
+export const SQL_VARIANT: SqlType = { base: 'varchar', declaredAs: 'sql_variant' };
 export const BIT: SqlType = { base: 'bit' };
 export const INT: SqlType = { base: 'int' };
 export const BIGINT: SqlType = { base: 'bigint' };

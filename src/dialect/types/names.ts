@@ -1,4 +1,4 @@
-import { type BaseType, HIERARCHYID, type SqlType, XML } from './index';
+import { type BaseType, HIERARCHYID, SQL_VARIANT, type SqlType, XML } from './index';
 
 export const SYBASE_TYPES: ReadonlyMap<string, SqlType> = new Map<string, SqlType>([
   ...(
@@ -59,7 +59,7 @@ export const MICROSOFT_TYPES: ReadonlyMap<string, SqlType> = new Map<string, Sql
   ['datetime2', { base: 'bigdatetime', scale: 7, declaredAs: 'datetime2' }],
   ['datetimeoffset', { base: 'datetimeoffset', scale: 7 }],
   ['uniqueidentifier', { base: 'uniqueidentifier' }],
-  ['sql_variant', { base: 'varchar', declaredAs: 'sql_variant' }],
+  ['sql_variant', SQL_VARIANT],
   ['hierarchyid', HIERARCHYID],
   ['geography', { base: 'image', declaredAs: 'geography', content: 'spatial' }],
   ['geometry', { base: 'image', declaredAs: 'geometry', content: 'spatial' }],

@@ -14,6 +14,7 @@ import { hasOffset, instantOf } from './conversions/offsets';
 import { fixedByteLength, paddedBytes, textOf, trimmedBytes, trimmedText, withoutTrailingBlanks } from './padding';
 import { collationOf } from './type-mapping';
 import { isLiteral, uncast, uncastAll, type Value } from './value';
+import { variantKeys } from './variants';
 
 export interface Test {
   readonly at: Span;
@@ -36,6 +37,8 @@ function anchorOf(values: readonly Value[]): Value | undefined {
  */
 export function comparable(values: readonly Value[], isOrdered: boolean, test: Test): pg.Expression[] {
   const { at, ctx } = test;
+  const keys = variantKeys(values, isOrdered, test);
+  if (keys) return keys;
   const known = values.map(({ type }) => type).filter(({ base }) => base !== 'unknown');
   const common = commonType(known.some(isTimeOfDay) ? known.filter(isTimeOfDay) : known);
   // A string beside a `datetime2` is compared with all its digits.

@@ -1,6 +1,6 @@
 import { trimmingCost } from '../../analyze/queries/stored-blanks';
 import { NotConverted } from '../../diagnostics';
-import { familyOf, type SqlType, UNKNOWN } from '../../dialect/types';
+import { familyOf, isVariant, type SqlType, UNKNOWN } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -132,9 +132,8 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
     nullable: true,
   };
   const [compared = b.NULL, key = b.NULL] = comparable([subject, column], isOrdered, { ...test, negated: true });
-  const query = [subject.type, column.type].some(hasOffset)
-    ? q.select([key], { from: [q.derived(rows, 'compared', ['selected'])] })
-    : rows;
+  const isKeyed = key !== column.sql && [subject.type, column.type].some((each) => hasOffset(each) || isVariant(each));
+  const query = isKeyed ? q.select([key], { from: [q.derived(rows, 'compared', ['selected'])] }) : rows;
   let operand = compared;
   // In PostgreSQL, a `collate` inside the subquery would not outrank the collation of the operand's column.
   const collation = collationOf(given, ctx);
@@ -154,7 +153,7 @@ function againstQuery(node: ast.InQuery | ast.Quantified, test: Test): pg.Expres
 function comparedType(subject: SqlType, selected: SqlType): SqlType | undefined {
   if (subject.base === 'null' || subject.base === 'unknown') return undefined;
   if (selected.base === 'null') return subject;
-  if (familyOf(selected) !== 'string') return undefined;
+  if (familyOf(selected) !== 'string' || isVariant(selected)) return undefined;
   if (familyOf(subject) !== 'string' && familyOf(subject) !== 'binary') return subject;
   if (selected.base === 'char' || (selected.trimmed && selected.collated && subject.base !== 'char')) return undefined;
   return subject.base === 'char' ? { base: 'char', collated: selected.collated } : { ...selected, trimmed: true };

@@ -1,10 +1,11 @@
-import { familyOf } from '../../dialect/types';
+import { familyOf, isVariant } from '../../dialect/types';
 import type * as pg from '../../emit/tree';
 import type { Context } from '../context';
 import { collated, guidKey, trimmedIfFree } from './comparisons';
 import { hasOffset, instantOf } from './conversions/offsets';
 import { trimmedBytes, trimmedText } from './padding';
 import type { Value } from './value';
+import { variantKey } from './variants';
 
 function unpadded(value: Value, ctx: Context): pg.Expression {
   const { base, collated: isStored } = value.type;
@@ -26,6 +27,7 @@ export function sortKey(value: Value, ctx: Context): pg.Expression {
  * implicit order does not.
  */
 export function statedKey(value: Value, ctx: Context): pg.Expression {
+  if (isVariant(value.type)) return variantKey(value.sql, ctx);
   const isStoredGuid = familyOf(value.type) === 'guid' && !(value.sql.kind === 'call' && value.sql.args.length === 0);
   return isStoredGuid ? guidKey(value.sql) : sortKey(value, ctx);
 }

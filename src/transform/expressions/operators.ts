@@ -63,7 +63,7 @@ function joined(parts: readonly Value[], { type, nullable }: Typed, at: Span, ct
   if (only && parts.length === 1) return only;
 
   const { dialect } = ctx.options;
-  const sqlnull = dialect.nullSpreadsInConcatenation ? 'on' : ctx.setting('sqlnull');
+  const sqlnull = ctx.setting('sqlnull');
   const converted = (some: readonly Value[]): Value[] =>
     some.map((part) =>
       familyOf(part.type) === familyOf(type) ? part : convert(part, type, { use: 'operand', at, ctx }),
@@ -72,7 +72,9 @@ function joined(parts: readonly Value[], { type, nullable }: Typed, at: Span, ct
   const skipping = (): pg.Expression => {
     const operands = converted(parts.filter((part) => part.type.base !== 'null'));
     if (operands.every((part) => !part.nullable)) return chained(operands.map(textOf));
-    return skippingNulls(operands, type, nullable);
+    if (dialect.emptyStringIsBlank || !nullable) return skippingNulls(operands, type, nullable);
+    // Here a string can be empty, so only the parts show whether all are NULL.
+    return caseWhen(b.or(operands.map(({ sql }) => b.isNotNull(sql))), skippingNulls(operands, type, false));
   };
   const sql =
     sqlnull === undefined && parts.some((part) => part.nullable)

@@ -2,7 +2,7 @@ import { isStructured, resultOf } from '../../analyze/queries/query';
 import { columnsFor } from '../../analyze/queries/tables';
 import { type Ordering, recorded } from '../../analyze/query-facts';
 import type { ResultColumn } from '../../analyze/symbols';
-import { familyOf, type SqlType, type Typed, UNKNOWN } from '../../dialect/types';
+import { familyOf, isVariant, type SqlType, type Typed, UNKNOWN } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -89,6 +89,8 @@ function transformUnion(union: ast.SetOperation, stated: readonly Ordering[], us
   const keys = stated.length > 0 || !sorts ? stated : columns.map((_, position) => ({ position, descending: false }));
   if (stated.some(({ position = 0 }) => familyOf(columns[position]?.type ?? UNKNOWN) === 'guid'))
     ctx.report('guid-order', union, 'These rows come in another order than in SQL Server.');
+  if (stated.some(({ position = 0 }) => isVariant(columns[position]?.type ?? UNKNOWN)))
+    ctx.report('variant-as-text', union, 'These rows are sorted by the text of the sql_variant.');
   const orderBy = keys.map(({ position = 0, descending }) =>
     sortKey(b.number(position + 1), open || (columns[position]?.nullable ?? true), descending),
   );

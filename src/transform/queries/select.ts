@@ -8,7 +8,7 @@ import { bindingsIn } from '../../analyze/queries/references';
 import { type Block, type Ordering, recorded } from '../../analyze/query-facts';
 import type { Table } from '../../analyze/scope';
 import { mergesBlanks, trimmingCost } from '../../analyze/queries/stored-blanks';
-import type { SqlType } from '../../dialect/types';
+import { isVariant, type SqlType } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
@@ -91,7 +91,7 @@ export function transformSelect(select: ast.Select, stated: readonly Ordering[],
     select.distinct &&
     (groups.length > 0 ||
       moments.includes(true) ||
-      sorted.some((key) => key.position === undefined || (!implies && isGuid(key.value, ctx))));
+      sorted.some((key) => key.position === undefined || (!implies && hasOwnKey(key.value, ctx))));
   const shown = items.map(({ value }, position) =>
     moments[position] && value.kind !== 'star' ? instantOf(value) : value,
   );
@@ -112,8 +112,11 @@ function subtotalsLast({ groupBy, grouping = [] }: ast.Select, ctx: Context): pg
   });
 }
 
-/** A GUID's sort key is its bytes rearranged, not the value itself. */
-const isGuid = (value: ast.Expression, ctx: Context): boolean => typeOf(value, ctx).type.base === 'uniqueidentifier';
+/** Whether the sort key is not the value itself. That of a GUID is its bytes rearranged. */
+function hasOwnKey(value: ast.Expression, ctx: Context): boolean {
+  const { type } = typeOf(value, ctx);
+  return type.base === 'uniqueidentifier' || hasOffset(type) || isVariant(type);
+}
 
 function scanOrder(table: Table, block: Block, items: readonly pg.SelectItem[], ctx: Context): pg.SortKey[] {
   if (block.grouping) return clusteredOrder(table, undefined, ctx, table.alias);
@@ -214,8 +217,7 @@ function transformOrdering(
   if (open && value.kind === 'number') return [sortKey(b.number(value.text), true, descending)];
   const nullable = typeOf(value, ctx).nullable || select.grouping !== undefined;
   const item = position === undefined ? undefined : items[position];
-  const hasOwnKey = isGuid(value, ctx) || hasOffset(typeOf(value, ctx).type);
-  const key = select.distinct && item && !hasOwnKey ? item.value : keyFor(value, ctx);
+  const key = select.distinct && item && !hasOwnKey(value, ctx) ? item.value : keyFor(value, ctx);
 
   const repeats = key.kind !== 'column' && !isLiteral(key) && isDeepStrictEqual(key, item?.value);
   if (repeats && position !== undefined && !open) {

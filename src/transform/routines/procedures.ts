@@ -58,6 +58,12 @@ export function transformFunction(
   const signature = signatureOf(definition, env);
   const { returns } = signature;
   if (!returns) throw new NotConverted('invalid-statement', definition.name, 'The function has no return type.');
+  if (unit.effects.has('sends rows'))
+    throw new NotConverted(
+      'rows-from-function',
+      definition.name,
+      'Select statements included within a function cannot return data to a client.',
+    );
   const hasTables = contains(
     definition,
     (node) => node.kind === 'declare-table' || (node.kind === 'data-type' && !!env.catalog.tableType(node, env)),

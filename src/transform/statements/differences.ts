@@ -27,10 +27,14 @@ export function reportDifferences(statement: ast.Statement, { mayFail }: Transla
   if (statement.kind === 'close') reportSecondClose(statement, site);
 }
 
-function reportCaughtFailure(statement: ast.Statement, { ctx, isTried, summary, effects }: Site): void {
+function reportCaughtFailure(statement: ast.Statement, { ctx, isTried, summary, effects, mode }: Site): void {
   if (!isTried && !(summary.unit.definition && summary.isCalledUnder('tries'))) return;
   if (statement.kind === 'select-statement' && effects.has('sends rows'))
-    ctx.report('sql-server-detail', statement, 'If this select fails, it sends no empty result set before the catch.');
+    ctx.report(
+      mode === 'driven' ? 'failed-select' : 'sql-server-detail',
+      statement,
+      'If this select fails, it sends no empty result set before the catch.',
+    );
   const callsFunction = (node: ast.AnyNode): boolean => node.kind === 'call' && node.function.owner !== undefined;
   if (summary.isErrorLineRead() && contains(statement, callsFunction))
     ctx.report('sql-server-detail', statement, "An error in a function has this statement's line and procedure.");

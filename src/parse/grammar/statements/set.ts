@@ -28,6 +28,7 @@ const FAMILIES = words('statistics plan option table session export statement');
 const TWINS: ReadonlyMap<string, string> = new Map([
   ['ansi_nulls', 'ansinull'],
   ['ansi_warnings', 'string_rtruncation'],
+  ['concat_null_yields_null', 'sqlnull'],
   ['implicit_transactions', 'chained'],
   ['cursor_close_on_commit', 'close_on_endtran'],
 ]);

@@ -74,11 +74,9 @@ export function toDate(value: Value, to: SqlType, how: Conversion): Value {
       const epoch = dateConstant('1900-01-01', to);
       if (integerOf(value) === 0) return result(epoch);
       const moment = shifted(epoch, '+', value, 'day');
-      return result(
-        familyOf(value.type) === 'integer'
-          ? moment
-          : rounded({ ...value, sql: moment, type: BIGDATETIME }, to, how.ctx),
-      );
+      // A `smalldatetime` has so few days that an ordinary number can pass them.
+      const isSafe = familyOf(value.type) === 'integer' && to.base === 'datetime';
+      return result(isSafe ? moment : rounded({ ...value, sql: moment, type: BIGDATETIME }, to, how.ctx));
     }
   }
 }

@@ -1,6 +1,16 @@
 import { numberType } from '../../../analyze/expressions/literals';
 import { dependsOn } from '../../../analyze/server-rules';
-import { BIGINT, countsDays, familyOf, FLOAT, INT, isWithin, rangeOf, type SqlType } from '../../../dialect/types';
+import {
+  BIGINT,
+  countsDays,
+  familyOf,
+  FLOAT,
+  INT,
+  isVariant,
+  isWithin,
+  rangeOf,
+  type SqlType,
+} from '../../../dialect/types';
 import { digitsOf, holds } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
@@ -38,7 +48,8 @@ function asNumber(value: Value, to: SqlType, how: Conversion): Value {
   switch (familyOf(value.type)) {
     case 'string':
       requireExplicit(value.type, to, how);
-      return parsed(value, to, how);
+      if (!isVariant(value.type)) return parsed(value, to, how);
+      return fromVariant(value, to, how);
     case 'binary':
       return fromBytes(value, to, how);
     case 'date':
@@ -52,6 +63,16 @@ function asNumber(value: Value, to: SqlType, how: Conversion): Value {
     default:
       return value;
   }
+}
+
+/** A variant that holds a number or a datetime converts as that would, and not as a string. */
+function fromVariant(value: Value, to: SqlType, how: Conversion): Value {
+  const isBit = to.base === 'bit';
+  const sql = b.shim('variant_digits', value.sql, rangeOf(to) && !isBit ? b.TRUE : b.FALSE);
+  const text = parsed({ ...value, sql }, to, how);
+  if (!isBit) return text;
+  const number = b.shim('mssql_try_number', sql, b.string('float'));
+  return { ...value, sql: b.call('coalesce', number, text.sql), type: ANY_NUMERIC };
 }
 
 /** A time after noon makes it the next whole day. */

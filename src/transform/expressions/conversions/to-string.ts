@@ -1,7 +1,16 @@
 import { characterCount } from '../../../analyze/expressions/literals';
 import { dependsOn } from '../../../analyze/server-rules';
 import type { RuleName } from '../../../dialect/doubtful-rules';
-import { countsDays, familyOf, INT, isNumber, isTimeOfDay, type SqlType, varchar } from '../../../dialect/types';
+import {
+  countsDays,
+  familyOf,
+  INT,
+  isNumber,
+  isTimeOfDay,
+  isVariant,
+  type SqlType,
+  varchar,
+} from '../../../dialect/types';
 import { sortOrderOf } from '../../../dialect/types/collations';
 import { digitsOf, holds } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
@@ -29,7 +38,7 @@ export function toString(value: Value, to: SqlType, how: Conversion): Value {
   if (how.use === 'operand' && value.type.base === 'unknown') return value;
 
   reportCodePage(value, to, how);
-  const text = to.declaredAs === 'sql_variant' ? variantText(value, to, how) : asText(value, to, how);
+  const text = isVariant(to) ? variantText(value, to, how) : asText(value, to, how);
   const cut =
     how.use === 'operand' && to.base !== 'char' ? text : fitted(withinBytes(text, value.type, to, how), to, how);
   const sql =

@@ -1,5 +1,5 @@
 import { type AggregateName, aggregateType } from '../../../analyze/expressions/aggregates';
-import { familyOf, FLOAT, INT, type SqlType } from '../../../dialect/types';
+import { familyOf, FLOAT, INT, isVariant, type SqlType } from '../../../dialect/types';
 import { digitsOf } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
@@ -10,6 +10,7 @@ import { hiddenKey } from '../keys';
 import { sumMayExceedPrecision } from '../overflow';
 import { textOf } from '../padding';
 import { castTo, exact, TEXT, type Value } from '../value';
+import { pickedVariant } from '../variants';
 
 export type Modifiers = Pick<pg.Call, 'distinct' | 'filter' | 'over' | 'orderBy'>;
 
@@ -50,6 +51,7 @@ const avg: Translation = ({ operand, type, apply, ctx }) => {
 const extreme =
   (name: string): Translation =>
   ({ operand, type, apply, ctx }) => {
+    if (isVariant(operand.type)) return pickedVariant([operand.sql], ([key = b.NULL]) => apply(name, key), ctx);
     if (familyOf(type) === 'string') {
       const found = apply(name, type.collated ? operand.sql : collated(operand.sql, ctx));
       return type.base === operand.type.base ? found : b.shim('trimmed', found);

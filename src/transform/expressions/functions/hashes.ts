@@ -18,14 +18,12 @@ const DIGESTS: Readonly<Record<string, (bytes: pg.Expression) => pg.Expression>>
 };
 
 export const hashbytes: Translation = (call) => {
-  const algorithm = stringOf(call.value(0))?.toLowerCase() ?? '';
-  const digest = Object.hasOwn(DIGESTS, algorithm) && DIGESTS[algorithm];
-  if (digest) return digest(call.as(1, { base: 'varbinary' }).sql);
-  throw new NotConverted(
-    'unsupported-syntax',
-    call.node(0),
-    'The algorithm must be a literal: MD5, SHA1, SHA2_256 or SHA2_512',
-  );
+  const algorithm = stringOf(call.value(0))?.toLowerCase();
+  const { sql } = call.as(1, { base: 'varbinary' });
+  if (algorithm === 'md2' || algorithm === 'md4')
+    throw new NotConverted('unsupported-syntax', call.node(0), 'PostgreSQL has neither MD2 nor MD4');
+  const digest = algorithm !== undefined && Object.hasOwn(DIGESTS, algorithm) && DIGESTS[algorithm];
+  return digest ? digest(sql) : b.shim('mssql_hashbytes', call.text(0), sql);
 };
 
 /** Sybase's `hash(x, 'md5')` gives the digest of the value's bytes in memory, as hexadecimal text. */

@@ -66,6 +66,8 @@ const dateBucket: Translation = (call) => {
 
 /** `'+02:00'`, or a number of minutes. */
 function offsetArgument(call: Invocation, index: number): pg.Expression {
+  // Beside a NULL it is not checked.
+  if (call.value(0).type.base === 'null') return b.NULL;
   const { type, sql } = call.value(index);
   return b.shim('mssql_offset', familyOf(type) === 'string' ? sql : call.integer(index).sql);
 }
@@ -88,6 +90,7 @@ const atTimeZone: Translation = (call) => {
   const hasClock = (type: SqlType): boolean => familyOf(type) === 'date' && type.base !== 'date' && !isTimeOfDay(type);
   requireType(call, 0, (type) => hasClock(type) || type.base === 'null');
   requireType(call, 1, (type) => familyOf(type) === 'string' || type.base === 'null');
+  if (call.value(0).type.base === 'null') return typedOffset(b.NULL, call.ctx);
   const date = dateArgument(call, 0, BIGDATETIME);
   const isUtc = stringOf(call.value(1))?.toUpperCase() === 'UTC';
   const zone = isUtc ? b.string('UTC') : b.shim('mssql_zone', call.string(1).sql);

@@ -1,17 +1,19 @@
 import { typeOf } from '../../../analyze/expressions';
 import { rangeType } from '../../../analyze/expressions/partitions';
 import { NotConverted } from '../../../diagnostics';
-import { familyOf, isNumber } from '../../../dialect/types';
+import { familyOf, isNumber, isVariant } from '../../../dialect/types';
 import { digitsOf } from '../../../dialect/types/hierarchy';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { databaseArgument } from '../../names';
 import { transformAssigned, variableType } from '..';
+import { currentSetting } from '../../settings';
 import { inBranches } from '../branches';
 import { collated, comparable } from '../comparisons';
 import { transformCondition } from '../conditions';
 import { hasOffset, keyOffset, offsetKey } from '../conversions/offsets';
-import { alternatives, asNumeric, caseWhen, castTo, exact, integerOf, stringOf, type Value } from '../value';
+import { alternatives, asNumeric, caseWhen, castTo, exact, INTEGER, integerOf, stringOf, type Value } from '../value';
+import { pickedVariant } from '../variants';
 import { Invocation, type Translation } from './invocation';
 import { MATHEMATICAL_FUNCTIONS, round } from './mathematics';
 
@@ -39,6 +41,8 @@ const extreme =
       return choice(call, 0, (values) =>
         keyOffset(b.call(name, ...values.map((sql) => (sql.kind === 'null' ? sql : offsetKey(sql)))), call.ctx),
       );
+    if (isVariant(type))
+      return choice(call, 0, (values) => pickedVariant(values, (keys) => b.call(name, ...keys), call.ctx));
     const inOrder = (sql: pg.Expression): pg.Expression =>
       familyOf(type) === 'string' && !type.collated ? collated(sql, call.ctx) : sql;
     return choice(call, 0, (values) => b.call(name, ...values.map(inOrder)));
@@ -80,7 +84,7 @@ const isDistinctFrom: Translation = (call) => {
 /** A `sql_variant` that is stored has lost its type, but that of any other value is known. */
 const variantProperty: Translation = (call) => {
   const node = call.node(0);
-  const inner = node.kind === 'convert' && call.value(0).type.declaredAs === 'sql_variant' ? node.operand : node;
+  const inner = node.kind === 'convert' && isVariant(call.value(0).type) ? node.operand : node;
   const { type } = typeOf(inner, call.ctx);
   const property = stringOf(call.value(1))?.toLowerCase();
   const isExact = isNumber(type) && familyOf(type) !== 'float';
@@ -93,6 +97,31 @@ const variantProperty: Translation = (call) => {
     throw new NotConverted('unsupported-syntax', call.call, 'This property of a sql_variant is not kept');
   }
   return caseWhen(b.isNotNull(call.value(0).sql), b.string(String(known)));
+};
+
+/** What `sessionproperty` asks about: the name of a setting, or the value that always holds. */
+const SESSION_PROPERTIES = new Map<string, string | number>([
+  ['ansi_nulls', 'ansinull'],
+  ['ansi_padding', 1],
+  ['ansi_warnings', 'string_rtruncation'],
+  ['arithabort', 'arith_overflow'],
+  ['concat_null_yields_null', 'sqlnull'],
+  ['numeric_roundabort', 0],
+  ['quoted_identifier', 1],
+]);
+
+const sessionProperty: Translation = (call) => {
+  const isOn = (source: string | number): pg.Expression =>
+    typeof source === 'number'
+      ? b.number(source)
+      : b.cast(b.binary(currentSetting(source, call.ctx.options.dialect), '=', b.string('on')), INTEGER);
+  const name = stringOf(call.value(0))?.toLowerCase();
+  if (name === 'ansi_padding' || name === 'quoted_identifier' || name === undefined)
+    call.ctx.report('set-option', call.call, 'sessionproperty has ansi_padding and quoted_identifier always on.');
+  const arms = [...SESSION_PROPERTIES].map(([each, source]) => ({ when: b.string(each), then: isOn(source) }));
+  if (name === undefined) return { kind: 'case', operand: b.call('lower', call.text(0)), arms };
+  const source = SESSION_PROPERTIES.get(name);
+  return source === undefined ? castTo(b.NULL, call.result.type) : isOn(source);
 };
 
 const withinRoutine: Translation = (call) => {
@@ -144,6 +173,7 @@ export const MICROSOFT_OTHER_FUNCTIONS = {
   rand: (call) => call.oncePerQuery(call.has(0) ? b.shim('mssql_rand', call.integer(0).sql) : b.shim('mssql_rand')),
   round: roundOrCut,
   scope_identity: ofRoutine,
+  sessionproperty: sessionProperty,
   sql_variant_property: variantProperty,
   trigger_nestlevel: withinRoutine,
   xact_state: ofRoutine,

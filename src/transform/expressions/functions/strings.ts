@@ -124,10 +124,11 @@ const space: Translation = (call) => {
 
 const str: Translation = (call) => {
   const { usesAllFloatDigits, strTakesPadding } = call.ctx.options.dialect.conversions;
-  const given = call.number(0);
-  // `str` takes a float, and the one nearest to 2.675 is below it.
-  const isRounded = usesAllFloatDigits && ['numeric', 'money'].includes(familyOf(given.type));
-  const value = isRounded ? { ...given, sql: castTo(given.sql, FLOAT), type: FLOAT } : given;
+  if (usesAllFloatDigits) {
+    const sizes = call.call.args.slice(1).map((_, at) => call.integer(at + 1).sql);
+    return b.uncheckedShim('mssql_str', [call.as(0, FLOAT).sql, ...sizes]);
+  }
+  const value = call.number(0);
   const number = familyOf(value.type) === 'float' ? asNumeric(value, call.ctx) : value.sql;
   if (!call.has(2)) return b.shim('str', number, call.has(1) ? call.integer(1).sql : undefined);
   const width = call.integer(1).sql;
