@@ -42,6 +42,7 @@ const LAYERS = {
   'src/project': ['*', 'outline', 'model', 'final-state', 'objects', 'routines', 'install-order', 'batches', 'index'],
   'src/session': ['*', 'translate'],
   'src/gateway': ['backend', 'wire', 'connection', ['tds5', 'tds7'], '*'],
+  'src/gateway/backend': ['model', 'conversion', 'responses', '*'],
   'src/output': ['migration', 'report', 'install', '*'],
   'src/database': ['*', 'embedded', 'server', 'container', 'engine', 'run', 'scratch', 'verify', 'syntax-check'],
 };

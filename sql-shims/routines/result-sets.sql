@@ -101,12 +101,35 @@ BEGIN
     RETURN NULL;
 END $$;
 
+-- For the gateway, each row is PostgreSQL's text for a record, which takes no query to make. The keys of `names` are the
+-- query's own names for its columns.
 CREATE OR REPLACE FUNCTION tsql.send_as_notices(result refcursor, columns text[], order_by integer[]) RETURNS refcursor
 LANGUAGE plpgsql AS $$
 DECLARE
-    described record := tsql.labels_and_types(result, columns);
+    described record;
+    next_row record;
+    chunk text[] := '{}';
+    size integer := 0;
 BEGIN
-    RETURN tsql.send_as_notices(result, described.labels, described.types, order_by);
+    IF tsql.state('tsql.served') IS NULL THEN
+        described := tsql.labels_and_types(result, columns);
+        RETURN tsql.send_as_notices(result, described.labels, described.types, order_by);
+    END IF;
+    LOOP
+        FETCH result INTO next_row;
+        IF FOUND THEN
+            chunk := array_append(chunk, textin(record_out(next_row)));
+            size := size + octet_length(chunk[cardinality(chunk)]);
+            CONTINUE WHEN size < 32768;
+        END IF;
+        RAISE INFO '%', json_build_object('type', 'records', 'columns', columns, 'names', to_json(next_row)::text,
+            'orderBy', order_by, 'rows', chunk, 'more', FOUND) USING ERRCODE = 'TS100';
+        EXIT WHEN NOT FOUND;
+        chunk := '{}';
+        size := 0;
+    END LOOP;
+    CLOSE result;
+    RETURN NULL;
 END $$;
 
 -- Returns NULL, so that `result := tsql.send_rows(result, …)` lets the next OPEN choose a new name.

@@ -42,6 +42,9 @@ BEGIN
         done := tsql.end_batch(ends = 'transaction');
         done := set_config('tsql.abort', number::text, true);
     END IF;
+    IF tsql.state('tsql.served') IS NOT NULL THEN
+        PERFORM tsql.tell(json_build_object('type', 'state', 'state', error -> 'state'));
+    END IF;
     RETURN tsql.report(number, (error ->> 'severity')::integer, error ->> 'message', urgent);
 END $$;
 

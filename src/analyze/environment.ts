@@ -25,6 +25,8 @@ export interface Environment {
   isPlaceholder?(name: string): boolean;
   /** Is told the tables whose column such a name must be. */
   onPlaceholder?(name: string, tables: readonly Pick<Table, 'name' | 'columns' | 'open'>[]): void;
+  /** The text was built as the code ran, so it can have a name that only the server knows, such as a key's. */
+  readonly isBuilt?: boolean;
   variable(name: string): Variable | undefined;
   /** A `#table`, or `inserted` or `deleted` in a trigger. */
   localRelation(name: string): Relation | undefined;

@@ -17,20 +17,25 @@ export class InstalledRoutines {
   private readonly variants = new Map<string, Session>();
   /** The installed code with the scripts. It starts as the running session, which may lack the routines' other callers. */
   private withScripts: Session;
-  private hasAllCallers = false;
+  private hasAllCallers: boolean;
 
   constructor(
     private sources: readonly SourceFile[],
     private readonly scripts: readonly SourceFile[],
     private readonly session: Session,
     private readonly connection: Connection,
+    /** What else the routines may have been converted to heed. With this, their other callers are not sought, which reads the whole database. */
+    private readonly heeded?: readonly Heeded[],
   ) {
+    this.hasAllCallers = heeded !== undefined;
     this.withScripts = session;
   }
 
   /** Each routine is reported once for the same needs. */
-  async unheeded(segment: Segment): Promise<Diagnostic[]> {
-    const { needs, routines } = this.session.callerNeeds(segment);
+  async unheeded(segment: Segment, matters = (_: Heeded) => true): Promise<Diagnostic[]> {
+    const { needs: all, routines } = this.session.callerNeeds(segment);
+    const needs = all.filter(matters);
+    if (needs.length === 0) return [];
     const found: Diagnostic[] = [];
     for (const routine of routines) {
       const question = `${routine.key} ${needs.join()}`;
@@ -47,7 +52,8 @@ export class InstalledRoutines {
   private async heeds({ key, target }: RoutineObject, needs: readonly Heeded[]): Promise<boolean> {
     if (await this.isInstalled(target.name, this.withScripts.installedText(key))) return true;
     const heeding = this.variant(needs).installedText(key);
-    return heeding === this.variant([]).installedText(key) || this.isInstalled(target.name, heeding);
+    if (heeding === this.variant([]).installedText(key) || (await this.isInstalled(target.name, heeding))) return true;
+    return !!this.heeded && this.isInstalled(target.name, this.variant([...needs, ...this.heeded]).installedText(key));
   }
 
   /** A routine was converted for callers that the scripts do not name, too. Gives whether there may be any. */

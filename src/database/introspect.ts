@@ -102,7 +102,15 @@ export async function describeDatabase(
 ): Promise<SourceFile[]> {
   // Planning the full query takes longer than a short script's whole run.
   if ((await connection.query(HAS_OBJECTS)).rowCount === 0) return [];
-  const names = scripts && (await neededObjects(connection, scripts, options));
+  return describeObjects(connection, options, scripts && (await neededObjects(connection, scripts, options)));
+}
+
+/** As `describeDatabase`, for the objects that have these names in PostgreSQL, or else for all. */
+export async function describeObjects(
+  connection: Connection,
+  options: CompileOptions,
+  names?: readonly string[],
+): Promise<SourceFile[]> {
   const jit = (await connection.query('SHOW jit')).rows[0]?.[0];
   await connection.query('SET jit = off');
   const { rows } = await connection.query(INSTALLED, [names ?? null]);

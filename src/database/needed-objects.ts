@@ -12,7 +12,7 @@ import type { Connection } from './connection';
 /** A list of so many names costs more than it saves. */
 const MOST_WORDS = 50_000;
 
-const CHANGING_WORDS = ['insert', 'update', 'delete', 'merge', 'truncate', 'writetext', 'trigger'];
+export const CHANGING_WORDS = ['insert', 'update', 'delete', 'merge', 'truncate', 'writetext', 'trigger'];
 
 /** Each object's name, whether a change to it goes on to others, whether it is a routine, and all the text that defines it. */
 const DESCRIBED = `
@@ -53,13 +53,21 @@ export async function neededObjects(
   scripts: readonly SourceFile[],
   options: CompileOptions,
 ): Promise<string[] | undefined> {
-  if (needAllObjects(scripts, options)) return undefined;
+  return needAllObjects(scripts, options) ? undefined : namedObjects(connection, scripts);
+}
+
+/** The objects that the scripts name, and all on which those depend. With `areChanged`, their triggers and foreign keys count. */
+export async function namedObjects(
+  connection: Connection,
+  scripts: readonly Pick<SourceFile, 'text'>[],
+  areChanged?: true,
+): Promise<string[] | undefined> {
   const { rows } = await connection.query(UNUSUAL_NAMES);
   const search = new Search(
     connection,
     rows.map(([name, target]) => ({ words: [...wordsIn(name ?? '')], target: target ?? '' })),
   );
-  for (const { text } of scripts) search.addText(text);
+  for (const { text } of scripts) search.addText(text, areChanged);
   if (search.names.size > MOST_WORDS) return undefined;
   await search.finish();
 

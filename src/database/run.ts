@@ -1,20 +1,20 @@
 import type { Catalog } from '../analyze/catalog';
 import { wordsIn } from '../analyze/names';
 import { isTable } from '../analyze/objects';
-import type { Relation } from '../analyze/symbols';
 import type { Diagnostic } from '../diagnostics';
 import { printScript } from '../emit';
 import { printName } from '../emit/quoting';
 import type { CompileOptions } from '../options';
 import type * as ast from '../parse/tree';
-import { type ErrorEvent, NoticeDecoder, type ServerEvent } from '../runtime-shims/notices';
-import { type CompiledSegment, type Segment, Session, type ProjectState } from '../session';
-import type { SourceFile } from '../source';
+import { type ErrorEvent, NoticeDecoder, type ServerEvent, type Value } from '../runtime-shims/notices';
+import { type Segment, Session, type ProjectState } from '../session';
+import { SourceFile } from '../source';
 import { rowFilterOf } from '../transform/names';
 import type { Connection } from './connection';
-import { Driver } from './driver';
+import { Driver, inputOf, type StringRequest } from './driver';
 import { InstalledRoutines } from './installed-routines';
 import { describeDatabase, withInstalledSchemas } from './introspect';
+import { missingTable, useSchema } from './names';
 
 export type RunEvent =
   | ServerEvent
@@ -66,9 +66,11 @@ export async function* runSources(
         if (segments[at - 1]?.batch !== batch)
           yield { type: 'batch', file: source.path, line: source.position(batch.start).line };
         yield* (await routines.unheeded(segment)).map((found) => ({ type: 'diagnostic', ...found }) as const);
+        if (hooks.beforeBatch) await runner.driver.open();
         await hooks.beforeBatch?.(segment.statements, session.catalog);
         for (let time = 0; time < batch.repeat; time++) {
-          await runner.run(segment);
+          const failure = await runner.run(segment);
+          if (failure) events.push(failure);
           yield* events.splice(0);
         }
       }
@@ -81,59 +83,83 @@ export async function* runSources(
 
 class Runner {
   readonly driver: Driver;
+  /** The segment that is running, and inside it those of its strings. */
+  private readonly running: Segment[] = [];
 
   constructor(
     private readonly session: Session,
     private readonly connection: Connection,
     private readonly events: RunEvent[],
   ) {
-    this.driver = new Driver(connection, session.options.dialect);
+    this.driver = new Driver(connection, session.options.dialect, { runString: (request) => this.runString(request) });
   }
 
-  async run(whole: Segment): Promise<void> {
-    const { connection, events, driver } = this;
-    const { rows } = await connection.query(
-      `SELECT tsql.setting('noexec'), set_config('search_path', format('%I, pg_temp', $1::text), false), tsql.use($1)`,
-      [this.session.catalog.schemaOf(whole.place.database)],
-    );
-    const segment = rows[0]?.[0] === 'on' ? this.session.resumption(whole) : whole;
-    if (!segment) return;
-    const compiled = this.session.compile(segment);
-    if (compiled.refresh.length > 0) this.report(await driver.execute([printScript(compiled.refresh)]));
-    const refusal = compiled.refusal ?? (await this.missingTable(compiled));
+  /** `exec` is the place of the statement whose string the segment is. */
+  async run(
+    whole: Segment,
+    values: readonly Value[] = [],
+    exec?: Pick<Diagnostic, 'file' | 'line' | 'column'>,
+  ): Promise<ErrorEvent | undefined> {
+    const { connection, events, driver, session } = this;
+    const isSuspended = await this.enter(whole);
+    const segment = isSuspended ? session.resumption(whole) : whole;
+    if (!segment) return undefined;
+    const compiled = session.compile(segment);
+    const stale = compiled.refresh.length > 0 ? await driver.execute([printScript(compiled.refresh)]) : undefined;
+    if (stale) events.push(stale);
+    const refusal = compiled.refusal ?? (await missingTable(compiled.missing, connection));
     if (refusal) {
       compiled.undoDefinitions();
-      await connection.query('SELECT tsql.set_last_error($1)', [refusal.number]);
-      const severity = [102, 137, 156].includes(refusal.number) ? 15 : 16;
-      return this.report({ type: 'error', ...refusal, severity });
+      return driver.refuse(refusal);
     }
     events.push(
       ...compiled.diagnostics
         .filter(({ level }) => level !== 'note')
-        .map((found) => ({ type: 'diagnostic', ...found }) as const),
+        .map((found) => ({ type: 'diagnostic', ...found, ...exec }) as const),
     );
-    const failure = await driver.execute(compiled.parts.map((each) => printScript(each)));
+    this.running.push(segment);
+    const failure = await driver.execute(
+      compiled.parts.map((each) => printScript(each)),
+      values,
+    );
+    this.running.pop();
     if (failure) compiled.undoDefinitions();
-    this.session.follow(segment, driver.outcome);
-    this.report(failure);
+    session.follow(segment, driver.outcome);
+    return failure;
   }
 
-  private report(error: ErrorEvent | undefined): void {
-    if (error) this.events.push(error);
+  /** Makes the segment's database the current one. Gives whether `set noexec` is on. */
+  private async enter({ place }: Segment): Promise<boolean> {
+    const { rows } = await this.connection.query(useSchema(this.session.catalog.schemaOf(place.database)));
+    return rows[0]?.[0] === 'on';
   }
 
-  /** Sybase compiles a batch whole, so a missing table stops all of it. */
-  private async missingTable({ missing }: CompiledSegment): Promise<CompiledSegment['refusal']> {
-    for (const table of missing) {
-      if (!(await this.exists(table))) return { number: 208, text: `${table.name} not found.` };
+  private async runString(request: StringRequest): Promise<ErrorEvent | undefined> {
+    const { session, driver } = this;
+    const [outermost, caller] = [this.running[0], this.running.at(-1)];
+    if (!outermost || !caller) throw new Error('No batch is running.');
+    const { line, column } = caller === outermost ? request : outermost.source.position(outermost.batch.start);
+    const { segments } = session.read(
+      new SourceFile(caller.source.path, request.text, caller.place.database),
+      caller.place,
+    );
+    const { temporaries } = session.compiler.connection;
+    const before = new Map(temporaries);
+    let failure: ErrorEvent | undefined;
+    for (const segment of segments) {
+      failure = await this.run({ ...segment, input: inputOf(request) }, request.values, {
+        file: caller.source.path,
+        line,
+        column,
+      });
+      if (failure || driver.state.isUnwinding) break;
     }
-    return undefined;
-  }
-
-  private async exists({ name, target }: Relation): Promise<boolean> {
-    const { rows } = name.startsWith('#')
-      ? await this.connection.query('SELECT tsql.temporary_id($1)', [name])
-      : await this.connection.query('SELECT to_regclass($1)', [printName(target)]);
-    return (rows[0]?.[0] ?? null) !== null;
+    for (const key of segments.flatMap((segment) => session.temporariesMadeBy(segment))) {
+      const hidden = before.get(key);
+      if (hidden) temporaries.set(key, hidden);
+      else temporaries.delete(key);
+    }
+    await this.enter(caller);
+    return failure;
   }
 }

@@ -15,6 +15,7 @@ export interface ErrorNumbers {
   readonly catalogueField: 'sourceError' | 'microsoftError';
   /** Stored in an installed routine's description, to tell a caller whose numbers to report. */
   readonly storedTag?: string;
+  loginFailed(user: string): { readonly number: number; readonly text: string };
 }
 
 export const SYBASE_ERRORS: ErrorNumbers = {
@@ -24,6 +25,7 @@ export const SYBASE_ERRORS: ErrorNumbers = {
   renumbered: {},
   tellsCountMismatchesApart: false,
   catalogueField: 'sourceError',
+  loginFailed: () => ({ number: 4002, text: 'Login failed.' }),
 };
 
 export const MICROSOFT_ERRORS: ErrorNumbers = {
@@ -34,6 +36,7 @@ export const MICROSOFT_ERRORS: ErrorNumbers = {
   tellsCountMismatchesApart: true,
   catalogueField: 'microsoftError',
   storedTag: 'mssql',
+  loginFailed: (user) => ({ number: 18456, text: `Login failed for user '${user}'.` }),
 };
 
 /** The shim that turns PostgreSQL's error into the source server's, for a routine with this `storedTag`. */

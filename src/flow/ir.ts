@@ -23,6 +23,8 @@ export interface Conventions {
   readonly unwinds: boolean;
   /** `commit` really commits. */
   readonly commitsForReal: boolean;
+  /** It is a batch of the gateway's. Others wait for it, so it commits as soon as the source would, and its callees are installed already. */
+  readonly isServed?: boolean;
 }
 
 /** A lowered body: that of a routine, a batch or a string. */
@@ -92,6 +94,8 @@ export interface Instruction extends Evaluated {
   mayFail: boolean;
   /** It can report an error with no exception, by a `raiserror` of its own or in a callee or trigger. */
   signals: boolean;
+  /** It runs twice, and between the two the driver runs a string for it. */
+  awaitsDriver?: boolean;
   /** `code` leaves `@@error` in `tsql.last_error()`. */
   returnsError: boolean;
   /** Where its `@@error` goes, if the body reads that. */

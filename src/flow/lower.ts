@@ -12,6 +12,8 @@ export interface Translation {
   readonly statements: Code;
   /** Done after `statements`. */
   readonly op?: Op;
+  /** A string for the driver to run, before `statements`. */
+  readonly request?: pg.Expression;
   readonly mayFail?: boolean;
   /** It leaves `@@error` in `tsql.last_error()`. */
   readonly returnsError?: boolean;
@@ -171,6 +173,7 @@ class Lowering {
     instruction.code = translation.statements;
     instruction.op = translation.op ?? OPERATION;
     instruction.countStore = translation.countStore;
+    instruction.awaitsDriver = translation.request !== undefined;
     instruction.returnsError = translation.returnsError === true;
     // Where no error may end the call, even a plain read counts as able to fail.
     instruction.mayFail =
@@ -236,9 +239,14 @@ class Lowering {
     if (!this.mayChain) return [];
     const node = step.kind === 'loop' ? step.test : step.kind === 'branch' ? step.arms[0]?.test : step;
     if (node?.kind !== 'instruction' && node?.kind !== 'test') return [];
-    const { dialect } = this.conventions.summary.program.options;
+    const { summary, isServed } = this.conventions;
+    const { dialect } = summary.program.options;
     const { effects } = node;
     const chains =
+      // An installed procedure need not heed the mode, and its work must not be committed unasked.
+      (isServed &&
+        effects.has('calls') &&
+        (summary.calls('reads tables', effects) || summary.calls('writes', effects))) ||
       ((effects.has('reads tables') || effects.has('moves cursor')) && !effects.has('declares cursor')) ||
       (dialect.chainsDefinitions && (effects.has('defines') || effects.has('begins')));
     if (!chains || !this.translator.mayBeChained(node)) return [];

@@ -1,7 +1,7 @@
 import { literalName } from '../analyze/routines/effects';
 import type { Analyses } from './analyses';
 import { type Opener, transactionAt } from './dataflow/transactions';
-import type { Point, Routine, Step } from './ir';
+import type { Instruction, Point, Routine, Step } from './ir';
 import { encloseLabels, type Enclosure } from './labels';
 
 /** How a body is laid out: as nested blocks where those can say it, and otherwise as a loop over numbered steps. */
@@ -16,6 +16,10 @@ export interface Pauses {
   /** A call that may leave a transaction open. */
   readonly calls: ReadonlySet<Point>;
   readonly rollbacks: ReadonlySet<Point>;
+  /** A string that the driver runs. */
+  readonly strings: ReadonlySet<Point>;
+  /** Where the driver may have work to commit: after a `commit`, before a `waitfor`, and after a write in a loop. */
+  readonly commits: ReadonlySet<Point>;
   /** `levels` is how many blocks there are for savepoints, and `most` how many `save tran` statements the body has. */
   readonly savepoints: { readonly levels: number; readonly most: number };
 }
@@ -24,14 +28,20 @@ const NO_PAUSES: Pauses = {
   openings: new Set(),
   calls: new Set(),
   rollbacks: new Set(),
+  strings: new Set(),
+  commits: new Set(),
   savepoints: { levels: 0, most: 0 },
 };
 
 export function structureOf(routine: Routine, analyses: Analyses): Structure {
   const pauses = routine.hasUndoScopes ? NO_PAUSES : pausesOf(routine, analyses);
-  const isPaused = pauses.openings.size + pauses.calls.size + pauses.rollbacks.size > 0;
+  const isPaused = pointsOf(pauses).some(({ size }) => size > 0);
   const enclosures = isPaused ? undefined : encloseLabels(routine.steps);
   return enclosures ? { kind: 'blocks', enclosures } : { kind: 'step loop', pauses };
+}
+
+export function pointsOf({ openings, calls, rollbacks, strings, commits }: Pauses): ReadonlySet<Point>[] {
+  return [openings, calls, rollbacks, strings, commits];
 }
 
 /** The openers whose work something in the body can have to undo. */
@@ -56,11 +66,20 @@ function pausesOf(routine: Routine, analyses: Analyses): Pauses {
     .flatMap((point) => transactionAt(point) ?? [])
     .filter(({ action }) => action === 'save');
   const names = new Set(saves.map((save) => literalName(save) ?? save));
+  const mayCommit = (point: Instruction): boolean => {
+    if (point.op.kind === 'commit') return !analyses.cfg.successors(point).includes(analyses.cfg.exit);
+    if (point.statement.kind === 'waitfor') return true;
+    // The statements of the batch's own transaction can share a guard, which has no place to stop.
+    const writes = point.effects.has('writes stored rows') || point.effects.has('calls');
+    return writes && point.frequency === 'repeated' && !routine.summary.has('begins');
+  };
   return {
     // Once one opening has a block, each must, or a rollback to one without would undo too much.
     openings: new Set(flow.instructions.filter(({ op }) => op.kind === 'begin' || op.kind === 'save')),
     calls: new Set(openers.filter(({ kind }) => kind === 'call').map(({ instruction }) => instruction)),
     rollbacks: new Set(flow.instructions.filter((point) => flow.mayMark(point))),
+    strings: new Set(flow.instructions.filter(({ awaitsDriver }) => awaitsDriver)),
+    commits: new Set(routine.isServed ? flow.instructions.filter(mayCommit) : []),
     savepoints: { levels: names.size > 1 ? saves.length + names.size - 1 : names.size, most: saves.length },
   };
 }

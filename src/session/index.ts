@@ -12,8 +12,9 @@ import { type CompileOptions, type Heeded, HEEDED } from '../options';
 import { parseScript } from '../parse';
 import type * as ast from '../parse/tree';
 import type { SourceFile } from '../source';
-import { Compiler, SUSPENDING } from '../transform/routines';
+import { BadArguments, type BatchInput, Compiler, SUSPENDING } from '../transform/routines';
 import { nextPlace } from '../transform/schema';
+import { type DirectForm, directForm } from './direct';
 import { splitAtTransactions } from './long-batches';
 import { splitLongBlock } from './long-blocks';
 import { LiveRoutines } from './routines';
@@ -30,6 +31,13 @@ export interface Segment {
   readonly batch: ast.Batch;
   readonly statements: readonly ast.Statement[];
   readonly place: Place;
+  readonly input?: BatchInput;
+}
+
+/** What earlier statements of the connection have set, where a text does not start as a script does. */
+export interface Reading {
+  readonly owner?: string;
+  readonly quotedIdentifiers?: boolean;
 }
 
 export interface CompiledSegment {
@@ -64,11 +72,14 @@ export class Session {
   }
 
   /** Parses and surveys a whole script before any of it runs: a procedure's conversion depends on later triggers and callers. */
-  read(source: SourceFile): { readonly segments: Segment[]; readonly diagnostics: Diagnostic[] } {
-    const script = parseScript(source, this.options);
+  read(
+    source: SourceFile,
+    reading: Reading = {},
+  ): { readonly segments: Segment[]; readonly diagnostics: Diagnostic[] } {
+    const script = this.parse(source, reading);
     this.catalog.survey.add(script);
     const segments: Segment[] = [];
-    let place: Place = { database: source.database, owner: undefined };
+    let place: Place = { database: source.database, owner: reading.owner };
     for (const batch of script.batches) {
       for (const statements of splitIntoSegments(batch)) {
         const segment = { source, batch, statements, place };
@@ -84,6 +95,12 @@ export class Session {
       segments,
       diagnostics: script.findings.map(({ code, at, message }) => diagnostic(code, source, at, message)),
     };
+  }
+
+  parse(source: SourceFile, { quotedIdentifiers }: Reading): ast.Script {
+    const { dialect } = this.options;
+    const syntax = { ...dialect.syntax, quotedIdentifiers: quotedIdentifiers ?? dialect.syntax.quotedIdentifiers };
+    return parseScript(source, { ...this.options, dialect: { ...dialect, syntax } });
   }
 
   /** Adds to the catalog an object that the database holds already. `words` are those of the scripts that will run. */
@@ -141,11 +158,12 @@ export class Session {
         parts = routine
           ? [this.routines.define(routine, env)]
           : splitAtTransactions(segment.statements).map((part) => [
-              withShortBlocks(this.compiler.drivenBatch(part, env)),
+              withShortBlocks(this.compiler.drivenBatch(part, env, segment.input)),
             ]);
       }
     } catch (error) {
       if (error instanceof StartError) throw error;
+      if (error instanceof BadArguments) return refused(error, () => this.catalog.restore(checkpoint));
       const { code, at, message } =
         error instanceof NotConverted
           ? error
@@ -170,17 +188,38 @@ export class Session {
     };
   }
 
-  private environment({ source, place }: Segment, diagnostics: Diagnostic[]): Environment {
+  /** The batch as plain SQL, if it needs no block. It must have converted. */
+  directForm(segment: Segment): DirectForm | undefined {
+    return directForm(
+      segment.statements,
+      segment.input ?? { arguments: [] },
+      this.compiler,
+      this.environment(segment, []),
+    );
+  }
+
+  /** The `#tables` that the statements create. Those of a string end with it. */
+  temporariesMadeBy(segment: Segment): string[] {
+    const { effects } = this.program.addBatch(segment.statements, this.environment(segment, []));
+    return [...effects.all].flatMap((effect) => (/^creates #./.test(effect) ? effect.slice('creates '.length) : []));
+  }
+
+  environment({ source, place, input }: Segment, diagnostics: Diagnostic[]): Environment {
     return objectEnvironment({
       options: this.options,
       source,
       catalog: this.catalog,
       ...place,
+      isBuilt: input !== undefined,
       facts: new Facts(),
       report: (code, at, message) => void diagnostics.push(diagnostic(code, source, at, message)),
       reportOnce: () => undefined,
     });
   }
+}
+
+function refused({ number, message }: BadArguments, undoDefinitions: () => void): CompiledSegment {
+  return { refresh: [], parts: [], diagnostics: [], refusal: { number, text: message }, missing: [], undoDefinitions };
 }
 
 function withShortBlocks(statement: pg.ScriptStatement): pg.ScriptStatement {

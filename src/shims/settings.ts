@@ -17,7 +17,7 @@ export const SETTINGS = {
   abort: surviving(
     local('An error has ended the batch, or the procedure that it arose in, so each caller returns at once.'),
   ),
-  batch: surviving(local('A loose batch of a script is running, and is the outermost code.')),
+  batch: surviving(either('A loose batch of a script is running, and is the outermost code.')),
   change_depth: local('The trigger depth at which the last change to a child table began, which shows a cascade.'),
   clientapplname: session('What `set clientapplname` gave.'),
   clienthostname: session('What `set clienthostname` gave.'),
@@ -34,7 +34,9 @@ export const SETTINGS = {
   identity: surviving(session('`@@identity`.')),
   in_transaction: local('A probe by which the Node runtime learns whether its caller has a transaction open.'),
   kept: surviving(
-    session('The variables and the next step of a batch that has paused for `run` to commit or roll back.'),
+    session(
+      'The arguments, variables and next step of a batch that has paused for its driver to commit, roll back or run a string.',
+    ),
   ),
   key_locks: local(
     'A dot for each key that the transaction has locked, up to the number at which it tries for whole tables.',
@@ -58,6 +60,7 @@ export const SETTINGS = {
   rowcount: surviving(local('`@@rowcount`, as the last procedure, trigger or batch left it.')),
   sample_messages: session('How the server words its errors, where `lc_messages` is not English.'),
   savepoints: surviving(local('The open transaction’s name and its savepoints, each with its nest level.')),
+  served: session('A client of the gateway has the connection, so result sets come in a form that is quicker to make.'),
   shapes: session('How each `#table` of the connection was declared.'),
   spid: session('`@@spid`, once it has been chosen.'),
   status: surviving(local('The negative status that errors so far give a procedure which returns none of its own.')),

@@ -19,6 +19,17 @@ export interface RoutineContext extends Context {
   readonly routine: RoutineServices;
 }
 
+/** A `compute` clause. Columns count from 1, and 0 is one that is not selected. */
+export interface ComputeClause {
+  readonly by: readonly number[];
+  readonly aggregates: readonly { readonly operand: number; readonly column: ResultColumn }[];
+}
+
+/** A result set that is a part of a query with `compute`: some of its rows, or the summary of the clause at a place. */
+export type ComputePart =
+  | { readonly kind: 'detail'; readonly clauses: readonly ComputeClause[] }
+  | { readonly kind: 'summary'; readonly clause: number };
+
 export interface RoutineServices {
   /** Declares a helper variable. The same hint and type give the same variable. */
   declare(hint: string, type: pg.Type): string;
@@ -27,7 +38,7 @@ export interface RoutineServices {
   /** The call that makes a value `@@identity`, where something can read that after this insert into the table. */
   identityKeeper(table: Relation): ((value: pg.Expression) => pg.Expression) | undefined;
   /** Gives the caller a result set, and fills `rowCountTarget`. `eager` runs the query now rather than at fetch. */
-  sendRows(query: pg.Query, columns: readonly ResultColumn[], eager: boolean): pg.Statement[];
+  sendRows(query: pg.Query, columns: readonly ResultColumn[], eager: boolean, part?: ComputePart): pg.Statement[];
   /** False for a statement that a driver sends by itself, whose rows need no cursor. */
   readonly sendsByCursor: boolean;
   /** Makes a `#table` visible to later statements. The result has the table's name in PostgreSQL. */

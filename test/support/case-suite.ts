@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { observed, optionsOf, readCases, type Case } from './cases';
 import { SERVER_URL, useDatabase, type TestDatabase } from './database';
+import { runServed } from './served';
 import { splitAtCalls } from './shipped';
 import { runTranslating } from './translated';
 import { installTsql, runTsql } from './tsql';
@@ -31,11 +32,13 @@ function testCase({ title, sql, flags, expected, isRunOnly, shippedFlags = [] }:
   const options = optionsOf(flags);
   test(title, async () => {
     expect(expected).not.toEqual([]);
+    if (process.env.SERVED)
+      return expect(observed(await runServed(database, sql, options), expected)).toEqual(expected);
     const run = SERVER_URL ? runTranslating(database, sql, options, expected) : runTsql(database, sql, options);
     expect(observed(await run, expected)).toEqual(expected);
   });
 
-  const parts = isRunOnly ? undefined : splitAtCalls(sql, options);
+  const parts = isRunOnly || process.env.SERVED ? undefined : splitAtCalls(sql, options);
   if (!parts) return;
   const shipped = optionsOf([...flags, ...shippedFlags]);
   test(`${title} (as shipped)`, async () => {

@@ -85,6 +85,10 @@ export class VariableTable {
     if (!this.folded.has(variable.name.toLowerCase())) this.folded.set(variable.name.toLowerCase(), variable);
   }
 
+  all(): Variable[] {
+    return [...this.exact.values()];
+  }
+
   has(name: string): boolean {
     return this.exact.has(name);
   }

@@ -2,7 +2,7 @@ import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 import { findNamed } from '../names';
-import type { Table, TableColumn, TablePart } from '../objects';
+import { isTable, type Table, type TableColumn, type TablePart } from '../objects';
 import { type Change, missing, Refusal, type TableChange } from './changes';
 import { describeColumn, hasColumnNamed, ownDefault, replaceColumn, requireColumn, withDefault } from './columns';
 import { addConstraint, constraintsOf, replacePart } from './constraints';
@@ -33,7 +33,14 @@ export function alterTable(statement: ast.AlterTable, env: Environment): Change[
 /** `exec ('alter table t drop constraint ' + @name)`, as scripts must write it for a constraint that the server named. */
 function dropsByName({ name: of, actions }: ast.AlterTable, env: Environment): Change[] | undefined {
   const drops = actions.flatMap((action) => ('ifExists' in action ? [action] : []));
-  if (drops.length < actions.length || ![of, ...drops].some(({ name }) => env.isPlaceholder?.(name))) return undefined;
+  const table = env.isBuilt ? env.catalog.find(of, env) : undefined;
+  const isServersOwn = ({ kind, name }: (typeof drops)[number]): boolean =>
+    kind === 'drop-constraint' &&
+    isTable(table) &&
+    !findNamed(constraintsOf(table), name) &&
+    !columnWithDefault(table, name);
+  const isUnknown = drops.some(isServersOwn) || [of, ...drops].some(({ name }) => env.isPlaceholder?.(name));
+  if (drops.length < actions.length || !isUnknown) return undefined;
   return drops.map(({ kind, name, ifExists = false }) => {
     return { kind: 'drop-named-part', what: kind === 'drop-column' ? 'column' : 'constraint', of, name, ifExists };
   });
@@ -139,6 +146,10 @@ function modifyColumn(definition: ast.ColumnDefinition, table: Table, env: Envir
   return { kind: 'modify-column', before, column, table: replaceColumn(table, before, column) };
 }
 
+function columnWithDefault({ columns }: Table, constraint: string): Table['columns'][number] | undefined {
+  return columns.find((column) => column.default?.constraint?.toLowerCase() === constraint.toLowerCase());
+}
+
 function dropConstraint(action: ast.AlterAction & { name: string }, table: Table, env: Environment): TableChange[] {
   const { name } = action;
   const part = findNamed(constraintsOf(table), name);
@@ -151,7 +162,7 @@ function dropConstraint(action: ast.AlterAction & { name: string }, table: Table
         : { kind: 'drop-constraint', target: part.target, table: rest },
     ];
   }
-  const before = table.columns.find((column) => column.default?.constraint?.toLowerCase() === name.toLowerCase());
+  const before = columnWithDefault(table, name);
   if (!before) {
     if ('ifExists' in action && action.ifExists) return [];
     const number = env.options.dialect.errors.noSuchConstraint;

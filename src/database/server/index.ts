@@ -2,22 +2,31 @@ import { StartError, messageOf } from '../../errors';
 import { applySettings, STANDARD_SETTINGS } from '../../runtime-shims/settings';
 import { ClientConnection, isDatabaseError, type Connection } from '../connection';
 import { readShim } from '../../shims/script';
-import { resolveParameters } from './parameters';
+import { type Resolved, resolveParameters } from './parameters';
 
 /** Only some users may choose the language of PostgreSQL's messages. Error numbers do not depend on it. */
 const PREFER_ENGLISH = `SELECT set_config('lc_messages', 'C', false) WHERE has_parameter_privilege('lc_messages', 'SET')`;
 const OLDEST_VERSION = 15;
 
+export interface Credentials {
+  readonly user: string;
+  readonly password: string;
+  readonly application?: string;
+}
+
 interface ConnectOptions {
   /** Another database of the server, to be opened with the login that the URL's own has. */
   readonly database?: string;
+  /** A login to use in the place of the URL's, the environment's and the password file's. */
+  readonly as?: Credentials;
   /** Runs when the connection is closed. */
   readonly release?: () => Promise<unknown>;
 }
 
 /** Connects as psql would with this URL and environment. */
-export async function connectServer(url: string, { database, release }: ConnectOptions = {}): Promise<Connection> {
-  const parameters = resolveParameters(url);
+export async function connectServer(url: string, { database, as, release }: ConnectOptions = {}): Promise<Connection> {
+  const given = resolveParameters(url);
+  const parameters = as ? withCredentials(given, as) : given;
   const { logIn } = await import('./login');
   const connection = new ClientConnection(await logIn(parameters, database), release);
   try {
@@ -30,6 +39,12 @@ export async function connectServer(url: string, { database, release }: ConnectO
     await connection.client.end();
     throw new StartError(`Cannot use the PostgreSQL server: ${messageOf(error)}`);
   }
+}
+
+/** A client certificate would stand for a password too, so none is sent. */
+function withCredentials(parameters: Resolved, { user, password, application }: Credentials): Resolved {
+  const own = { user, password, application_name: application ?? parameters.application_name };
+  return { ...parameters, ...own, sslcertmode: 'disable' };
 }
 
 /** Installs schema `tsql`, unless this very script is what the database has. Then a user who does not own it can connect too. */

@@ -22,7 +22,7 @@ export function transportsFor(parameters: Parameters, { host, address }: Endpoin
   const ca = usesSystemRoots ? undefined : readTlsFile(parameters, 'sslrootcert', 'root.crt');
   // Anyone can get a certificate from a public authority, so without the host's name one would prove nothing.
   if (mode === 'verify-ca' && !ca) throw new StartError('sslmode=verify-ca needs a root certificate: give sslrootcert');
-  const cert = readTlsFile(parameters, 'sslcert', 'postgresql.crt');
+  const cert = parameters.sslcertmode === 'disable' ? undefined : readTlsFile(parameters, 'sslcert', 'postgresql.crt');
   const tls: ConnectionOptions = {
     ca,
     cert,

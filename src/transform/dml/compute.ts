@@ -7,7 +7,7 @@ import * as b from '../../emit/builders';
 import * as q from '../../emit/query-builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
-import type { Context, RoutineContext } from '../context';
+import type { ComputeClause, ComputePart, Context, RoutineContext } from '../context';
 import { aggregateOf, keyOf, transformResult, variableType } from '../expressions';
 import { forEquality } from '../queries/columns';
 import type { Transformed } from '../queries/failure';
@@ -24,6 +24,7 @@ interface Summary {
   readonly fields: readonly string[];
   readonly columns: readonly ResultColumn[];
   readonly query: pg.Select;
+  readonly clause: ComputeClause;
 }
 
 /**
@@ -37,9 +38,11 @@ export function transformCompute(query: ast.Query, ctx: RoutineContext): Transfo
   const shown = all.slice(0, columns.length);
   const taken = new Set(all.map((column) => column.target));
   const rowNumber = claimName('row_number', taken);
-  const [finest, ...wider] = compute
+  const summaries = compute
     .toSorted((x, y) => y.by.length - x.by.length)
     .map((level) => summarize(level, { columnOf, rowNumber, taken }, ctx));
+  const [finest, ...wider] = summaries;
+  const part: ComputePart = { kind: 'detail', clauses: summaries.map(({ clause }) => clause) };
   if (!finest) throw new Error('A compute query has no compute clause.');
 
   const inOrder = [{ value: b.column(rowNumber) }];
@@ -74,14 +77,17 @@ export function transformCompute(query: ast.Query, ctx: RoutineContext): Transfo
     shown.map((column) => column.target),
   );
   const send = (summary: Summary): pg.Statement[] =>
-    ctx.routine.sendRows(q.select(summary.fields.map(field)), summary.columns, false);
+    ctx.routine.sendRows(q.select(summary.fields.map(field)), summary.columns, false, {
+      kind: 'summary',
+      clause: summaries.indexOf(summary),
+    });
   const body = [
-    ...ctx.routine.sendRows(detail, columns, false),
+    ...ctx.routine.sendRows(detail, columns, false, part),
     ...send(finest),
     ...wider.map((summary) => b.ifThen(b.isNotNull(field(summary.end)), send(summary))),
   ];
   const nothing = shown.map(({ type, target }) => q.item(b.cast(b.NULL, variableType(type, ctx)), target));
-  const empty = ctx.routine.sendRows(q.select(nothing, { where: b.FALSE }), columns, false);
+  const empty = ctx.routine.sendRows(q.select(nothing, { where: b.FALSE }), columns, false, part);
   const count = setRowCount(field(finest.end), ctx);
   return {
     statements: [
@@ -142,6 +148,7 @@ function summarize(
     return {
       field: claimName(`${call.name}_${column.target}`.slice(0, 30), taken),
       value: aggregateOf(call.name, b.column(column.target), column, ctx, { distinct: call.distinct }),
+      operand: placeOf(argument),
       column: { ...aggregateType(call.name, column, ctx.options.dialect), label: call.name },
     };
   });
@@ -155,5 +162,8 @@ function summarize(
     fields: values.map(({ field }) => field),
     columns: values.map(({ column }) => column),
     query: q.select(items, { from: [q.table({ name: DETAIL })], groupBy }),
+    clause: { by: by.map(placeOf), aggregates: values.map(({ operand, column }) => ({ operand, column })) },
   };
 }
+
+const placeOf = (mention: Mention | undefined): number => (mention?.position ?? -1) + 1;

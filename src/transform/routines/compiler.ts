@@ -9,6 +9,7 @@ import { reportWarnings } from '../../flow/warnings';
 import type * as ast from '../../parse/tree';
 import { recordRoutine } from '../schema';
 import { Connection } from '../statements/connection';
+import { type BatchInput, declareArguments } from '../statements/driven/arguments';
 import { type CompiledBody, type Host, openBody, type Site } from '../statements/site';
 import { sealTemporaries } from '../statements/temp-tables/temporary-tables';
 import { translatorFor } from '../statements/translator';
@@ -36,11 +37,16 @@ export class Compiler implements Host {
       : [{ kind: 'do', body: block }];
   }
 
-  /** A batch for `run`, whose driver executes it until `tsql.kept('step')` is NULL. */
-  drivenBatch(statements: readonly ast.Statement[], env: Environment): pg.ScriptStatement {
+  /** A batch for `run` or the gateway, whose driver executes it until `tsql.kept('step')` is NULL. */
+  drivenBatch(statements: readonly ast.Statement[], env: Environment, input?: BatchInput): pg.ScriptStatement {
     const unit = this.program.addBatch(statements, env);
-    const readAtExit = { error: true, rowCount: unit.vertex.effects.has('reads @@rowcount') };
-    return { kind: 'do', body: this.compile(openBody(unit, env, this, { mode: 'driven', readAtExit })).block };
+    const readAtExit = {
+      error: true,
+      rowCount: this.connection.isServed || input !== undefined || unit.vertex.effects.has('reads @@rowcount'),
+    };
+    const site = openBody(unit, env, this, { mode: 'driven', readAtExit, isServed: this.connection.isServed });
+    if (input) declareArguments(input, site);
+    return { kind: 'do', body: this.compile(site).block };
   }
 
   /** The passes, for a body whose parameters and the like have been declared at its `entry`. */

@@ -3,3 +3,14 @@ export type { ResultSet } from '../statements/scope';
 export { Compiler } from './compiler';
 export { rowsOfCall } from './inlining/tables';
 export type { ConvertedRoutine } from './routine';
+export {
+  argumentKey,
+  BadArguments,
+  type BatchArgument,
+  type BatchInput,
+  parseParameterList,
+  returnedKey,
+} from '../statements/driven/arguments';
+export type { Cursor } from '../statements/cursors/cursors';
+export type { Mark, SentColumn } from '../statements/driven/marks';
+export { STRING_REQUEST, type StringCall } from '../statements/driven/strings';

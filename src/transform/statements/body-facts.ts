@@ -32,6 +32,7 @@ export interface BodyOptions {
   readonly parent?: Site;
   /** The string runs as a DO block of its own, so it cannot see those variables after all. */
   readonly isDetached?: boolean;
+  readonly isServed?: boolean;
 }
 
 const NOTHING_READ = { error: false, rowCount: false };
@@ -64,7 +65,7 @@ export class BodyFacts {
     const unwinds = parent ? parent.unwinds || parent.isTried : mode === 'driven' || summary.continuesAfterErrors();
     const commitsForReal =
       mode === 'procedure' && Object.hasOwn(routines, name) && routines[name]?.realCommits === true;
-    this.conventions = { summary, mode, unwinds, commitsForReal };
+    this.conventions = { summary, mode, unwinds, commitsForReal, isServed: options.isServed };
     this.body = buildBody(statements, dialect, definition?.closingComments);
     this.analyses = new Analyses(this.body, summary);
     this.cfg = this.analyses.cfg;

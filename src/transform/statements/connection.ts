@@ -3,6 +3,7 @@ import type { Relation } from '../../analyze/symbols';
 import type { Frequency } from '../../flow/ir';
 import type * as ast from '../../parse/tree';
 import type { Cursor } from './cursors/cursors';
+import type { SentColumn } from './driven/marks';
 
 /** What was defined when the script's own transaction began. */
 interface Start {
@@ -16,6 +17,10 @@ interface Start {
 export class Connection {
   readonly temporaries = new Map<string, Relation>();
   readonly cursors = new Map<string, Cursor>();
+  /** A client of the gateway sends the batches, so they tell it more, and no later batch can be foreseen. */
+  isServed = false;
+  /** The result sets of the served batch, in the order of its text. */
+  readonly described: (readonly SentColumn[])[] = [];
   private start: Start | undefined;
 
   constructor(private readonly catalog: Catalog) {}

@@ -19,6 +19,8 @@ import { transformFetch } from './cursors/fetch';
 import { aliasCursor, receiveCursors } from './cursors/variables';
 import { transformDefinition } from './definitions';
 import { reportDifferences } from './differences';
+import { withMarks } from './driven/marks';
+import { awaitingDriver, transformString } from './driven/strings';
 import { transformExecuteSql } from './dynamic-sql/execute-sql';
 import { transformExecuteString } from './dynamic-sql/execute-string';
 import { markLine } from './errors/error-lines';
@@ -38,10 +40,8 @@ import { transformDeclare, valueFor } from './variables';
 
 /** Any statement but those that only hold others. */
 export function transformStatement(statement: ast.Statement, site: Site): Translation {
-  const translation = refusedIfDoomed(
-    failingLate(statement, site, () => transformAlone(statement, site)),
-    site,
-  );
+  const alone = failingLate(statement, site, () => transformAlone(statement, site));
+  const translation = refusedIfDoomed(awaitingDriver(withMarks(statement, alone, site), site), site);
   reportServerDependence(statement, site);
   reportDifferences(statement, translation, site);
   const { statements, mayFail } = translation;
@@ -63,7 +63,8 @@ const NOWHERE_TO_GO = {
   continue: 'continue-outside-loop',
 } as const;
 
-function transformAlone(statement: ast.Statement, site: Site): Translation {
+/** Without what its place in a body adds. */
+export function transformAlone(statement: ast.Statement, site: Site): Translation {
   const { ctx } = site;
   if (isDataStatement(statement)) return transformData(statement, site);
   if (isDefinition(statement)) return transformDefinition(statement, site);
@@ -82,7 +83,7 @@ function transformAlone(statement: ast.Statement, site: Site): Translation {
     case 'execute':
       return transformCall(statement, site);
     case 'execute-string':
-      return transformExecuteString(statement, site);
+      return transformString(statement, site, () => transformExecuteString(statement, site));
     case 'execute-as':
       return transformExecuteAs(statement, site);
     case 'transaction':
@@ -135,7 +136,7 @@ function transformAlone(statement: ast.Statement, site: Site): Translation {
 }
 
 function transformCall(exec: ast.Execute, site: Site): Translation {
-  if (isExecuteSql(exec)) return transformExecuteSql(exec, site);
+  if (isExecuteSql(exec)) return transformString(exec, site, () => transformExecuteSql(exec, site));
   const evaluated = executeFunction(exec, site);
   if (evaluated) return evaluated;
   const received = receiveCursors(exec, site);

@@ -10,6 +10,7 @@ import { withoutEffect } from '../administrator-tasks';
 import { TEXT } from '../expressions/value';
 import { transformSystemOption } from '../system';
 import { setCursorRows } from './cursors/cursors';
+import { CLIENT_OPTIONS, isServed, marked } from './driven/marks';
 import type { Site } from './site';
 import { valueFor, variableAt } from './variables';
 
@@ -60,6 +61,7 @@ function transformOption(option: ast.SetOption, site: Site): pg.Statement[] {
     const set = b.perform(b.shim('set_option', b.string('noexec'), b.string(value === 'on' ? 'on' : 'off')));
     return value === 'on' ? [set, b.perform(b.shim('end_batch', b.FALSE))] : [set];
   }
+  if (CLIENT_OPTIONS.has(name) && isServed(site)) return marked({ type: 'option', name, isOn: value === 'on' }, site);
   if (name === 'context_info') return [b.perform(b.shim('set_context_info', contextInfo(option, site)))];
   if (name === 'cursor_rows') return setCursorRows(option, site);
   if (!Object.hasOwn(ctx.options.dialect.defaultSettings, name)) return otherOption(option, site);

@@ -7,7 +7,9 @@ import { quoteIdentifier } from '../../emit/quoting';
 import type * as pg from '../../emit/tree';
 import { statementAt } from '../../flow/traverse';
 import { contains } from '../../parse/walk';
+import type { ComputePart } from '../context';
 import { bpcharColumns } from '../queries/query';
+import { markColumns } from './driven/marks';
 import type { Site } from './site';
 
 export const REFCURSOR = b.type('refcursor');
@@ -28,28 +30,24 @@ export function sendRows(
   columns: readonly ResultColumn[],
   eager: boolean,
   site: Site,
+  part?: ComputePart,
 ): pg.Statement[] {
   const cursor = site.declare('result', REFCURSOR);
   const rowCount = site.rowCountTarget();
   site.scope.resultSets.push({ columns, certain: site.frequency === 'once' });
   for (const place of bpcharColumns(query, columns)) site.scope.bpcharColumns.add(place);
 
-  const statement = site.point.kind === 'instruction' ? site.point.statement : undefined;
-  const source =
-    statement?.kind === 'select-statement' && statement.query.orderBy.length > 0 ? statement.query : undefined;
-  const result = source && site.ctx.facts.queries.results.get(source);
-  // The summary rows of a compute have other columns.
-  const order = result?.columns.length === columns.length ? result.order : [];
-  const keys = order.map(({ position }) => String(position === undefined ? 0 : position + 1));
+  const keys = orderKeys(columns, site).map(String);
   const send = site.facts.options.isDetached
     ? b.shim('send_rows', b.variable(cursor), describeEach(columns, cursor, site))
     : b.shim('send_rows', b.variable(cursor), describeColumns(query, columns), {
         order_by: keys.length > 0 ? textArray(keys) : undefined,
       });
+  const sending = [...markColumns(columns, part, site), b.assign(cursor, send)];
   const locks = takesLocks(query);
   // Nor is it known which of such a string's items can fail.
   const isLazy = !eager && !site.facts.options.isDetached;
-  if (isLazy && !locks && rowCount === undefined) return [{ kind: 'open', cursor, query }, b.assign(cursor, send)];
+  if (isLazy && !locks && rowCount === undefined) return [{ kind: 'open', cursor, query }, ...sending];
 
   // A cursor runs its query at each fetch, unless the query keeps its rows.
   const name = 'kept_rows';
@@ -59,8 +57,19 @@ export function sendRows(
   return [
     locks ? { kind: 'open', cursor, query } : { kind: 'open', cursor, query: kept, scroll: true },
     rowCount === undefined ? b.perform(run) : b.assign(rowCount, run),
-    b.assign(cursor, send),
+    ...sending,
   ];
+}
+
+/** The keys of the `order by` here, as columns counted from 1. 0 is a key that is not selected. */
+export function orderKeys(columns: readonly ResultColumn[], site: Site): number[] {
+  const statement = site.point.kind === 'instruction' ? site.point.statement : undefined;
+  const source =
+    statement?.kind === 'select-statement' && statement.query.orderBy.length > 0 ? statement.query : undefined;
+  const result = source && site.ctx.facts.queries.results.get(source);
+  // The summary rows of a compute have other columns.
+  const order = result?.columns.length === columns.length ? result.order : [];
+  return order.map(({ position }) => (position === undefined ? 0 : position + 1));
 }
 
 /** Each column's source type, and its label where the query does not say that: `'{int,OrderDate:datetime}'`. */

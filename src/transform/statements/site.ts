@@ -12,11 +12,12 @@ import type * as pg from '../../emit/tree';
 import type { Frequency, Instruction, Mode, Point, Test } from '../../flow/ir';
 import { isEvaluated, isInstruction, statementAt } from '../../flow/traverse';
 import type * as ast from '../../parse/tree';
-import type { RoutineContext, RoutineServices } from '../context';
+import type { ComputePart, RoutineContext, RoutineServices } from '../context';
 import { INTEGER } from '../expressions/value';
 import { BodyFacts, type BodyOptions } from './body-facts';
 import type { Connection } from './connection';
 import { currentOf } from './cursors/cursors';
+import { isServed, reportsCount } from './driven/marks';
 import { noteRefusal } from './errors/late-errors';
 import { globalValue, stateFunction } from './globals';
 import { keeperOfIdentity } from './identity';
@@ -159,7 +160,10 @@ export class Site implements RoutineServices {
   }
 
   rowCountTarget(): string | undefined {
-    return this.facts.live.rowCount.has(this.point) ? this.rowCountVariable() : undefined;
+    const { point } = this;
+    const isReported =
+      isInstruction(point) && isServed(this) && reportsCount(point.statement, point.effects.has('sends rows'));
+    return isReported || this.facts.live.rowCount.has(point) ? this.rowCountVariable() : undefined;
   }
 
   drains(statement: ast.Delete): boolean {
@@ -213,8 +217,8 @@ export class Site implements RoutineServices {
     return keeperOfIdentity(table, this);
   }
 
-  sendRows(query: pg.Query, columns: readonly ResultColumn[], eager: boolean): pg.Statement[] {
-    return sendRows(query, columns, eager, this);
+  sendRows(query: pg.Query, columns: readonly ResultColumn[], eager: boolean, part?: ComputePart): pg.Statement[] {
+    return sendRows(query, columns, eager, this, part);
   }
 
   createTemporary(table: Relation): { readonly relation: Relation; readonly statements: pg.Statement[] } {

@@ -4,6 +4,7 @@ import type { FrameEntry, Instruction, Routine } from '../../../flow/ir';
 import { INTEGER } from '../../expressions/value';
 import { fetchStatus } from '../../statements/cursors/cursors';
 import { heldResult } from '../../statements/dispatch';
+import { requestVariable, STRING_REQUEST } from '../../statements/driven/strings';
 import { keep, kept } from '../../statements/kept';
 import type { Site } from '../../statements/site';
 import { searchPathStatement } from './transactions';
@@ -157,6 +158,7 @@ function resumable(closing: readonly pg.Statement[], isStepLoop: boolean, site: 
     const key = name === stepVariable(site) ? 'step' : `variable ${name}`;
     const arm = { when: b.isNotNull(kept('step')), then: kept(key, type) };
     entries.push([key, b.variable(name)]);
+    if (name === requestVariable(site)) entries.push([STRING_REQUEST, b.variable(name)]);
     return { ...declaration, value: { kind: 'case', arms: [arm], otherwise: value } };
   });
   return { declarations, closing: [...closing, ...(entries.length > 0 ? [keep(...entries)] : [])] };

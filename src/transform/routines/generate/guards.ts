@@ -2,6 +2,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import type { Code, Guard, Instruction, Test } from '../../../flow/ir';
 import { TEXT } from '../../expressions/value';
+import { isServed, markLineOf } from '../../statements/driven/marks';
 import { lineVariable, tracksLines } from '../../statements/errors/error-lines';
 import type { Site } from '../../statements/site';
 
@@ -36,11 +37,24 @@ export function guardBlock(body: Code, handling: Handling, site: Site): pg.State
         context,
       })
     : b.shim('caught', SQLSTATE, SQLERRM, { unwind, context });
-  const handler = [...before, ...fetch, error === undefined ? b.perform(caught) : b.assign(error, caught), ...after];
+  const last = nodes.at(-1);
+  const statement = last?.kind === 'instruction' ? last.statement : undefined;
+  const line = last ? markLineOf(statement, last.kind === 'test' ? last.condition : last.statement, site) : [];
+  const noting = error === undefined ? b.perform(caught) : b.assign(error, caught);
+  const handler = [...before, ...fetch, ...line, noting, ...after];
+  // The source keeps what a batch did before it was cancelled or lost a deadlock. An exception would undo that too.
+  const interrupted: pg.Handler = {
+    conditions: ['query_canceled', 'deadlock_detected'],
+    body: [...line, b.perform(b.shim('interrupted', SQLSTATE, SQLERRM))],
+  };
+  const keepsEarlier = isServed(site) && !isTried && catches === 'errors';
   return {
     kind: 'block',
     body,
-    handlers: [{ conditions: [catches === 'errors' ? 'OTHERS' : REFUSED], body: handler }],
+    handlers: [
+      ...(keepsEarlier ? [interrupted] : []),
+      { conditions: [catches === 'errors' ? 'OTHERS' : REFUSED], body: handler },
+    ],
   };
 }
 

@@ -2,8 +2,9 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { isAlwaysTrue } from '../../../flow/cfg';
 import type { Guard, Instruction, Loop, Place, Point, Step } from '../../../flow/ir';
-import type { Pauses } from '../../../flow/structure';
+import { type Pauses, pointsOf } from '../../../flow/structure';
 import { isEvaluated, pointsIn, soleInstruction } from '../../../flow/traverse';
+import { requestVariable } from '../../statements/driven/strings';
 import { Blocks, UNDO, when } from './blocks';
 import { stepVariable } from './frame';
 import { SQLERRM } from './guards';
@@ -131,11 +132,9 @@ export class StepLoop {
   }
 
   private mustSplit(step: Step): boolean {
-    const { openings, calls, rollbacks } = this.pauses;
+    const paused = pointsOf(this.pauses);
     const hasLabel = (point: Point): boolean => point.kind === 'place' && point.role !== 'loop';
-    return pointsIn([step]).some(
-      (point) => hasLabel(point) || openings.has(point) || calls.has(point) || rollbacks.has(point),
-    );
+    return pointsIn([step]).some((point) => hasLabel(point) || paused.some((points) => points.has(point)));
   }
 
   private split(step: Step, open: pg.Statement[]): pg.Statement[] | undefined {
@@ -173,7 +172,7 @@ export class StepLoop {
     const instruction = soleInstruction(step);
     if (!instruction) throw new Error('A step loop cannot pause inside a shared guard.');
     const { op } = instruction;
-    const { openings, calls, rollbacks, savepoints } = this.pauses;
+    const { openings, calls, rollbacks, strings, commits, savepoints } = this.pauses;
     const reenter = (level: number): pg.Statement =>
       this.isDriven ? { kind: 'exit', label: 'body' } : { kind: 'continue', label: `level_${level}` };
     let open = initial;
@@ -183,8 +182,14 @@ export class StepLoop {
       open = this.start(next);
     };
 
-    if (calls.has(instruction)) pause(when(b.binary(b.shim('trancount'), '=', b.number(0)), [reenter(0)]));
+    const isOutside = b.binary(b.shim('trancount'), '=', b.number(0));
+    const waits = instruction.statement.kind === 'waitfor';
+    if (calls.has(instruction) || (waits && commits.has(instruction))) pause(when(isOutside, [reenter(0)]));
+    // A step of its own, to which the batch comes back.
+    if (strings.has(instruction)) pause();
     open.push(...(openings.has(instruction) ? this.writer.withoutOpening(instruction) : this.writer.step(step)));
+    if (strings.has(instruction))
+      open.push(when(b.isNotNull(b.variable(requestVariable(this.writer.site))), [reenter(0)]));
     if (op.kind === 'begin' && openings.has(instruction)) pause(when(beginCall(op), [reenter(0)]));
     if (op.kind === 'save' && openings.has(instruction)) {
       const isOne = this.isDriven || savepoints.levels === 1;
@@ -197,6 +202,8 @@ export class StepLoop {
       pause(this.isDriven ? when(b.shim('must_undo'), [reenter(0)]) : b.perform(b.shim('apply_rollback')));
     }
     open.push(...this.blocks.abortCheck(step));
+    if (commits.has(instruction) && !waits)
+      pause(when(op.kind === 'commit' ? isOutside : b.shim('is_commit_due'), [reenter(0)]));
     return open;
   }
 }

@@ -15,6 +15,7 @@ import type { Context } from '../../context';
 import { coerce, mayFail, parameterType, transformExpression, variableType } from '../../expressions';
 import { INTEGER, TEXT } from '../../expressions/value';
 import { transformSystemCall } from '../../system';
+import { marked } from '../driven/marks';
 import { arrayOf, textArray } from '../result-sets';
 import type { Site } from '../site';
 import { tableArgument } from '../temp-tables/table-variables';
@@ -164,7 +165,13 @@ function callKnown(exec: ast.Execute, callee: Callee, site: Site): pg.Statement[
 
   const status = statusFor(exec, passed, after, site);
   args.push(isNamed ? b.named(callee.status, status) : status);
-  if (site.mode === 'driven') after.push(reportOutputs(status, returned));
+  if (site.mode === 'driven') {
+    const columns = returned.map(([label, { name, type }]) => ({ label: label || name, type, nullable: true }));
+    after.push(
+      ...(columns.length > 0 ? marked({ type: 'outputs', columns }, site) : []),
+      reportOutputs(status, returned),
+    );
+  }
   // The name has its schema, or a function of PostgreSQL's own, such as `log`, could come first.
   return [...before, { kind: 'call', name: callee.target, args }, ...after];
 }

@@ -84,5 +84,6 @@ export function transformInsertExec(
       b.ifThen(b.binary(b.call('cardinality', b.variable(rows)), '>', b.number(0)), [b.perform(keeper.keep(last))]),
     );
   }
-  return { statements: withIdentity(insert, statements, site), mayFail: true, countsRows: true, aborts: call.aborts };
+  const { aborts, request } = call;
+  return { statements: withIdentity(insert, statements, site), mayFail: true, countsRows: true, aborts, request };
 }

@@ -20,6 +20,7 @@ import type { Context } from '../../context';
 import { variableType } from '../../expressions';
 import { INTEGER } from '../../expressions/value';
 import { type CursorQuery, transformCursorQuery } from '../../queries';
+import { isServed, type SentColumn, sentColumns } from '../driven/marks';
 import { NoSuchCursor } from '../errors/late-errors';
 import { AlreadyReported } from '../errors/unconverted';
 import { kept } from '../kept';
@@ -47,6 +48,8 @@ export interface Cursor extends CursorQuery {
   readonly knowsSize: boolean;
   /** A procedure has given it back, already open. */
   readonly isReceived?: boolean;
+  /** Its columns, as a client of the gateway is told them. */
+  readonly sent?: readonly SentColumn[];
 }
 
 const SIZED: ReadonlySet<string> = new Set(['static', 'keyset', 'insensitive', 'scroll']);
@@ -107,7 +110,9 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
   const isShared =
     site.isBatch || site.mode === 'dynamic' || summary.calls(`borrows cursor ${name}`) || summary.mayNameInText(name);
   const changes = `changes cursor ${name}` as const;
-  const isChanged = site.isBatch ? site.program.graph.leadingTo(changes).has(unit.vertex) : summary.does(changes);
+  const isChanged = site.isBatch
+    ? site.program.graph.leadingTo(changes).has(unit.vertex) || (isServed(site) && mayBeUpdated(statement))
+    : summary.does(changes);
   analyzeQuery(statement.query, rootScope(ctx));
   const converted = transformCursorQuery(statement.query, ctx, {
     updatable: isChanged && changedTable(name, unit, ctx),
@@ -131,7 +136,14 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
   const number = declarations.indexOf(statement) + 1;
   const earlier = site.frequency === 'once' ? [] : (site.scope.cursors.get(name)?.choices ?? []);
   const choices = [...(converted.keyed ? [] : earlier), { query: converted.query, number }];
-  const cursor: Cursor = { ...converted, name, storage, choices, ...kindOf(statement) };
+  const cursor: Cursor = {
+    ...converted,
+    name,
+    storage,
+    choices,
+    ...kindOf(statement),
+    sent: isServed(site) ? sentColumns(converted.columns, site) : undefined,
+  };
   site.scope.cursors.set(name, cursor);
   scopeOf(site).set(name, cursor);
   if (number === 1) returnCursor(name, cursor, site);
@@ -141,6 +153,12 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
   if (declarations.length > 1 && site.frequency !== 'once')
     statements.push(slotOf(cursor, 'query', INTEGER, site).set(b.number(number)));
   return { statements };
+}
+
+/** Where no later batch can be foreseen, only the declaration says whether one may change the cursor's rows. */
+function mayBeUpdated({ query, scroll, options }: ast.DeclareCursor): boolean {
+  if (query.for) return query.for.mode === 'update';
+  return !scroll && !options.some((option) => SIZED.has(option) || option === 'read_only' || option === 'fast_forward');
 }
 
 export function declarationsOf(name: string, { facts }: Site): ast.DeclareCursor[] {

@@ -1,0 +1,147 @@
+import { LRUCache } from 'lru-cache';
+import type { CompileOptions } from '../../../options';
+import type { Unconverted } from '../model';
+import { type Context, convert } from './convert';
+import { Shapes } from './literals';
+import type { Batch, Conversion, Surroundings } from './model';
+import { type Basis, InstalledObjects, type Link, stampOf } from './objects';
+import { masked } from './tokens';
+
+/** Who asks for a conversion. */
+export interface Asker {
+  readonly user: string;
+  readonly link: Link;
+  /** Its open transaction has changed definitions, which no other connection can see yet. */
+  readonly hasOwnObjects: boolean;
+}
+
+interface Entry {
+  readonly conversion: Conversion;
+  readonly basis: Basis;
+  checkedAt: number;
+}
+
+/** In characters. */
+const CACHE_SIZE = 32_000_000;
+const LARGEST_ENTRY = 500_000;
+const ENTRY_OVERHEAD = 2000;
+const MOST_LOGGED = 10_000;
+const LONGEST_LOGGED = 2000;
+
+/** The share of the time that may go on asking whether conversions still hold, and the most that can be saved up. */
+const CHECKING_SHARE = 0.02;
+const CHECKING_CREDIT_MS = 100;
+const LONGEST_UNCHECKED_MS = 1000;
+
+/**
+ * Converts batches, and keeps each conversion for the user who sent it. Before one is used again, the catalog is asked
+ * whether its objects have changed: each time while the gateway is lightly loaded, and at least once a second when it
+ * is not. A change that is made through this gateway is seen at once.
+ */
+export class Conversions {
+  private readonly entries = new LRUCache<string, Entry>({
+    maxSize: CACHE_SIZE,
+    maxEntrySize: LARGEST_ENTRY,
+    sizeCalculation: ({ conversion, basis }, key) =>
+      ENTRY_OVERHEAD +
+      key.length +
+      20 * basis.names.length +
+      (conversion.kind === 'converted' ? 2 * conversion.parts.join('').length : 0),
+  });
+  private readonly objects = new InstalledObjects();
+  private readonly shapes: Shapes;
+  private readonly logged = new LRUCache<string, true>({ max: MOST_LOGGED });
+  private changedAt = 0;
+  private credit = CHECKING_CREDIT_MS;
+  private creditedAt = 0;
+
+  constructor(
+    readonly options: CompileOptions,
+    private readonly onUnconverted?: (batch: Unconverted) => void,
+  ) {
+    this.shapes = new Shapes(options);
+  }
+
+  /** Definitions have changed, or a statement has failed as if they had. */
+  doubt(): void {
+    this.changedAt = performance.now();
+  }
+
+  /** The conversion may be of another text and input than those given, with the literals among its values. */
+  async find<Given>(
+    batch: Batch,
+    values: readonly Given[],
+    around: Surroundings,
+    asker: Asker,
+  ): Promise<{ conversion: Conversion; batch: Batch; values: readonly (Given | string)[] }> {
+    const { input } = batch;
+    const isBare = input.arguments.length === 0 && !input.declaration;
+    const shaped = isBare ? this.shapes.parameterize(batch.text, asker.user) : undefined;
+    if (shaped) {
+      const general = { text: shaped.text, input: { arguments: shaped.arguments } };
+      const conversion = await this.exact(general, around, asker);
+      // An error must be the one that the client's own text would get.
+      if (conversion.kind === 'converted' && conversion.codes.length === 0 && conversion.rest === undefined)
+        return { conversion, batch: general, values: shaped.values };
+    }
+    const conversion = await this.exact(batch, around, asker, true);
+    return { conversion, batch, values };
+  }
+
+  contextOf({ user, link, hasOwnObjects }: Asker): Context {
+    return { options: this.options, objects: this.objects, link, scope: hasOwnObjects ? undefined : user };
+  }
+
+  private async exact(batch: Batch, around: Surroundings, asker: Asker, logs = false): Promise<Conversion> {
+    const { user, link, hasOwnObjects } = asker;
+    const key = `${JSON.stringify([user, keyOf(around), batch.input])}${batch.text}`;
+    const entry = hasOwnObjects ? undefined : this.entries.get(key);
+    if (entry && (!this.isCheckDue(entry) || (await this.holds(entry, link)))) return entry.conversion;
+
+    const checkedAt = performance.now();
+    const { conversion, basis } = await convert(batch, around, this.contextOf(asker));
+    if (basis && !hasOwnObjects)
+      this.entries.set(key, { conversion, basis: { names: basis.names, stamp: basis.stamp }, checkedAt });
+    if (logs && 'codes' in conversion && conversion.codes.length > 0) this.log(batch.text, conversion.codes);
+    return conversion;
+  }
+
+  private isCheckDue({ basis, checkedAt }: Entry): boolean {
+    if (basis.names.length === 0) return false;
+    const now = performance.now();
+    this.credit = Math.min(this.credit + (now - this.creditedAt) * CHECKING_SHARE, CHECKING_CREDIT_MS);
+    this.creditedAt = now;
+    return this.credit > 0 || checkedAt <= this.changedAt || now - checkedAt > LONGEST_UNCHECKED_MS;
+  }
+
+  private async holds(entry: Entry, link: Link): Promise<boolean> {
+    const start = performance.now();
+    const stamp = await stampOf(entry.basis.names, link);
+    this.credit = Math.max(this.credit - (performance.now() - start), -CHECKING_CREDIT_MS);
+    if (stamp === entry.basis.stamp) entry.checkedAt = start;
+    return stamp === entry.basis.stamp;
+  }
+
+  private log(batch: string, codes: readonly string[]): void {
+    const text = masked(batch).slice(0, LONGEST_LOGGED);
+    if (this.logged.has(text)) return;
+    this.logged.set(text, true);
+    this.onUnconverted?.({ text, codes });
+  }
+}
+
+const serials = new WeakMap<object, number>();
+let lastSerial = 0;
+
+/** A cached conversion gives every connection the same object for its `#table` or cursor, so they share later conversions too. */
+function serialOf(held: object): number {
+  if (!serials.has(held)) serials.set(held, ++lastSerial);
+  return serials.get(held) ?? 0;
+}
+
+function keyOf({ place, options, quotedIdentifiers, temporaries, cursors, procedures }: Surroundings): unknown[] {
+  const key: unknown[] = [place.database, place.owner, quotedIdentifiers, options];
+  for (const held of [temporaries, cursors, procedures])
+    for (const [name, each] of held) key.push(name, serialOf(each));
+  return key;
+}

@@ -1,0 +1,49 @@
+import { wordsIn } from '../../../analyze/names';
+import { withoutPasswords } from '../../../analyze/system';
+import { Lexer, type Token, type TokenType } from '../../../parse/lexer';
+
+export function tokensOf(text: string): Token[] {
+  const lexer = new Lexer(text, { start: 0, end: text.length });
+  const tokens: Token[] = [];
+  for (let token = lexer.next(); token.type !== 'end'; token = lexer.next()) tokens.push(token);
+  return tokens;
+}
+
+/** The text, with some of its tokens, which must be in order, written another way. */
+export function replaceTokens(
+  text: string,
+  tokens: readonly Token[],
+  write: (token: Token, at: number) => string,
+): string {
+  let [result, copied] = ['', 0];
+  for (const [at, token] of tokens.entries()) {
+    result += `${text.slice(copied, token.start)} ${write(token, at)} `;
+    copied = token.end;
+  }
+  return result + text.slice(copied);
+}
+
+/** The variable that stands for an argument which has no name of its own. */
+export const variableFor = (at: number): string => `@tsql_${at + 1}`;
+
+const MAY_NAME: ReadonlySet<TokenType> = new Set(['word', 'bracketed', 'double-quoted', 'string', 'national-string']);
+const LONGEST_NAME = 255;
+
+/** In lower case, all by which the text can name an object. */
+export function namesIn(text: string): string[] {
+  const texts = tokensOf(text).flatMap(({ type, text: each }) => (MAY_NAME.has(type) ? each.toLowerCase() : []));
+  return [...new Set([...texts, ...wordsIn(texts.join(' '))])].filter(({ length }) => length <= LONGEST_NAME);
+}
+
+const SHOWN: ReadonlySet<TokenType> = new Set(['word', 'reserved', 'bracketed', 'variable', 'global', 'symbol']);
+
+/** On one line, with no comments, and a `?` for each literal. A password can be a bare word. */
+export function masked(batch: string): string {
+  const text = withoutPasswords(batch);
+  let [result, end] = ['', 0];
+  for (const token of tokensOf(text)) {
+    result += (token.start > end ? ' ' : '') + (SHOWN.has(token.type) ? text.slice(token.start, token.end) : '?');
+    end = token.end;
+  }
+  return result.replace(/\p{Cc}/gu, ' ').trim();
+}

@@ -1,0 +1,144 @@
+import { firstSelect, isDataStatement } from '../../../analyze/queries';
+import type { ResultColumn } from '../../../analyze/symbols';
+import * as b from '../../../emit/builders';
+import type * as pg from '../../../emit/tree';
+import type { Translation } from '../../../flow/lower';
+import { doesNothing, isInstruction } from '../../../flow/traverse';
+import type * as ast from '../../../parse/tree';
+import type { Span } from '../../../source';
+import type { ComputePart } from '../../context';
+import type { Site } from '../site';
+
+// A wire protocol tells its client more than a script's reader sees: the end and count of each statement, the whole type
+// of each column, the line of each error. So a batch that is served sends marks among its other notices.
+
+export type StatementKind = 'select' | 'insert' | 'update' | 'delete' | 'merge' | 'fetch' | 'execute' | 'other';
+
+export interface SentColumn extends ResultColumn {
+  readonly identity?: boolean;
+  readonly origin?: { readonly table: string; readonly column: string };
+}
+
+export interface StatementMark {
+  readonly command: StatementKind;
+  /** It is a statement of a string that was converted with its batch. */
+  readonly isNested?: boolean;
+}
+
+export type Mark =
+  /** Describes the next result set, whose end is its statement's. */
+  | ({ readonly type: 'columns'; readonly columns: readonly SentColumn[]; readonly part?: ComputePart } & StatementMark)
+  /** Describes the next outputs. */
+  | { readonly type: 'outputs'; readonly columns: readonly ResultColumn[] }
+  /** Comes before an error of the statement. */
+  | ({ readonly type: 'line'; readonly line: number } & StatementMark)
+  | ({ readonly type: 'done'; readonly count?: number; readonly hasStatus?: boolean } & StatementMark)
+  /** One of `CLIENT_OPTIONS` has been set. */
+  | { readonly type: 'option'; readonly name: string; readonly isOn: boolean };
+
+/** The `set` options that change no converted code, but how batches are read and answered. */
+export const CLIENT_OPTIONS: ReadonlySet<string> = new Set(['nocount', 'fmtonly', 'quoted_identifier']);
+
+export function isServed({ parent, mode, host }: Site): boolean {
+  return parent ? isServed(parent) : mode === 'driven' && host.connection.isServed;
+}
+
+const json = (mark: Mark): pg.Expression => b.string(JSON.stringify(mark));
+
+export const marked = (mark: Mark, site: Site): pg.Statement[] =>
+  isServed(site) ? [b.perform(b.shim('tell', json(mark)))] : [];
+
+export function commandOf(statement: ast.Statement | undefined): StatementKind {
+  switch (statement?.kind) {
+    case 'select-statement':
+    case 'set-variables':
+    case 'readtext':
+      return 'select';
+    case 'execute':
+    case 'execute-string':
+      return 'execute';
+    case 'insert':
+    case 'update':
+    case 'delete':
+    case 'merge':
+    case 'fetch':
+      return statement.kind;
+    default:
+      return 'other';
+  }
+}
+
+const statementMark = (statement: ast.Statement | undefined, { parent }: Site): StatementMark => ({
+  command: commandOf(statement),
+  isNested: parent && true,
+});
+
+const statementHere = ({ point }: Site): ast.Statement | undefined =>
+  isInstruction(point) ? point.statement : undefined;
+
+export function markLineOf(statement: ast.Statement | undefined, at: Span, site: Site): pg.Statement[] {
+  if (!isServed(site)) return [];
+  return marked(
+    { type: 'line', line: site.env.source.position(at.start).line, ...statementMark(statement, site) },
+    site,
+  );
+}
+
+export function markColumns(
+  columns: readonly ResultColumn[],
+  part: ComputePart | undefined,
+  site: Site,
+): pg.Statement[] {
+  if (!isServed(site) || columns.length === 0) return [];
+  const sent = part?.kind === 'summary' ? columns : sentColumns(columns, site);
+  if (part?.kind !== 'summary') site.host.connection.described.push(sent);
+  return marked({ type: 'columns', columns: sent, part, ...statementMark(statementHere(site), site) }, site);
+}
+
+/** The columns of the statement here, with the tables' columns that they show. */
+export function sentColumns(columns: readonly ResultColumn[], site: Site): SentColumn[] {
+  const { queries } = site.ctx.facts;
+  const statement = statementHere(site);
+  const query =
+    statement?.kind === 'select-statement' || statement?.kind === 'declare-cursor' ? statement.query : undefined;
+  const items = query?.body.kind === 'select' ? queries.blocks.get(firstSelect(query))?.items : undefined;
+  return columns.map(({ label, type, nullable }, at) => {
+    const value = items?.[at]?.value;
+    const found =
+      value?.kind === 'column' ? (queries.bindings.get(value) ?? queries.starColumns.get(value)) : undefined;
+    const table = found?.table.relation?.name;
+    const origin = found && table !== undefined ? { table, column: found.column.name } : undefined;
+    return { label, type, nullable, identity: found?.column.identity, origin };
+  });
+}
+
+/** The client is told how many rows the statement met. A result set is counted as it is sent. */
+export function reportsCount(statement: ast.Statement, sendsRows: boolean): boolean {
+  return isDataStatement(statement) && !sendsRows && commandOf(statement) !== 'other';
+}
+
+export function withMarks(statement: ast.Statement, translation: Translation, site: Site): Translation {
+  if (!isServed(site)) return translation;
+  const { statements, op } = translation;
+  // These report an error with no exception, and so with no guard to mark their line.
+  if (op?.kind === 'raise' || op?.kind === 'commit' || op?.kind === 'rollback')
+    return { ...translation, statements: [...markLineOf(statement, statement, site), ...statements] };
+
+  const sendsRows = site.effects.has('sends rows');
+  const isCompute = statement.kind === 'select-statement' && statement.query.compute.length > 0;
+  const isCall = commandOf(statement) === 'execute';
+  const counts = reportsCount(statement, sendsRows);
+  if (!counts && !isCompute && !isCall && !(site.effects.has('writes') && !sendsRows)) return translation;
+  const mark = json({
+    type: 'done',
+    hasStatus: statement.kind === 'execute' || undefined,
+    ...statementMark(statement, site),
+  });
+  const count = counts ? site.rowCountTarget() : undefined;
+  const done = b.perform(b.shim('statement_done', mark, count === undefined ? b.NULL : b.variable(count)));
+  return {
+    ...translation,
+    statements: [...statements, done],
+    mayFail: translation.mayFail && !doesNothing(statements),
+  };
+}
