@@ -139,6 +139,8 @@ export function withMarks(statement: ast.Statement, translation: Translation, si
   return {
     ...translation,
     statements: [...statements, done],
+    // The mark reads the count, so no pass may put that elsewhere.
+    countStore: undefined,
     mayFail: translation.mayFail && !doesNothing(statements),
   };
 }

@@ -6,13 +6,13 @@ import { NotConverted } from '../../../diagnostics';
 import { INT, type SqlType, type Typed } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { operandsOf } from '../../../flow/dataflow/optional-conditions';
 import type { Translation } from '../../../flow/lower';
+import { operandsOf } from '../../../flow/strings/evaluate';
 import type * as ast from '../../../parse/tree';
 import { toText, transformExpression, variableType } from '../../expressions';
 import { TEXT } from '../../expressions/value';
 import { MOST_ARGUMENTS } from '../cursors/rows';
-import { formsAt } from '../dynamic-sql/execute-string';
+import { knownTexts } from '../dynamic-sql/texts';
 import { kept } from '../kept';
 import type { Site } from '../site';
 import { tableArgument } from '../temp-tables/table-variables';
@@ -61,18 +61,19 @@ export function transformString(
 }
 
 function isKnown(text: ast.Expression, site: Site): boolean {
-  const [form, ...others] = formsAt(text, site);
-  if (!form?.length || others.length > 0 || !form.every((part) => typeof part === 'string')) return false;
-  // These change how the names after them resolve.
-  const words = wordsIn(form.join(''));
-  return !words.has('use') && !words.has('setuser') && !words.has('exec') && !words.has('execute');
+  const [only, other] = knownTexts(text, site) ?? [];
+  if (only === undefined || other !== undefined) return false;
+  const words = wordsIn(only);
+  // These change how the names after them resolve, or run a text of their own.
+  return !['use', 'setuser', ...(words.has('create') ? [] : ['exec', 'execute', 'sp_executesql'])].some((word) =>
+    words.has(word),
+  );
 }
 
 /** Only the code's own forms of the text can fill a cursor variable. */
 function hasCursorArgument(statement: ast.ExecuteString | ast.Execute, site: Site): boolean {
   const list = statement.kind === 'execute' ? statement.args[1]?.value : undefined;
-  const parts = list ? formsAt(list, site).flat() : [];
-  return parts.some((part) => typeof part === 'string' && wordsIn(part).has('cursor'));
+  return (list && knownTexts(list, site))?.some((each) => wordsIn(each).has('cursor')) === true;
 }
 
 interface Passed {
