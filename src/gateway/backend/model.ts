@@ -234,6 +234,8 @@ export interface Login {
   readonly language?: string;
   /** The client's character set, by the source server's name. Values are Unicode on this side of the protocol. */
   readonly charset?: string;
+  /** For `sys.dm_exec_connections`, which reads it as JSON from the setting `tsql.tds_link`. */
+  readonly link?: { readonly version: number; readonly encrypted: boolean };
 }
 
 export type LoginResult =

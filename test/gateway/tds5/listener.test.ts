@@ -1,12 +1,11 @@
-import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import fc from 'fast-check';
 import { SYBASE } from '../../../src/dialect';
 import type { Backend, ClientSession, Request, Sink } from '../../../src/gateway/backend/model';
 import { DEFAULT_LIMITS, SPARE_SOCKETS, type Limits } from '../../../src/gateway/limits';
 import { listen, type Gateway } from '../../../src/gateway/listener';
 import { Token } from '../../../src/gateway/tds5/tokens';
 import { PacketType } from '../../../src/gateway/wire/packets';
+import { replay, replayMutations } from '../fuzz';
 import { loginRecord, longText, packets, RawClient, Tokens } from './client';
 
 // The listener and the packet layer alone, over a backend whose requests a test can hold up.
@@ -213,16 +212,6 @@ describe('mutations of good traffic', () => {
     [PacketType.bulk, bulkRow],
   ] as const;
 
-  /** Each message must be answered, or the connection closed. One with a mangled header may rightly get no answer. */
-  async function converse(messages: Buffer[], isFramed: boolean) {
-    const { socket, channel } = await RawClient.connect(gateway.port);
-    for (const message of messages) {
-      socket.write(message);
-      if (isFramed && !(await channel.next())) break;
-    }
-    if (!socket.destroyed) await once(socket.end().resume(), 'close').catch(() => undefined);
-  }
-
   test('never crash or hang the gateway, and leave other connections alone', async () => {
     await start();
     const bystander = await loggedIn();
@@ -230,25 +219,7 @@ describe('mutations of good traffic', () => {
     for (const [type, body] of MESSAGES.slice(1)) expect((await bystander.exchange(type, body)).numbers).toEqual([]);
     expect(sessions[0].batchesOfRows).toBe(1);
 
-    const byte = fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), fc.nat(255));
-    const edit = fc.record({
-      at: fc.nat(9999),
-      removed: fc.constantFrom(0, 1, 1, 1, 4, 9999),
-      added: fc.array(byte, { maxLength: 2 }),
-    });
-    const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
-    await fc.assert(
-      fc.asyncProperty(fc.nat(MESSAGES.length - 1), edits, fc.nat(3), async (victim, changes, kind) => {
-        const [type, body] = MESSAGES[victim];
-        const isFramed = kind > 0;
-        const bytes = [...(isFramed ? body : good[victim])];
-        for (const { at, removed, added } of changes) bytes.splice(at % (bytes.length + 1), removed, ...added);
-        await converse(good.with(victim, isFramed ? packets(type, Buffer.from(bytes)) : Buffer.from(bytes)), isFramed);
-        expect(log.filter((line) => line.includes('Failed:'))).toEqual([]);
-      }),
-      { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_RUNS ?? 600) },
-    );
-
+    await replayMutations(gateway.port, MESSAGES, log);
     expect((await bystander.query('a')).texts).toEqual([['1']]);
     await until(() => sessions.slice(1).every(({ isClosed }) => isClosed));
   }, 600_000);

@@ -27,20 +27,29 @@ export interface LoggedIn {
   readonly peer: Peer;
 }
 
+interface Received {
+  readonly record: LoginRecord;
+  readonly encrypted: boolean;
+  readonly staysEncrypted: boolean;
+}
+
 /** Undefined if the client is refused, or goes. */
 export async function logIn(connection: Connection, first: Message): Promise<LoggedIn | undefined> {
   const { channel, source } = connection;
   channel.packetSize = DEFAULT_PACKET_SIZE;
   const received = await receiveLogin(connection, first);
   if (!received) return undefined;
-  const { record, encrypted } = received;
+  const { record, encrypted, staysEncrypted } = received;
   const agreed = agreeVersion(record.version);
   const tokens = new TokenWriter(channel.out, agreed?.version ?? Version.v71);
 
   const objection = agreed ? objectionTo(record, encrypted || !connection.certificate) : 'It needs TDS 7.1 or later.';
   const { session, messages }: LoginResult =
     objection === undefined
-      ? await connection.logIn(record.login)
+      ? await connection.logIn({
+          ...record.login,
+          link: { version: agreed?.acknowledged ?? 0, encrypted: staysEncrypted },
+        })
       : { messages: [notice(LOGIN_FAILED, `Login failed. ${objection}`, 14)] };
   for (const message of messages) tokens.message(message);
   if (!session || !agreed) {
@@ -86,12 +95,9 @@ function releaseOf({ source: { sourceVersion } }: Connection): number[] {
 }
 
 /** Answers the prelogin, which older clients leave out, and starts and ends TLS as it says. */
-async function receiveLogin(
-  connection: Connection,
-  first: Message,
-): Promise<{ record: LoginRecord; encrypted: boolean } | undefined> {
+async function receiveLogin(connection: Connection, first: Message): Promise<Received | undefined> {
   const { channel, certificate, encrypted } = connection;
-  if (first.type !== PacketType.prelogin) return { record: await loginIn(first), encrypted };
+  if (first.type !== PacketType.prelogin) return { record: await loginIn(first), encrypted, staysEncrypted: encrypted };
 
   const policy = encrypted ? 'done' : certificate ? 'required' : 'optional';
   const protection = answerPrelogin(await first.body(), policy, releaseOf(connection), channel.out);
@@ -111,7 +117,7 @@ async function receiveLogin(
     channel.detach();
     channel.attach(tunnel.release());
   }
-  return { record, encrypted: encrypted || usesTls };
+  return { record, encrypted: encrypted || usesTls, staysEncrypted: encrypted || protection === 'everything' };
 }
 
 async function loginIn(message: Message): Promise<LoginRecord> {
