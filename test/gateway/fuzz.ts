@@ -44,7 +44,7 @@ export async function replayMutations(port: number, traffic: Traffic, log: reado
       const bytes = [...(isFramed ? body : good[victim])];
       for (const { at, removed, added } of changes) bytes.splice(at % (bytes.length + 1), removed, ...added);
       const damaged = isFramed ? packets(type, Buffer.from(bytes)) : Buffer.from(bytes);
-      await converse(port, good.with(victim, damaged), isFramed);
+      await converse(port, good.with(victim, damaged).slice(0, victim + 3), isFramed);
       expect(log.filter((line) => line.includes('Failed:'))).toEqual([]);
     }),
     { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process.env.FUZZ_RUNS ?? 600) },

@@ -134,11 +134,8 @@ export class TokenWriter {
   origins(columns: readonly SentColumn[]): void {
     const { out } = this;
     const tables = [...new Set(columns.flatMap(({ origin }) => origin?.table ?? []))];
-    if (tables.length > 0) {
-      out.uint8(Token.tableNames).sized(2, () => {
-        for (const table of tables) writeParts(out, table);
-      });
-    }
+    if (tables.length === 0) return;
+    out.uint8(Token.tableNames).sized(2, () => tables.forEach((table) => writeParts(out, table)));
     out.uint8(Token.columnOrigins).sized(2, () => {
       // A column's number takes one byte.
       columns.slice(0, 0xff).forEach(({ origin, label, hidden }, at) => {
