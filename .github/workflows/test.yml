@@ -29,7 +29,7 @@ jobs:
       - run: npm ci --ignore-scripts
       - name: Build, and test on the embedded engine
         run: npm test
-      - run: sudo apt-get update -qq && sudo apt-get install -qq --no-install-recommends pgbouncer libpostgresql-jdbc-java libdbd-pg-perl
+      - run: sudo apt-get update -qq && sudo apt-get install -qq --no-install-recommends pgbouncer libpostgresql-jdbc-java libdbd-pg-perl freetds-bin libdbd-sybase-perl libjtds-java
       - name: Test on a server
         run: npm test --ignore-scripts -- --findRelatedTests test/support/server.ts
         env:

@@ -100,10 +100,15 @@ export function withFailure(command: Command): Command {
 }
 
 /** The config file, with the command line laid over it. */
-export async function settingsOf(paths: readonly string[], flags: DeliveryFlags): Promise<Config> {
+export async function settingsOf(
+  paths: readonly string[],
+  flags: DeliveryFlags,
+  { needsInputs = true } = {},
+): Promise<Config> {
   const config = await readConfig(flags.config);
   const inputs: readonly Input[] = paths.length > 0 ? paths.map((path) => ({ path })) : config.inputs;
-  if (inputs.length === 0) throw new StartError(`Name some files or folders, or list "inputs" in ${CONFIG_NAME}`);
+  if (needsInputs && inputs.length === 0)
+    throw new StartError(`Name some files or folders, or list "inputs" in ${CONFIG_NAME}`);
   return {
     ...config,
     inputs,

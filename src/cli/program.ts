@@ -9,6 +9,7 @@ import { loadCommand } from './commands/load';
 import { locateCommand } from './commands/locate';
 import { probeCommand } from './commands/probe';
 import { runCommand } from './commands/run';
+import { serveCommand } from './commands/serve';
 import { translateCommand } from './commands/translate';
 import { verifyCommand } from './commands/verify';
 
@@ -23,6 +24,7 @@ export function createProgram(): Command {
     convertCommand(),
     verifyCommand(),
     runCommand(),
+    serveCommand(),
     exportCommand(),
     loadCommand(),
     compareCommand(),

@@ -23,6 +23,8 @@ export interface Client {
   readonly command: string;
   /** The major version of TDS, the protocol that it speaks. */
   readonly tdsVersion: 5 | 7;
+  /** Where the server usually listens. */
+  readonly port: number;
   /** The flag that names the database to start in. */
   readonly databaseFlag: string;
   /** Whose notation for scripting variables it expands. */

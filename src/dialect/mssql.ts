@@ -26,6 +26,7 @@ export const MSSQL: Dialect = {
   client: {
     command: 'sqlcmd',
     tdsVersion: 7,
+    port: 1433,
     databaseFlag: '-d',
     variables: 'sqlcmd',
     printsStatus: false,

@@ -38,6 +38,7 @@ export const SYBASE: Dialect = {
   client: {
     command: 'isql',
     tdsVersion: 5,
+    port: 5000,
     databaseFlag: '-D',
     variables: 'none',
     printsStatus: true,

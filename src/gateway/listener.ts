@@ -26,7 +26,7 @@ export interface Gateway {
   readonly host: string;
   readonly port: number;
   /** Stops listening, lets running requests and open transactions end for up to `drainTimeout`, and rolls back the rest. */
-  close(): Promise<void>;
+  readonly close: () => Promise<void>;
 }
 
 export async function listen({ host, port, ...options }: ListenOptions): Promise<Gateway> {

@@ -15,8 +15,8 @@ const SERVED: ReadonlySet<number> = new Set([
   ...range(10, 38),
   // Attention as a packet of its own, and prepared statements in the form of `create proc`.
   ...[40, 48],
-  // Nullable float and bit, bigint, wide tables, unsigned integers, unichar, date and time.
-  ...[49, 50, 51, 59, 61, 62, 63, 64, 66, 71, 72],
+  // Nullable float, bigint, wide tables, unsigned integers, unichar, date and time.
+  ...[49, 51, 59, 61, 62, 63, 64, 66, 71, 72],
   // Scrollable insensitive cursors, the server's choice of packet size, unitext, long names, bigdatetime and bigtime.
   ...[74, 76, 79, 80, 83, 87, 93, 94],
 ]);
