@@ -93,16 +93,36 @@ CREATE OR REPLACE FUNCTION tsql.xml_if_well_formed(value text) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN CASE WHEN xml_is_well_formed_document(tsql.xml_wrapped(value)) THEN value END;
 
+-- Code tests for the number of the commonest fault. Any other has the number of a text that ends too soon.
+CREATE OR REPLACE FUNCTION tsql.xml_refuse(markup text) RETURNS void
+LANGUAGE plpgsql STABLE PARALLEL SAFE AS $$
+DECLARE
+    unclosed text[] := '{}';
+    token text COLLATE "C";
+BEGIN
+    FOREACH token IN ARRAY trim_array(tsql.xml_tokens(markup), 1) LOOP
+        IF token LIKE '</%' THEN
+            IF substring(token FROM '^</([^[:space:]>]*)') <> unclosed[1] THEN
+                PERFORM tsql.fail(9436, 'XML parsing: end tag does not match start tag');
+            END IF;
+            unclosed := unclosed[2:];
+        ELSIF token ~ '^<[^!?]' AND token NOT LIKE '%/>' THEN
+            unclosed := substring(token FROM '^<([^[:space:]>]*)') || unclosed;
+        END IF;
+    END LOOP;
+    PERFORM tsql.fail(9400, 'XML parsing: the text is not well-formed XML.');
+END $$;
+
 -- A string as xml: checked, and without its declaration, its CDATA sections and the white space between its tags.
 CREATE OR REPLACE FUNCTION tsql.to_xml(value text, keeps_blanks boolean DEFAULT false) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
     -- Unicode sets this code aside for a program's own use. Here it keeps white space from passing for layout.
-    mark constant text := chr(64976);
+    mark constant text COLLATE "C" := chr(64976);
     markup text COLLATE "C" := tsql.xml_wrapped(value);
 BEGIN
     IF NOT xml_is_well_formed_document(markup) THEN
-        PERFORM tsql.fail(9400, 'XML parsing: the text is not well-formed XML.');
+        PERFORM tsql.xml_refuse(markup);
     END IF;
     IF markup ~ '<[!?]' THEN
         SELECT string_agg(CASE
@@ -158,6 +178,11 @@ RETURN XMLPARSE(CONTENT tsql.xml_tidy(value));
 CREATE OR REPLACE FUNCTION tsql.xml_document(value text) RETURNS xml
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN XMLPARSE(DOCUMENT '<_doc>' || tsql.xml_tidy(value) || '</_doc>');
+
+-- The element of `for xml … root`, or NULL if there are no rows.
+CREATE OR REPLACE FUNCTION tsql.xml_root(name text, content text, attributes text DEFAULT '') RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN '<' || name || attributes || CASE WHEN octet_length(content) = 0 THEN '/>' ELSE '>' || content || '</' || name || '>' END;
 
 -- `for xml auto` puts each table's element in that of the table before it, and repeats none while it stays the same.
 -- Each row has one element for each table. Only the first `shared` of them can be shared.

@@ -23,6 +23,7 @@ export const XML = {
   xml_attribute_text: 'Text as an attribute’s value has it.',
   xml_written: 'PostgreSQL’s XML, with characters spelled as `for xml` spells them.',
   xml_stored: 'Markup as a value of type `xml` has it, with `<a/>` for an empty element.',
+  xml_root: 'Puts the rows of `for xml` in their root element.',
   xml_nested: 'Nests the elements of `for xml auto`.',
   openxml: 'The document that `sp_xml_preparedocument` keeps under a handle.',
   openxml_namespace: 'The URI that `sp_xml_preparedocument` was given for a prefix.',

@@ -24,7 +24,9 @@ export function structured(
 ): pg.Select {
   const { columns } = resultOf(query.body, ctx);
   const { items, rows: source } = recorded(ctx.facts.queries.blocks, firstSelect(query));
-  const names = columnsFor(columns.map((column) => ({ ...column, label: '' }))).map(({ target }) => target);
+  const names = columnsFor(
+    columns.map((column) => ({ ...column, label: column.label.replaceAll(/\W+/g, ' ').trim().replaceAll(' ', '_') })),
+  ).map(({ target }) => target);
   const parts = columns.flatMap((column, index): Part[] => {
     const [name, node] = [names[index], items[index]?.value];
     return name && node ? [{ ...column, sql: b.column(name), node, loose: true }] : [];

@@ -40,7 +40,7 @@ export function forXml(
   if (root) {
     const name = requireName(root.value || 'root', clause);
     const attributes = declared.flatMap((each) => path` ${each.name}="${[escaped(each.value, 'attribute')]}"`);
-    markup = pathSql(path`<${name}${attributes}>${[markup]}</${name}>`);
+    markup = b.shim('xml_root', b.string(name), markup, declared.length > 0 ? pathSql(attributes) : undefined);
   }
   if (isRead) return b.shim('xml_value', b.shim('xml_document', b.shim('xml_stored', markup)), pathSql(ROOT.text));
   return b.shim(hasOption(clause, 'type') ? 'xml_stored' : 'xml_written', markup);
@@ -86,7 +86,10 @@ function plainRows(
     if (row.attributes.length > 0)
       throw new NotConverted('structured-result', clause, 'An attribute needs a row’s element.');
     const isData = [row.content[0], row.content.at(-1)].every((each) => each && 'test' in each && each.test === 'data');
-    rows = aggregated(writer.fragment(row.content, declared), isData ? ' ' : '');
+    const content = writer.fragment(row.content, declared);
+    // Rows with no content still make a root.
+    const mayBeNull = content.kind === 'cast' && hasOption(clause, 'root');
+    rows = aggregated(mayBeNull ? b.call('coalesce', content, b.string('')) : content, isData ? ' ' : '');
   }
   // PostgreSQL escapes the `_x` of any name, as only `raw` and `auto` do.
   if (!isPath || ![name, ...parts.map(({ label }) => label)].some((each) => each.includes('_x'))) return rows;

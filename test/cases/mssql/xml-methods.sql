@@ -15,11 +15,13 @@ go
 -- => rows [["\\xfffe3c0061002f003e00"]]
 
 -- case: what is not well formed is an error, and xml is never cut
-begin try declare @x xml = '<a><b></a>' end try begin catch print 'malformed' end catch
+begin try declare @x xml = '<a><b></a>' end try begin catch print error_number() end catch
+begin try set @x = '<a><b/>' end try begin catch print error_number() end catch
 begin try select cast('<!DOCTYPE a [<!ENTITY e "v">]><a>&e;</a>' as xml) end try begin catch print 'no DTD' end catch
 select cast(cast('<abc/>' as xml) as varchar(3))
 go
--- => message "malformed"
+-- => message "9436"
+-- => message "9400"
 -- => message "no DTD"
 -- => error 6354
 
@@ -187,3 +189,21 @@ go
 -- => rows [[1, "tea"], [2, "jam"]]
 -- => rows [["2024-05-06"]]
 -- => error 8179
+
+-- case: a column's own sort order does not reach into the methods
+create table note (body nvarchar(200), k varchar(9), path varchar(9), doc xml)
+insert note values (N'<?xml version="1.0"?> <r xml:space="default"> <!--c--> <i k="A">&#32;</i> <i k="a"><![CDATA[é]]></i></r>', 'a', '/1.2/', null)
+update note set doc = body
+update note set doc.modify('replace value of (/r/i[@k = sql:column("k")]/@k)[1] with sql:column("path")')
+update note set doc.modify('insert attribute n {sql:column("k")} into (/r)[1]')
+update note set doc.modify('insert <I>{sql:column("k")}</I> before (/r/i)[1]')
+update note set doc.modify('delete /r/@xml:space')
+go
+select doc, doc.exist('/R'), doc.query('/r/I'), doc.value('(/r/i[@k = sql:column("path")])[1]', 'nchar(1)'), try_cast(k + '<' as xml),
+  cast(path as hierarchyid).ToString(), try_cast(k as hierarchyid) from note
+select a.k, b.path from note a cross join note b for xml auto, root
+select cast(k + '</b>' as xml) from note
+go
+-- => rows [["<r n=\"a\"><!--c--><I>a</I><i k=\"A\">&#x20;</i><i k=\"/1.2/\">é</i></r>", 0, "<I>a</I>", "é", null, "/1.2/", null]]
+-- => rows [["<root><a k=\"a\"><b path=\"/1.2/\"/></a></root>"]]
+-- => error 9436

@@ -12,6 +12,7 @@ select Name from Shop where Id > 1 order by Id for xml raw, elements xsinil, roo
 select 0x0102 as b, cast('<i/>' as xml) as x, cast(1 as bit) as f, cast('20240102 03:04:05' as datetime) as d for xml raw, binary base64
 select (select Id from Shop where Id > 9 for xml raw, root)
 select Id from Shop where Id > 9 for xml raw, root
+select Name from Shop where Id = 2 for xml raw (''), elements, root
 go
 -- => rows [["<row Id=\"1\" Name=\"é&amp;&quot;\"/><row Id=\"2\"/><row Id=\"3\" Name=\"\"/>"]]
 -- => rows [["<root><s><Id>1</Id><Shop_x0020_Name>é&amp;\"</Shop_x0020_Name></s><s><Id>2</Id></s><s><Id>3</Id><Shop_x0020_Name></Shop_x0020_Name></s></root>"]]
@@ -19,6 +20,7 @@ go
 -- => rows [["<row b=\"AQI=\" f=\"1\" d=\"2024-01-02T03:04:05\"><x><i/></x></row>"]]
 -- => rows [[null]]
 -- => rows []
+-- => rows [["<root/>"]]
 
 -- case: for xml auto nests each table in the one before it
 select Shop.Id, s.Price, s.Id * 2 as twice from Shop left join Sale s on s.ShopId = Shop.Id order by Shop.Id, s.Id for xml auto
