@@ -33,7 +33,7 @@ DECLARE
     elements text[];
     element record;
 BEGIN
-    IF kind IN ('integers', 'numbers', 'strings') THEN
+    IF kind IN ('integers', 'numbers', 'strings', 'names') THEN
         LOOP
             element := tsql.match_hole(tokens, place, left(kind, -1), manner);
             IF element.rest IS NULL THEN
@@ -44,13 +44,15 @@ BEGIN
             EXIT WHEN tokens[element.rest] IS DISTINCT FROM ',';
         END LOOP;
         rest := element.rest;
-        value := CASE kind WHEN 'strings' THEN to_json(elements)::text ELSE array_to_string(elements, ',') END;
-    ELSIF kind IN ('table', 'object', 'procedure', 'column', 'name') THEN
+        value := CASE WHEN kind IN ('strings', 'names') THEN to_json(elements)::text ELSE array_to_string(elements, ',') END;
+    ELSIF kind IN ('table', 'object', 'procedure', 'column', 'name', 'same') THEN
         value := '';
         WHILE tsql.token_name(tokens[place]) IS NOT NULL LOOP
             value := value || CASE WHEN tokens[place] LIKE '"%' THEN '[' || replace(tsql.token_name(tokens[place]), ']', ']]') || ']' ELSE tokens[place] END;
             rest := place + 1;
             EXIT WHEN kind = 'name' OR tokens[rest] IS DISTINCT FROM '.';
+            -- The last part is the column's.
+            EXIT WHEN kind = 'same' AND '.' IS DISTINCT FROM tokens[rest + 1] AND '.' IS DISTINCT FROM tokens[rest + 2];
             place := rest + CASE WHEN tokens[rest + 1] = '.' THEN 2 ELSE 1 END;
             value := value || repeat('.', place - rest);
             rest := NULL;
@@ -83,9 +85,10 @@ CREATE OR REPLACE FUNCTION tsql.match_list(tokens text[], place integer, marker 
 LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     kind text := marker[1];
-    separators text[] := CASE WHEN marker[3] = 'or' THEN '{and,or}' WHEN kind IN ('where', 'and', 'conditions') THEN '{and}' ELSE '{","}' END;
+    separators text[] := CASE WHEN marker[3] = 'or' THEN '{and,or}' WHEN kind IN ('where', 'and', 'conditions') THEN '{and}'
+        WHEN kind = 'arms' THEN '{union}' ELSE '{","}' END;
     -- NULL where the first item has nothing before it.
-    leads text[] := CASE WHEN kind = 'where' THEN '{where}' WHEN kind = 'and' OR kind LIKE 'more%' THEN separators END;
+    leads text[] := CASE WHEN kind = 'where' THEN '{where}' WHEN kind IN ('and', 'arms') OR kind LIKE 'more%' THEN separators END;
     items jsonb := '[]';
     rule jsonb;
     tried record;
@@ -95,12 +98,13 @@ BEGIN
     holes := '{}';
     LOOP
         EXIT WHEN leads IS NOT NULL AND NOT coalesce(lower(tokens[place]) = ANY (leads), false);
+        EXIT WHEN kind = 'arms' AND lower(tokens[place + 1]) IS DISTINCT FROM 'all';
         best := NULL;
         best_end := 0;
         FOR step IN 0 .. coalesce(jsonb_array_length(rules -> marker[2]), 0) - 1 LOOP
             rule := rules -> marker[2] -> step;
             CONTINUE WHEN marker[3] = 'once' AND holes ? (rule ->> 'item');
-            tried := tsql.match_pattern(tokens, place + (leads IS NOT NULL)::integer, rule -> 'pattern', rules);
+            tried := tsql.match_pattern(tokens, place + (leads IS NOT NULL)::integer + (kind = 'arms')::integer, rule -> 'pattern', rules);
             IF tried.rest > best_end OR tried.rest = best_end AND tried.holes = '{}' AND best - 'item' <> '{}' THEN
                 best := tried.holes || jsonb_build_object('item', rule -> 'item');
                 best_end := tried.rest;
@@ -152,14 +156,14 @@ BEGIN
                 step := step + 2;
             ELSIF marker[1] = 'asc' THEN
                 place := place + (lower(tokens[place]) IS NOT DISTINCT FROM 'asc')::integer;
-            ELSIF marker[1] IN ('where', 'and', 'conditions', 'items', 'more_items', 'keys', 'more_keys') THEN
+            ELSIF marker[1] IN ('where', 'and', 'conditions', 'arms', 'items', 'more_items', 'keys', 'more_keys') THEN
                 list := tsql.match_list(tokens, place, marker, rules);
                 holes := holes || list.holes;
                 place := list.rest;
             ELSE
                 hole := tsql.match_hole(tokens, place, marker[1], coalesce(marker[3], ''));
-                holes := holes || jsonb_build_object(marker[2], hole.value);
-                IF marker[1] IN ('table', 'object') THEN
+                holes := holes || jsonb_build_object(CASE marker[1] WHEN 'same' THEN format('same %s %s', marker[2], place) ELSE marker[2] END, hole.value);
+                IF marker[1] IN ('table', 'object', 'names') THEN
                     holes := holes || jsonb_build_object(marker[2] || ' is', marker[1]);
                 END IF;
                 place := hole.rest;
@@ -209,6 +213,10 @@ BEGIN
         best_end := 0;
         FOR number IN 1 .. cardinality(forms) LOOP
             tried := tsql.match_pattern(tokens, place, forms[number] -> 'pattern', forms[number]);
+            CONTINUE WHEN tried.holes::text LIKE '%"same %' AND EXISTS (
+                SELECT FROM jsonb_each_text(tried.holes) AS same, tsql.name_parts(same.value) AS own,
+                    tsql.name_parts(tried.holes ->> split_part(same.key, ' ', 2)) AS other
+                WHERE same.key LIKE 'same %' AND lower(own[cardinality(own)]) <> lower(other[cardinality(other)]));
             IF tried.rest > best_end THEN
                 best := tried.holes || jsonb_build_object('form', number);
                 best_end := tried.rest;
@@ -239,7 +247,9 @@ DECLARE
     name text := lower(parts[cardinality(parts)]);
     known text;
 BEGIN
-    IF kind IS NOT NULL THEN
+    IF kind = 'names' THEN
+        RETURN (SELECT string_agg(tsql.assembled_name(each, NULL, db), ', ') FROM json_array_elements_text(written::json) AS each);
+    ELSIF kind IS NOT NULL THEN
         SELECT oid::regclass INTO known FROM pg_catalog.pg_class WHERE oid = tsql.object_id(db, written)::oid;
         IF known IS NOT NULL THEN
             RETURN known;
@@ -272,7 +282,7 @@ BEGIN
     FOR item IN SELECT jsonb_array_elements(holes -> substring(spot FROM '[0-9]+')) LOOP
         label := spot || '.' || split_part(item ->> 'item', '.', 2) || ': ';
         SELECT substr(line, length(label) + 1) INTO STRICT piece FROM unnest(pieces) AS line WHERE starts_with(line, label);
-        IF item ? 'desc' THEN
+        IF kind = 'keys' AND item ? 'desc' THEN
             piece := CASE
                 WHEN piece LIKE '% DESC NULLS LAST' THEN left(piece, -16) || ' NULLS FIRST'
                 WHEN piece LIKE '% DESC' THEN left(piece, -5)
@@ -280,10 +290,10 @@ BEGIN
                 ELSE piece || ' DESC'
             END;
         END IF;
-        list := concat_ws(CASE WHEN kind = 'list' THEN ', ' WHEN item ? 'or' THEN ' OR ' ELSE ' AND ' END,
+        list := concat_ws(CASE WHEN kind = 'arms' THEN ' UNION ALL ' WHEN kind <> 'conditions' THEN ', ' WHEN item ? 'or' THEN ' OR ' ELSE ' AND ' END,
             list, tsql.assembled_text(piece, holes || item, db, pieces));
     END LOOP;
-    RETURN CASE WHEN kind = 'list' THEN list ELSE coalesce('(' || list || ')', 'true') END;
+    RETURN CASE WHEN kind <> 'conditions' THEN list ELSE coalesce('(' || list || ')', 'true') END;
 END $$;
 
 -- Fills each place in one pass, so that what goes in is never read as a place. "hole$2$" is PostgreSQL's name for hole 2,
@@ -295,15 +305,17 @@ DECLARE
     token text;
     part text;
     inside text;
+    name text;
     marker text[];
     place text;
     parts text[];
 BEGIN
     FOR token IN
         SELECT hit[1] FROM regexp_matches(template COLLATE "C",
-            $re$--[^\n]*|E'(?:[^'\\]|''|\\.)*'|'(?:[^']|'')*'|"(?:[^"]|"")*"|(?:,\s*)?\{list \w+\}|\{[a-z]+ \w+\}|[^-E'",{]+|.$re$, 'g') AS hit
+            $re$--[^\n]*|E'(?:[^'\\]|''|\\.)*'|'(?:[^']|'')*'|"(?:[^"]|"")*"|$re$
+                || $re$,\s*\{(?:list|keys) \w+\}|UNION ALL\s+SELECT \{arms \w+\}|\{[a-z]+ \w+\}|[^-EU'",{]+|.$re$, 'g') AS hit
     LOOP
-        IF token LIKE '{%}' OR token LIKE ',%}' THEN
+        IF token ~ '^[{,U].*[}]$' THEN
             marker := regexp_match(token, '^([^{]*)[{]([a-z]+) (.+)[}]$');
             place := holes ->> marker[3];
             token := CASE marker[2]
@@ -315,7 +327,7 @@ BEGIN
                     WHERE attrelid = tsql.assembled_name(place, 'table', db)::regclass AND attnum > 0 AND NOT attisdropped
                         AND attname <> 'tsql_row_order')
                 WHEN 'strings' THEN (SELECT string_agg(quote_literal(each), ', ') FROM json_array_elements_text(place::json) AS each)
-                ELSE coalesce(marker[1] || tsql.assembled_list(marker[2], marker[3], holes, db, pieces), '')
+                ELSE coalesce(replace(marker[1], 'SELECT ', '') || tsql.assembled_list(marker[2], marker[3], holes, db, pieces), '')
             END;
         ELSIF token ~ '^"hole[$][0-9]+[$]"$' THEN
             place := substring(token FROM '[0-9]+');
@@ -326,12 +338,22 @@ BEGIN
                 place := substring(part FROM '[$]([0-9]+)');
                 IF place IS NOT NULL THEN
                     parts := tsql.name_parts(holes ->> place);
-                    part := CASE
-                        WHEN part LIKE '"%' THEN tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db)
-                        WHEN part LIKE 'h%' THEN lower(parts[cardinality(parts)])
-                        WHEN holes ->> (place || ' is') = 'table' THEN holes ->> place
-                        ELSE parts[cardinality(parts)]
+                    name := CASE
+                        WHEN part LIKE '%H%' AND holes ->> (place || ' is') = 'table' THEN holes ->> place
+                        WHEN part LIKE '%H%' THEN parts[cardinality(parts)]
+                        ELSE lower(parts[cardinality(parts)])
                     END;
+                    IF token ~ $re$^E?'\{"[^"]*":$re$ THEN
+                        -- It is in a JSON string.
+                        part := CASE WHEN part LIKE '"%' THEN to_json(name)::text ELSE left(right(to_json(name)::text, -1), -1) END;
+                    ELSIF part LIKE '"%' THEN
+                        part := tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db);
+                    ELSIF token ~ $re$^E?'.*["{]$re$ AND name !~ '^[[:alnum:]_#. ]*$' THEN
+                        -- The string may be code, with quotes of its own.
+                        RAISE EXCEPTION 'Converted dynamic SQL cannot use the name % here', name USING ERRCODE = 'feature_not_supported';
+                    ELSE
+                        part := name;
+                    END IF;
                     part := replace(part, right(token, 1), repeat(right(token, 1), 2));
                     part := CASE WHEN token LIKE '"%' THEN part ELSE replace(part, chr(92), repeat(chr(92), 2)) END;
                 END IF;

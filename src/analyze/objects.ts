@@ -96,6 +96,8 @@ export interface ForeignKey extends TablePart {
 }
 
 export interface Table extends Relation, Named {
+  /** Only run time knows which table it is. */
+  readonly isAssumed?: boolean;
   readonly kind: 'table' | 'temporary';
   readonly columns: readonly TableColumn[];
   readonly indexes: readonly TableIndex[];

@@ -173,6 +173,12 @@ export const ROUTINE_DIAGNOSTICS = {
       'back. A string in which the variable holds more than a name raises an error.',
     advice: 'Check the statement against the tables that it is used with.',
   },
+  'dynamic-cursor': {
+    level: 'review',
+    title: 'A cursor is declared by a string that varies',
+    why: 'Its query runs when the string does, and not at `open`, so it misses changes in between. All its forms are taken to have the same columns.',
+    advice: 'Move the `open` to just after the declaration, or into the string.',
+  },
   'dynamic-text': {
     level: 'note',
     title: 'Dynamic SQL takes bare text from a variable',

@@ -26,6 +26,8 @@ export function analyzeGrouping(
   const extended = new Set<Table>();
   const unreached = new Set<ast.AnyNode>();
   let perGroup = false;
+  // In dynamic SQL it may be any column. PostgreSQL refuses the query if one is left ungrouped.
+  const hasUnknownKey = keys.some((key) => key.kind === 'column' && env.isPlaceholder?.(key.name));
 
   const visit = (root: ast.AnyNode | readonly ast.AnyNode[], within: { subquery: boolean; overall: boolean }): void => {
     walk(root, (node) => {
@@ -38,8 +40,9 @@ export function analyzeGrouping(
       const key = keys.find((each) => each.kind === node.kind && sameExpression(each, node as ast.Expression, env));
       const table = bindingOf(node, env)?.table;
       if (key) keyUses.set(node as ast.Expression, key);
-      else if (table && tables.includes(table)) extended.add(table);
-      else if (node.kind !== 'call' || !aggregatesOver(node, scope, within.subquery)) return true;
+      else if (table && tables.includes(table)) {
+        if (!hasUnknownKey) extended.add(table);
+      } else if (node.kind !== 'call' || !aggregatesOver(node, scope, within.subquery)) return true;
       else if (holdsAggregate(node.args) && !within.overall) {
         overall.push(node);
         visit(node.args, { ...within, overall: true });

@@ -7,14 +7,15 @@ import { type Change, missing, Refusal, type TableChange } from './changes';
 import { describeColumn, hasColumnNamed, ownDefault, replaceColumn, requireColumn, withDefault } from './columns';
 import { addConstraint, constraintsOf, replacePart } from './constraints';
 import { describeIndex, fitsInIndex } from './indexes';
-import { locksRows, requireTable, storeTable, triggersOn } from './tables';
+import { assumedTable, locksRows, requireTable, storeTable, triggersOn } from './tables';
 import { changeVersioning } from './temporal';
 import { reviveViews, suspendViews } from './views';
 
 export function alterTable(statement: ast.AlterTable, env: Environment): Change[] {
   const named = dropsByName(statement, env);
   if (named) return named;
-  let table = requireTable(statement.name, env, 4902);
+  const onlyAdds = statement.actions.every(({ kind }) => kind === 'add-column');
+  let table = (onlyAdds && assumedTable(statement.name, [], env)) || requireTable(statement.name, env, 4902);
   const reshapes = statement.actions.some(({ kind }) => kind === 'drop-column' || kind === 'modify-column');
   const changes: Change[] = reshapes ? suspendViews(table, env) : [];
   for (const action of statement.actions) {

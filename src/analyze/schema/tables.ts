@@ -1,4 +1,5 @@
 import { NotConverted } from '../../diagnostics';
+import { UNKNOWN } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
 import type { Environment } from '../environment';
 import { findNamed, targetName } from '../names';
@@ -72,7 +73,7 @@ function describeAllColumns(definition: ast.CreateTable, table: Table, env: Envi
 
 /** The table that a `select into` would make: it takes over no defaults, rules, indexes or constraints. */
 export function describeColumns(
-  { table: name, options }: ast.Into,
+  { table: name, options }: Pick<ast.Into, 'table' | 'options'>,
   sources: readonly NewColumn[],
   env: Environment,
 ): Table {
@@ -169,6 +170,14 @@ export function requireTable(name: ast.ObjectName, env: Environment, number: num
   return table;
 }
 
+/** In dynamic SQL, a table whose name only run time knows. It is taken to have these columns. */
+export function assumedTable(name: ast.ObjectName, used: readonly string[], env: Environment): Table | undefined {
+  if (!env.isPlaceholder?.(name.name)) return undefined;
+  env.report('dynamic-names', name, 'A table whose name comes from a variable is changed, and its description is not.');
+  const columns = used.map((column) => ({ name: column, type: UNKNOWN, nullable: true }));
+  return { ...describeColumns({ table: name, options: [] }, columns, env), isAssumed: true };
+}
+
 export function createIndex(definition: ast.CreateIndex, env: Environment): Change[] {
   const view = env.catalog.find(definition.table, env);
   if (view?.kind === 'view') {
@@ -176,7 +185,8 @@ export function createIndex(definition: ast.CreateIndex, env: Environment): Chan
     env.report('storage-not-kept', definition, `View ${view.name} is not materialized, and has no index.`);
     return [{ kind: 'describe', object: view }];
   }
-  const before = requireTable(definition.table, env, 1906);
+  const used = definition.columns.map(({ name }) => name);
+  const before = assumedTable(definition.table, used, env) ?? requireTable(definition.table, env, 1906);
   const replaces = definition.options.some(({ name }) => name === 'drop_existing');
   const old = replaces ? findNamed(before.indexes, definition.name) : undefined;
   // A key's index may be built again only with the same columns.

@@ -23,6 +23,7 @@ const MOST_SAMPLES = 32;
 
 const INTEGER_FUNCTIONS = new Set(['charindex', 'datediff', 'datepart', 'day', 'len', 'month', 'object_id', 'year']);
 const LENGTH_FUNCTIONS = new Set(['len', 'char_length']);
+const STARTS_A_CLAUSE = /^\s*(,|(and|or|where|having|order|group|top|offset|join|inner|left)\b)/i;
 const HOLDS_A_NAME = /col(umn)?(_?name)?\d*$|field(_?name)?\d*$/i;
 
 /** The operands of `a + b + c`. */
@@ -81,8 +82,15 @@ export class Evaluator {
   }
 
   joined(parts: readonly ast.Expression[], values: Values, nullSpreads: boolean): Sample[] {
+    // `concat(@sql, ' and City = ' + @city)` lacks its clause where the value is NULL.
+    const mayVanish = (text: Sample): boolean =>
+      !nullSpreads &&
+      this.dialect.nullSpreadsInConcatenation &&
+      hasMarks(text ?? '') &&
+      STARTS_A_CLAUSE.test(text ?? '');
+    const samples = parts.map((part) => this.samples(part, values));
     return this.product(
-      parts.map((part) => this.samples(part, values)),
+      samples.map((each) => (each.some(mayVanish) ? [...each, null] : each)),
       nullSpreads,
     );
   }
@@ -297,6 +305,8 @@ export class Evaluator {
       case 'iif':
         if (!second) return [TEXT_MARK];
         return this.chosen({ kind: 'case', arms: [{ when: first, then: second }], else: third, start, end }, values);
+      case 'choose':
+        return distinct([...args.slice(1).flatMap(of), null]);
       case 'nullif':
         return distinct(changed((text) => (second && text === this.only(second, values) ? null : text)));
       case 'isnull':

@@ -4,12 +4,12 @@ import { MARKS } from './marks';
 // A string's outline is its tokens, with the lists that code builds piece by piece picked out. It is looser than a parse,
 // since half-built strings have one too. Nothing rests on its being right: each piece goes through the real parser later.
 
-export type ListKind = 'where' | 'conditions' | 'order' | 'select' | 'group' | 'set' | 'pivot' | 'values';
+export type ListKind = 'where' | 'conditions' | 'order' | 'select' | 'group' | 'set' | 'pivot' | 'values' | 'arms';
 
 export interface List<Token> {
   readonly list: ListKind;
   readonly items: readonly Outline<Token>[];
-  /** What stands between the items: commas, or `and` and `or`. */
+  /** What stands between the items: commas, `and` and `or`, or the `union all` before each further arm. */
   readonly separators: readonly string[];
 }
 
@@ -41,6 +41,9 @@ const CLAUSE_WORDS = words(`
   range ; )`);
 
 export const endsList = (word: string): boolean => CLAUSE_WORDS.has(word) || STATEMENT_WORDS.has(word);
+
+const ARM_WORDS = words('from where group having when else end');
+const endsArm = (word: string): boolean => endsList(word) && !ARM_WORDS.has(word);
 
 export function outlineOf<Token>(tokens: readonly Token[]): Outline<Token> {
   let at = 0;
@@ -86,12 +89,22 @@ export function outlineOf<Token>(tokens: readonly Token[]): Outline<Token> {
     if (word() === 'top') head.push(...take(), ...unit(), ...take(word() === 'percent' ? 1 : 0));
     return [...head, ...take(word() === 'with' && word(1) === 'ties' ? 2 : 0)];
   };
-  const clauses = (): Outline<Token> => {
+  const isAtArm = (): boolean => word() === 'union' && word(1) === 'all' && word(2) === 'select';
+  const arms = (): List<Token> => {
+    const items: Outline<Token>[] = [];
+    while (isAtArm()) {
+      at += 2;
+      items.push([...selectHead(), list('select'), ...clauses(endsArm)]);
+    }
+    return { list: 'arms', items, separators: items.slice(1).map(() => 'union all') };
+  };
+  const clauses = (ends: (word: string) => boolean = () => false): Outline<Token> => {
     const nodes: (Token | List<Token>)[] = [];
     let isInUpdate = false;
-    while (at < tokens.length && word() !== ')') {
+    while (at < tokens.length && word() !== ')' && !ends(word())) {
       const next = word();
-      if (next === 'where') {
+      if (isAtArm()) nodes.push(arms());
+      else if (next === 'where') {
         at++;
         nodes.push(list('where'));
       } else if (next === 'having') nodes.push(...take(), list('conditions'));

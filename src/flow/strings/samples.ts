@@ -3,7 +3,7 @@ import type { Dialect } from '../../dialect';
 import type * as ast from '../../parse/tree';
 import { walk } from '../../parse/walk';
 import type { Cfg } from '../cfg';
-import type { Instruction, Point } from '../ir';
+import type { Branch, Instruction, Point, Test } from '../ir';
 import { isInstruction, pointsIn } from '../traverse';
 import { Evaluator, MANY, type Sample, type Values, type Variables } from './evaluate';
 import { TEXT_MARK } from './marks';
@@ -71,8 +71,8 @@ class Sampler {
   private readonly assignments = new Map<Point, Assignment[]>();
   /** The variables that matter, each with the points after which it does. */
   private readonly followed = new Map<string, ReadonlySet<Point>>();
-  /** The tests that decide what is added. */
-  private readonly tests = new Set<Point>();
+  /** The test of each `if`, with its variables. */
+  private readonly tests = new Map<Point, string[]>();
   private shows: Samples['shows'] = 'all';
 
   constructor(
@@ -124,14 +124,14 @@ class Sampler {
     for (const name of names)
       for (const used of variablesIn(valuesOf(name))) if (!this.isNumber(used) || isCounter(used)) names.add(used);
     const builds = (point: Point): boolean => isInstruction(point) && point.effects.assigns.some((n) => names.has(n));
-    const tests = cfg.branches
-      .filter((branch) => pointsIn([branch]).some(builds))
-      .flatMap((branch) => branch.arms.map((arm) => arm.test));
-    for (const name of variablesIn(tests.map((test) => test.condition)))
+    const testsOf = (branches: readonly Branch[]): Test[] =>
+      branches.flatMap(({ arms }) => arms.map(({ test }) => test));
+    const steering = testsOf(cfg.branches.filter((branch) => pointsIn([branch]).some(builds)));
+    for (const name of variablesIn(steering.map((test) => test.condition)))
       if (this.isNumber(name) && isCounter(name)) names.add(name);
 
-    for (const test of tests) this.tests.add(test);
-    const reads = new Map<Point, string[]>(tests.map((test) => [test, variablesIn([test.condition])]));
+    for (const test of testsOf(cfg.branches)) this.tests.set(test, variablesIn([test.condition]));
+    const reads = new Map(this.tests);
     for (const [instruction, list] of all) {
       const own = list.filter(({ name }) => names.has(name));
       this.assignments.set(instruction, own);
@@ -200,7 +200,8 @@ class Sampler {
 
   private step(point: Point, path: Path, edge: number): Path[] {
     if (point.kind === 'test') {
-      const answer = this.tests.has(point) ? this.evaluator.decide(point.condition, path.values) : undefined;
+      const isFollowed = this.tests.get(point)?.some((name) => this.followed.has(name));
+      const answer = isFollowed ? this.evaluator.decide(point.condition, path.values) : undefined;
       return answer === undefined || (answer === true) === (edge === 0) ? [path] : [];
     }
     if (!isInstruction(point) || !point.effects.assigns.some((name) => this.followed.has(name))) return [path];

@@ -11,7 +11,7 @@ export function describe(object: SchemaObject, ctx: Context): pg.ScriptStatement
   const schema = ctx.catalog.schemaOf(object.database);
   switch (object.kind) {
     case 'table':
-      return describeObject(describedTable(object), ctx);
+      return object.isAssumed ? [] : describeObject(describedTable(object), ctx);
     case 'view':
       return describeObject({ kind: 'view', relation: object, definition: object.definition }, object.site.env);
     case 'default':

@@ -33,6 +33,8 @@ export interface BodyOptions {
   /** The string runs as a DO block of its own, so it cannot see those variables after all. */
   readonly isDetached?: boolean;
   readonly isServed?: boolean;
+  /** The string is one of several that its `exec (…)` can run. */
+  readonly varies?: boolean;
 }
 
 const NOTHING_READ = { error: false, rowCount: false };

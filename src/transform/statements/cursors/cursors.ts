@@ -50,6 +50,8 @@ export interface Cursor extends CursorQuery {
   readonly isReceived?: boolean;
   /** Its columns, as a client of the gateway is told them. */
   readonly sent?: readonly SentColumn[];
+  /** A string of several forms declares it. Only that knows its query, and so reads its rows for the `open`. */
+  readonly isReadEarly?: boolean;
 }
 
 const SIZED: ReadonlySet<string> = new Set(['static', 'keyset', 'insensitive', 'scroll']);
@@ -132,6 +134,11 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
     canUndo || (converted.mayFail && summary.has('tries')) || converted.keyed || statement.scroll || isMeasured;
   const storage = isShared ? 'kept' : needsArray || summary.has(`sends cursor ${name}`) ? 'array' : 'native';
 
+  const isReadEarly =
+    site.facts.options.varies === true && !site.facts.cfg.points.some((point) => statementAt(point, 'open'));
+  if (isReadEarly && (converted.keyed || converted.columns.length === 0))
+    throw new NotConverted('dynamic-sql', statement, 'Its cursor is updated, or has columns that are not known.');
+
   const declarations = declarationsOf(name, site);
   const number = declarations.indexOf(statement) + 1;
   const earlier = site.frequency === 'once' ? [] : (site.scope.cursors.get(name)?.choices ?? []);
@@ -143,11 +150,17 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
     choices,
     ...kindOf(statement),
     sent: isServed(site) ? sentColumns(converted.columns, site) : undefined,
+    isReadEarly,
   };
   site.scope.cursors.set(name, cursor);
   scopeOf(site).set(name, cursor);
   if (number === 1) returnCursor(name, cursor, site);
   const statements = [...copies, ...noteStatus('declare', cursor, site)];
+  if (isReadEarly) {
+    ctx.report('dynamic-cursor', statement, `Cursor ${statement.cursor.name} gets its rows when it is declared.`);
+    const types = cursor.columns.map(({ type }) => variableType(type, ctx));
+    statements.push(slotOf(cursor, 'declared', ROWS, site).set(packedRows(cursor.query, types)));
+  }
   // A local cursor may be left from an earlier batch, and a `deallocate` before the declaration has closed nothing.
   if ((cursor.isLocal && storage === 'kept') || tracksStatus(site)) statements.push(closeStatement(cursor, site));
   if (declarations.length > 1 && site.frequency !== 'once')
@@ -186,6 +199,7 @@ export function openCursor(statement: ast.CursorAction, site: Site): Translation
   if (followsLaterDeclaration(statement, site))
     throw new NotConverted('not-converted', statement, 'A later declaration of the cursor can be in force here.');
   const open = (query: pg.Query): pg.Statement => {
+    if (cursor.isReadEarly) return rowsOf(cursor, site).set(slotOf(cursor, 'declared', ROWS, site).value);
     if (cursor.storage === 'native') return { kind: 'open', cursor: portalOf(cursor, site), query };
     const types =
       cursor.keyed?.columns.map(({ type }) => type) ?? cursor.columns.map(({ type }) => variableType(type, site.ctx));

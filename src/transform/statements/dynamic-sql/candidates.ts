@@ -21,30 +21,31 @@ export function columnHoleOf({ parts }: Item): Hole | undefined {
   return hole && others.length === 0 && parts[parts.indexOf(hole) + 1] !== '.' ? hole : undefined;
 }
 
-/** The select list of the query that is sorted by this name. */
-export function selectedFor(name: string, statements: readonly ast.Statement[]): readonly ast.SelectItem[] | undefined {
-  let items: readonly ast.SelectItem[] | undefined;
+/** The select of the query that is sorted by this name. */
+export function selectedFor(name: string, statements: readonly ast.Statement[]): ast.Select | undefined {
+  let select: ast.Select | undefined;
   walk(statements, (node) => {
     if (node.kind === 'query' && node.orderBy.some(({ value }) => value.kind === 'column' && value.name === name))
-      items = firstSelect(node.body).items;
+      select = firstSelect(node.body);
   });
-  return items;
+  return select;
 }
 
 /**
  * The item with each column in the place of its hole, so that each is converted with its own type. A sort key can also be
- * one of the `selected` items, by its label or, if those are fixed, its position.
+ * an item of its `select`, by its label or, if those are fixed, its position.
  */
 export function candidatesFor(
   item: Item,
   hole: Hole,
   tables: Tables,
-  selected: readonly ast.SelectItem[] = [],
-  hasPositions = false,
+  select: ast.Select | undefined,
+  hasPositions: boolean,
 ): Item[] {
   const columns = tables.flatMap((table) =>
     table.columns.filter(({ name }) => name && !isPlaceholder(name)).map(({ name }) => ({ table: table.name, name })),
   );
+  const selected = select?.items ?? [];
   const isSame = (x: string, y: string): boolean => x.toLowerCase() === y.toLowerCase();
   const count = (name: string): number => columns.filter((column) => isSame(column.name, name)).length;
   const labels = selected.flatMap((each) => {
@@ -54,9 +55,15 @@ export function candidatesFor(
     return label === undefined || isPlaceholder(label) || (own && isSame(own, label) && count(own) === 1) ? [] : label;
   });
   const width = selected.some(({ kind }) => kind === 'star') ? columns.length : selected.length;
+  const isShown = (table: string, name: string, each: ast.SelectItem): boolean => {
+    const value = each.kind === 'value-item' ? each.value : each;
+    if (value.kind !== 'column' && value.kind !== 'star') return false;
+    return isSame(value.table?.name ?? table, table) && (value.kind === 'star' || isSame(value.name, name));
+  };
   const names: Form[] = [
     ...labels.map((label) => [bracketed(label)]),
     ...columns.flatMap(({ table, name }): Form[] => {
+      if (select?.distinct && !selected.some((each) => isShown(table, name, each))) return [];
       const isPlain = count(name) === 1 && !labels.some((label) => isSame(label, name));
       if (hole.hole === 'name') return isPlain ? [[bracketed(name)]] : [];
       return [isPlain ? [{ hole: 'of', table }, bracketed(name)] : [bracketed(table), '.', bracketed(name)]];

@@ -26,8 +26,18 @@ import {
   type Selection,
   textOf,
 } from './form-text';
-import { type Form, isHole, type Item, joinsConditions, partsIn, type Slot, slotsIn, withItems } from './forms';
-import type { Hole } from './holes';
+import {
+  type Form,
+  isHole,
+  type Item,
+  joinsConditions,
+  partsIn,
+  type Slot,
+  slotsIn,
+  withHoles,
+  withItems,
+} from './forms';
+import { DECIMAL, type Hole } from './holes';
 import { cut, type CutList, dropsCleanly, placeholder, spotsOf, turned } from './pieces';
 
 export interface ConvertedForm extends Converted {
@@ -41,13 +51,26 @@ export interface ConvertedForm extends Converted {
 /** The variable for what `tsql.match_form` finds. */
 export const holesOf = (site: Site): string => site.declare('holes', b.type('jsonb'));
 
-const NAMES: readonly Hole['hole'][] = ['table', 'object', 'column', 'name', 'digits'];
+const NAMES: readonly Hole['hole'][] = ['table', 'object', 'column', 'name', 'names', 'digits'];
 /** A list's items can depend on those of the lists before it here. */
-const LIST_ORDER: readonly ListKind[] = ['pivot', 'group', 'values', 'set', 'select', 'where', 'conditions', 'order'];
+const LIST_ORDER: readonly ListKind[] = ['pivot', 'group', 'values', 'set', 'select', 'where', 'arms', 'order'];
+
+/** A form for each column that can stand in the form's one list, where that has one item: `select @v = ' + @column`. */
+export function formsByColumn(written: Form, call: Call): Form[] {
+  const [slot, ...others] = slotsIn(written).filter((each) => !joinsConditions(each.slot));
+  if (!slot || others.length > 0 || slot.items.length > 1 || slot.slot === 'order' || !written.includes(slot))
+    return [];
+  const form = new FormConverter(written, call).withCandidates();
+  const at = written.indexOf(slot);
+  const { items } = form[at] as Slot;
+  return items.every(({ isGuess }) => isGuess)
+    ? items.map(({ parts }) => form.toSpliced(at, 1, ...(slot.continues ? [','] : []), ...parts))
+    : [];
+}
 
 /** Converts a form with as many of its items as can be. */
 export function convertForm(written: Form, call: Call): ConvertedForm | Failure {
-  const form = new FormConverter(written, call).withCandidates();
+  const form = new FormConverter(new FormConverter(written, call).withStoredNumbers(), call).withCandidates();
   const whole = new FormConverter(form, call).convert([]);
   if (!(whole instanceof Failure) || slotsIn(form).length === 0) return whole;
   const { form: rest, failures } = new FormConverter(form, call).withoutFailingItems();
@@ -91,6 +114,20 @@ class FormConverter {
       this.slots.some(({ slot, hasOr, repeats }) => !joinsConditions(slot) || hasOr || repeats);
   }
 
+  /** Sybase stores no string in a number's column, so what is stored in one must be a number. */
+  withStoredNumbers(): Form {
+    const values = this.holes.filter((hole) => hole.hole === 'value');
+    if (values.length === 0 || this.isUntyped || !(this.trial(ALL_ITEMS) instanceof Failure)) return this.form;
+    const typed = (typeFor: (hole: Hole) => SqlType | undefined): Form =>
+      withHoles(this.form, (hole) => (hole.hole === 'value' ? { ...hole, type: typeFor(hole) } : hole));
+    const takesNoString = (hole: Hole): boolean =>
+      new FormConverter(
+        typed((each) => (each === hole ? undefined : UNKNOWN)),
+        this.call,
+      ).trial(ALL_ITEMS) instanceof Failure;
+    return typed((hole) => (takesNoString(hole) ? DECIMAL : undefined));
+  }
+
   /** Where the tables are known, a name from a variable can only be one of their columns. */
   withCandidates(): Form {
     const hasPositions = !this.slots.some(({ slot }) => slot === 'select' || slot === 'pivot');
@@ -102,7 +139,7 @@ class FormConverter {
       this.trial(select, undefined, (seen, found) => void (seen === name && (tables = found)));
       const parsed = parseText(this.text(select), this.call.site);
       const selected = parsed instanceof Failure ? undefined : selectedFor(name, parsed.statements);
-      const isKnown = tables ? !tables.some(({ open }) => open) : selected?.every(({ kind }) => kind !== 'star');
+      const isKnown = tables ? !tables.some(({ open }) => open) : selected?.items.every(({ kind }) => kind !== 'star');
       const pivots = tables?.some(({ columns }) => columns.some((column) => isPlaceholder(column.name)));
       if (isKnown)
         return [...candidatesFor(item, hole, tables ?? [], selected, hasPositions), ...(pivots ? [item] : [])];
@@ -176,9 +213,8 @@ class FormConverter {
       for (const { name, type, nullable } of this.variables())
         inner.scope.variables.add({ name, type, nullable, target: name });
     };
-    // A trial of a plain form must see the routine's variables, as the form will.
-    const isDetached = this.isAssembled || !this.call.site.env.options.dialect.stringsSeeVariables;
-    return convertText(this.text(select, descending), this.call, { isDetached, declare, onPlaceholder });
+    const uses = partsIn(this.form).flatMap((part) => (typeof part === 'string' && /^@[^@]/.test(part) ? part : []));
+    return convertText(this.text(select, descending), this.call, { isDetached: true, declare, uses, onPlaceholder });
   }
 
   private variables(): { name: string; place: string; type: SqlType; nullable: boolean; hole?: Hole }[] {
@@ -203,8 +239,9 @@ class FormConverter {
         return this.isUntyped && hole.meetsColumn
           ? UNKNOWN
           : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
-      case 'strings':
       case 'value':
+        return hole.type ?? (this.isUntyped ? UNKNOWN : { base: 'varchar' });
+      case 'strings':
         return this.isUntyped ? UNKNOWN : { base: 'varchar' };
       case 'numbers':
       case 'procedure':
@@ -215,6 +252,8 @@ class FormConverter {
         return this.slots.some(({ slot }) => slot === 'pivot') ? { base: 'varchar' } : undefined;
       case 'table':
       case 'object':
+      case 'same':
+      case 'names':
       case 'digits':
       case 'direction':
       case 'of':
@@ -240,8 +279,7 @@ class FormConverter {
         inner.scope.variables.add({ name, type, nullable, target });
       }
     };
-    const tried =
-      this.slots.length > 0 && !site.env.options.dialect.stringsSeeVariables ? this.trial(ALL_ITEMS) : undefined;
+    const tried = this.slots.length > 0 ? this.trial(ALL_ITEMS) : undefined;
     if (tried instanceof Failure) return tried;
     const conversion = convertText(this.text(ALL_ITEMS), this.call, { isDetached: false, declare });
     return conversion instanceof Failure ? conversion : conversion.adopt(conversion.block);
@@ -267,6 +305,7 @@ class FormConverter {
       cutLists.length === lists.length &&
       cut(conversion.block, {
         lists: cutLists,
+        insertsByName: this.holes.flatMap((hole) => (hole.hole === 'names' ? Number(this.places.of(hole)) : [])),
         flags: new Map(variables.flatMap(({ name, place, hole }) => (hole ? [] : [[name, place]]))),
         values: new Map(
           variables.flatMap(({ name, place, type, hole }) => {
@@ -302,7 +341,8 @@ class FormConverter {
     const other = convertWith(turned(items), flips ? slot : undefined);
     const spots = other && spotsOf(block, other, items.length, flips);
     const isIndependent = (item: Item, at: number): boolean => {
-      if ((item.isGuess && at > 0) || (items.length === 1 && !slot.continues)) return true;
+      // Sybase reads a column that is selected and not grouped in its own way. Assembled, that is an error.
+      if (slot.slot === 'group' || (item.isGuess && at > 0) || (items.length === 1 && !slot.continues)) return true;
       const without = convertWith(items.toSpliced(at, 1));
       return !without || dropsCleanly(block, without, spots ?? [], at);
     };

@@ -1,7 +1,8 @@
 import { hasMarks, TEXT_MARK } from '../../../flow/strings/marks';
 import { type ListKind, tokensOf, wordOf } from '../../../flow/strings/outline';
+import type { Samples } from '../../../flow/strings/samples';
 import type * as ast from '../../../parse/tree';
-import { type ConvertedForm, convertForm } from './convert-form';
+import { type ConvertedForm, convertForm, formsByColumn } from './convert-form';
 import { type Call, convertText, defineFromText, Failure, parseText } from './convert-text';
 import { ALL_ITEMS, patternsOf, Places, textOf } from './form-text';
 import { type Family, formsOf, isHole, slotsIn } from './forms';
@@ -28,7 +29,7 @@ interface Reading {
 
 /** Which lists can be slots. A form that does not convert is tried as several, with fewer. */
 const LEVELS: readonly (readonly ListKind[])[] = [
-  ['where', 'conditions', 'order', 'pivot', 'select', 'group', 'set', 'values'],
+  ['where', 'conditions', 'order', 'pivot', 'select', 'group', 'set', 'values', 'arms'],
   ['where', 'conditions', 'order', 'pivot'],
   ['where', 'conditions'],
   [],
@@ -37,11 +38,12 @@ const CONDITIONS_ONLY = 2;
 /** So few forms are easier to read as they are than as pieces. */
 const FEW_FORMS = 3;
 const MOST_FORMS = 64;
+const MOST_ROUNDS = 4;
 
 /** Works out the forms of a string from samples of it, and converts each. */
-export function convertString(parts: readonly ast.Expression[], call: Call): ConvertedString {
-  const { shows, grows, texts } = samplesAt(parts, call.site, 2);
-  const { readings, failures, isRun } = readSamples(texts, grows, call);
+export function convertString(parts: readonly ast.Expression[], given: Call): ConvertedString {
+  const { shows, grows, texts, readings, failures, isRun } = settledSamples(parts, given);
+  const call = { ...given, varies: texts.length > 1 || texts.some(hasMarks) };
   const isExact = shows === 'all' && !grows;
   const hasNames = readings.some(({ tokens }) =>
     tokens.some((token) => isHole(token) && /^(column|name|direction)$/.test(token.hole)),
@@ -56,10 +58,13 @@ export function convertString(parts: readonly ast.Expression[], call: Call): Con
       only?.text !== undefined && others.length === 0
         ? convertLiteral(only.text, family, call)
         : convertForm(form, call);
-    if (!(outcome instanceof Failure)) {
-      forms.push(outcome);
-      failures.push(...outcome.failures);
-    } else if (slotsIn(form).length > 0 && !(outcome.lacksName && !isExact)) {
+    const outcomes =
+      outcome instanceof Failure ? formsByColumn(form, call).map((each) => convertForm(each, call)) : [outcome];
+    const converted = outcomes.flatMap((each) => (each instanceof Failure ? [] : each));
+    if (!(outcome instanceof Failure) || converted.length > 0) {
+      forms.push(...converted);
+      failures.push(...converted.flatMap((each) => each.failures));
+    } else if (slotsIn(form).length > 0 && !(outcome.isInvalid && !isExact)) {
       const next = LEVELS.findIndex(
         (kinds, at) => at > level && slotsIn(form).some(({ slot }) => !kinds.includes(slot)),
       );
@@ -78,13 +83,27 @@ export function convertString(parts: readonly ast.Expression[], call: Call): Con
   convertAll(readings, isFew ? CONDITIONS_ONLY : 0);
 
   if (shows === 'some') failures.push(new Failure('It can be built in too many ways to follow.'));
-  if (
-    grows &&
-    signatureOf(readSamples(samplesAt(parts, call.site, 3).texts, grows, call).readings) !== signatureOf(readings)
-  )
-    failures.push(new Failure('A loop adds something other than the items of a list, or whole statements.'));
   const hasBareText = texts.some((text) => tokensOf(text).includes(TEXT_MARK));
   return { forms, failures: forms.length > 0 ? failures : [...failures, ...guessed], isRun, hasBareText };
+}
+
+/** Goes round the loops until one more round shows nothing new. */
+function settledSamples(parts: readonly ast.Expression[], call: Call): Samples & ReturnType<typeof readSamples> {
+  const after = (rounds: number): Samples & ReturnType<typeof readSamples> => {
+    const samples = samplesAt(parts, call.site, rounds);
+    return { ...samples, ...readSamples(samples.texts, samples.grows, call) };
+  };
+  let known = after(2);
+  for (let rounds = 3; known.grows; rounds++) {
+    const next = after(rounds);
+    if (signatureOf(next.readings) === signatureOf(known.readings)) break;
+    if (rounds === MOST_ROUNDS) {
+      known.failures.push(new Failure('A loop adds something other than the items of a list, or whole statements.'));
+      break;
+    }
+    known = next;
+  }
+  return known;
 }
 
 /** Its own text is converted, which has its comments and lines. */

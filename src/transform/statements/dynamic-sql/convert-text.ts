@@ -4,10 +4,14 @@ import { isRoutineDefinition, type Unit } from '../../../analyze/routines';
 import { effectsOf } from '../../../analyze/routines/effects';
 import type { Relation } from '../../../analyze/symbols';
 import { CATALOGUE, type Code } from '../../../diagnostics';
+import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { parseScript } from '../../../parse';
 import type * as ast from '../../../parse/tree';
 import { SourceFile } from '../../../source';
+import { variableType } from '../../expressions';
+import { scopeOf } from '../cursors/cursors';
+import { keep, kept } from '../kept';
 import { openBody, type Site } from '../site';
 import { HOLE_NAME, isPlaceholder } from './form-text';
 
@@ -24,14 +28,18 @@ export interface Call {
   readonly statement: ast.ExecuteString;
   readonly site: Site;
   readonly bind?: ParameterBinding;
+  /** It does not always run the same text. */
+  readonly varies?: boolean;
 }
+
+const MISMATCHES: ReadonlySet<Code> = new Set(['unknown-column', 'unknown-prefix', 'ambiguous-column', 'ungrouped']);
 
 /** Why a text is not converted. */
 export class Failure {
   constructor(
     readonly reason: string,
-    /** It names a column or table that it lacks, so the source server would refuse it too. */
-    readonly lacksName = false,
+    /** Its parts do not go together, so the source server would refuse it too. */
+    readonly isInvalid = false,
   ) {}
 }
 
@@ -52,6 +60,8 @@ export interface Manner {
   /** It runs as a DO block of its own, or is only a trial. Either way the routine's names and catalog stay as they are. */
   readonly isDetached: boolean;
   declare(inner: Site): void;
+  /** The variables that the text names. */
+  readonly uses?: readonly string[];
   readonly onPlaceholder?: Environment['onPlaceholder'];
 }
 
@@ -105,8 +115,7 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
     isPlaceholder,
     onPlaceholder: manner.onPlaceholder,
     report: (code, _, message) => {
-      if (CATALOGUE[code].level === 'manual')
-        problem ??= new Failure(inWords(message), code === 'unknown-column' || code === 'unknown-prefix');
+      if (CATALOGUE[code].level === 'manual') problem ??= new Failure(inWords(message), MISMATCHES.has(code));
       else if (!isPlaceholder(message)) reports.push(['report', code, message]);
     },
     reportOnce: (code, _, message) => void reports.push(['reportOnce', code, message]),
@@ -116,16 +125,28 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
     error: parent.isErrorLive || bind?.readsError === true,
     rowCount: parent.facts.live.rowCount.has(parent.point),
   };
-  const site = openBody(unit, env, host, { mode: 'dynamic', parent, readAtExit, isDetached: manner.isDetached });
+  const site = openBody(unit, env, host, {
+    mode: 'dynamic',
+    parent,
+    readAtExit,
+    isDetached: manner.isDetached,
+    varies: call.varies,
+  });
   manner.declare(site);
-  const { before = [], after = [] } = bind?.declare(site) ?? {};
+  const shared = manner.isDetached ? shareVariables(manner.uses ?? [], site) : undefined;
+  const { before = [], after = [] } = bind?.declare(site) ?? shared ?? {};
+  const cursors = scopeOf(parent);
+  const earlierCursors = new Map(cursors);
   const checkpoint = env.catalog.checkpoint();
   const { block, aborts } = host.compile(site);
   if (manner.isDetached || problem !== undefined) env.catalog.restore(checkpoint);
+  cursors.clear();
+  for (const [name, cursor] of earlierCursors) cursors.set(name, cursor);
   if (problem !== undefined) return problem;
 
   const adopt: Conversion['adopt'] = (run, columnsVary) => {
     for (const [how, code, message] of reports) parent.env[how](code, at, message);
+    for (const [name, cursor] of site.scope.cursors) cursors.set(name, cursor);
     for (const [key, name] of site.scope.calls) if (!isPlaceholder(name.name)) parent.scope.calls.set(key, name);
     for (const { columns } of site.scope.resultSets)
       parent.scope.resultSets.push({ columns: columnsVary ? [] : columns, certain: false });
@@ -133,4 +154,23 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
     return { statements: [...before, run, ...after], writes, aborts, reads: env.facts.queries.reads };
   };
   return { block, adopt };
+}
+
+/** Sybase's strings see their routine's variables. A DO block does not, so it gets copies, which go back afterwards. */
+function shareVariables(names: readonly string[], inner: Site): ReturnType<ParameterBinding['declare']> {
+  const { parent, scope, ctx, unit } = inner;
+  const [before, after]: [pg.Statement[], pg.Statement[]] = [[], []];
+  for (const name of ctx.options.dialect.stringsSeeVariables ? names : []) {
+    const outer = parent?.variable(name);
+    if (!outer || scope.variables.find(name)) continue;
+    const [key, type] = [`variable ${outer.target}`, variableType(outer.type, ctx)];
+    const target = scope.variables.names.claim(outer.target);
+    scope.variables.add({ ...outer, target });
+    scope.variables.declare({ name: target, type, value: kept(key, type) });
+    before.push(keep([key, b.variable(outer.target)]));
+    if (!unit.effects.assigns.includes(name.toLowerCase())) continue;
+    inner.atExit(keep([key, b.variable(target)]));
+    after.push(b.assign(outer.target, kept(key, type)));
+  }
+  return { before, after };
 }

@@ -38,8 +38,8 @@ export function transformExecuteString(statement: ast.ExecuteString, site: Site,
   const [only] = forms;
   if (!only)
     throw new NotConverted('dynamic-sql', statement, failures[0]?.reason ?? 'The code does not show what the text is.');
-  // The forms include combinations that the code never builds, so one that names a missing column is no fault.
-  const failure = failures.find(({ lacksName }) => !lacksName);
+  // The forms include combinations that the code never builds, so an invalid one is no fault.
+  const failure = failures.find(({ isInvalid }) => !isInvalid);
   if (failure) ctx.report('dynamic-sql', statement, `One form of the text is not converted. ${failure.reason}`);
   if (forms.some(({ isUntyped }) => isUntyped))
     ctx.report('dynamic-names', statement, 'A name in the text comes from a variable, so types are assumed.');

@@ -31,9 +31,14 @@ export class Places {
     return this.numbers.get(part) ?? '';
   }
 
+  /** That of the first table whose name comes from a variable. */
+  ofTable(): string {
+    return [...this.numbers].find(([part]) => 'hole' in part && part.hole === 'table')?.[1] ?? '';
+  }
+
   add(form: Form): void {
     for (const part of form) {
-      if (typeof part === 'string' || (!isSlot(part) && part.hole === 'of')) continue;
+      if (typeof part === 'string' || (!isSlot(part) && (part.hole === 'of' || part.hole === 'same'))) continue;
       const place = String(++this.count);
       this.numbers.set(part, place);
       if (!isSlot(part)) continue;
@@ -98,6 +103,9 @@ function holeText(hole: Hole, { places, isUntyped }: Wording): string {
     case 'column':
     case 'name':
       return name;
+    case 'same':
+      return nameOfHole(places.ofTable());
+    case 'names':
     case 'direction':
     case 'of':
       return '';
@@ -105,7 +113,15 @@ function holeText(hole: Hole, { places, isUntyped }: Wording): string {
 }
 
 /** What keeps a statement whole while the items of another list are tried. */
-const STAND_INS = { select: '1 as one', order: '1', group: '()', set: '', pivot: '[1]', values: 'null' } as const;
+const STAND_INS = {
+  select: '1 as one',
+  order: '1',
+  group: '()',
+  set: '',
+  pivot: '[1]',
+  values: 'null',
+  arms: '',
+} as const;
 
 function slotText(slot: Slot, wording: Wording): string {
   const { places, select, descending } = wording;
@@ -115,6 +131,7 @@ function slotText(slot: Slot, wording: Wording): string {
     if (joinsConditions(kind)) return `(${nameOfFlag(places.of(item))} = 0 or (${text}))`;
     return slot === descending ? `${text} desc` : text;
   });
+  if (kind === 'arms') return ['', ...items].join(' union all ');
   if (kind !== 'where' && kind !== 'conditions')
     return slot.continues ? ['', ...items].join(', ') : items.join(', ') || STAND_INS[kind];
   if (slot.continues) return ['', ...items].join(' and ');
@@ -131,7 +148,7 @@ export function patternsOf(form: Form, places: Places, takesEachOnce: boolean, q
   const rules: string[] = [];
   const partPattern = (part: Part): string => {
     if (typeof part === 'string') return part;
-    if (!isSlot(part)) return holePattern(part, places.of(part), quotesNames);
+    if (!isSlot(part)) return holePattern(part, places, quotesNames);
     for (const item of part.items) rules.push(`${places.of(item)}: ${joined(item.parts.map(partPattern))}`);
     const manner = takesEachOnce ? ' once' : part.hasOr ? ' or' : '';
     return `{${slotWord(part)} ${places.of(part)}${manner}}`;
@@ -140,11 +157,13 @@ export function patternsOf(form: Form, places: Places, takesEachOnce: boolean, q
 }
 
 function slotWord({ slot, continues }: Slot): string {
+  if (slot === 'arms') return slot;
   if (joinsConditions(slot)) return continues ? 'and' : slot;
   return (continues ? 'more_' : '') + (slot === 'order' ? 'keys' : 'items');
 }
 
-function holePattern(hole: Hole, place: string, quotesNames: boolean): string {
+function holePattern(hole: Hole, places: Places, quotesNames: boolean): string {
+  const place = places.of(hole);
   switch (hole.hole) {
     case 'number':
     case 'numbers': {
@@ -165,6 +184,10 @@ function holePattern(hole: Hole, place: string, quotesNames: boolean): string {
     case 'column':
     case 'name':
       return `{${hole.hole} ${place}}`;
+    case 'names':
+      return `({names ${place}})`;
+    case 'same':
+      return `{same ${places.ofTable()}}`;
     case 'direction':
       return '{asc}';
     case 'of':

@@ -42,6 +42,13 @@ export function withItems(form: Form, itemsOf: (slot: Slot) => readonly Item[]):
   );
 }
 
+export function withHoles(form: Form, change: (hole: Hole) => Hole): Form {
+  return form.map((part) => {
+    if (!isSlot(part)) return typeof part === 'string' ? part : change(part);
+    return { ...part, items: part.items.map((item) => ({ ...item, parts: withHoles(item.parts, change) })) };
+  });
+}
+
 export interface Family<Member> {
   readonly form: Form;
   readonly members: readonly Member[];
@@ -80,7 +87,7 @@ function simplified(outline: Outline<Token>, kinds: readonly ListKind[]): Outlin
 
 function spelled<T>({ list, separators }: List<Token>, items: readonly (readonly T[])[]): (T | string)[] {
   return items.flatMap((item, at) => [
-    ...(at > 0 ? [separators[at - 1] ?? ','] : list === 'where' ? [list] : []),
+    ...(at > 0 ? [separators[at - 1] ?? ','] : list === 'where' ? [list] : list === 'arms' ? ['union all'] : []),
     ...item,
   ]);
 }
@@ -94,7 +101,9 @@ function valueList({ items }: List<Token>): Hole | undefined {
   const fit = (kind: Hole['hole'], literal: RegExp): boolean =>
     tokens.every((token) => (isHole(token) ? token.hole === kind : literal.test(wordOf(token))));
   if (fit('string', /^n?'/)) return { hole: 'strings', isGuess };
-  const [fraction] = holes.flatMap((hole) => ('type' in hole && familyOf(hole.type) !== 'integer' ? hole.type : []));
+  const [fraction] = holes.flatMap((hole) =>
+    hole.hole === 'number' && familyOf(hole.type) !== 'integer' ? hole.type : [],
+  );
   return fit('number', /^\d+$/) ? { hole: 'numbers', type: fraction ?? BIGINT, isGuess } : undefined;
 }
 
@@ -136,6 +145,7 @@ const isDirection = (node: Outline<Token>[number]): boolean =>
 
 /** A name in it may be any of several columns, or several at once. */
 const isOpen = (item: Outline<Token>): boolean =>
+  wordOf(item[0]) !== 'select' &&
   item.some((node) => isHole(node) && ['column', 'name', 'direction'].includes(node.hole));
 
 function mergedList(lists: readonly List<Token>[]): Form {

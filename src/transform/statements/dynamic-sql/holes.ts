@@ -12,7 +12,11 @@ export type Hole = { readonly isGuess?: boolean } & (
   | { readonly hole: 'string'; readonly written: string; readonly meetsColumn: boolean }
   | { readonly hole: 'strings' }
   /** A number, a string or `null`, which is only stored. */
-  | { readonly hole: 'value' }
+  | { readonly hole: 'value'; readonly type?: SqlType }
+  /** The columns of an `insert`, with their parentheses. */
+  | { readonly hole: 'names' }
+  /** Before a column, the name of the table that a hole gives. */
+  | { readonly hole: 'same' }
   /** A `table` must exist, and an `object` need not. A `column` can have its table's name before it. */
   | { readonly hole: 'table' | 'object' | 'procedure' | 'column' | 'name' }
   | { readonly hole: 'direction' }
@@ -30,11 +34,11 @@ export interface Readings {
 
 const COMPARISONS = ['=', '<>', '<', '<=', '>', '>=', '!='];
 const BEFORE_A_VALUE = new Set([...COMPARISONS, ...words('+ - * / % & | like between then else')]);
-const BEFORE_A_TABLE = words('from join update delete insert merge using');
-const BEFORE_AN_OBJECT = words('table view sequence into exists references');
+const BEFORE_A_TABLE = words('from join update delete insert merge using statistics identity_insert');
+const BEFORE_AN_OBJECT = words('table view sequence procedure proc function trigger into exists references');
 const CLAUSES = words('select from where on having set order group exec execute');
 const CONDITIONS = words('where on having');
-const DECIMAL = numeric(38, 10);
+export const DECIMAL = numeric(38, 10);
 
 /** Bare text from a variable can be read in several ways. All such holes of a kind are read alike in one reading. */
 const CHOICES = {
@@ -79,6 +83,13 @@ export function readingsOf(tokens: readonly string[], quotesNames: boolean): Rea
     if (!isString && isName(token))
       while (tokens[end] === '.' || (tokens[end - 1] === '.' && isName(tokens[end]))) end++;
     const chain = tokens.slice(at, end);
+    const names = endOfInsertList(tokens, at, end);
+    if (names !== undefined) {
+      // Which columns get which values is known only at run time, so a known table is no help.
+      parts.push({ hole: 'table' }, { hole: 'names' });
+      at = names;
+      continue;
+    }
     const outcome = chain.some(hasMarks) ? read(tokens, at, end, isString) : chain;
     if ('gap' in outcome) gap ??= outcome.gap;
     if ('gap' in outcome && !outcome.mayBeEmpty) return { readings: [], gap };
@@ -93,6 +104,15 @@ export function readingsOf(tokens: readonly string[], quotesNames: boolean): Rea
     readings = readings.flatMap((each) => options.map((option) => each.map((part) => (isOpen(part) ? option : part))));
   }
   return { readings: readings as Token[][], gap };
+}
+
+/** Where the list of columns after `insert t` ends, if a variable brings some of them. */
+function endOfInsertList(tokens: readonly string[], at: number, end: number): number | undefined {
+  const isTarget = wordOf(tokens[at - (wordOf(tokens[at - 1]) === 'into' ? 2 : 1)]) === 'insert';
+  const close = isTarget && tokens[end] === '(' ? tokens.indexOf(')', end) : -1;
+  return close !== -1 && tokens.slice(end, close).some(hasMarks) && wordOf(tokens[end + 1]) !== 'select'
+    ? close
+    : undefined;
 }
 
 type Outcome = readonly (Token | Choice)[] | { readonly gap: string; readonly mayBeEmpty?: boolean };
@@ -111,11 +131,16 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   if (token.startsWith('@')) return { gap: "A variable's name comes from another variable." };
   if (before === '' || before === ';') return { gap: 'The command itself comes from a variable.' };
 
+  if (before === 'use') return { gap: 'Its database comes from a variable.' };
   const statement = wordOf(tokens.slice(0, at).findLast((each) => STATEMENT_WORDS.has(wordOf(each))));
   const role = roleOfName(before, wordOf(tokens[at - 2]), clause, within, statement);
   if (role) return [{ hole: role }];
   if (after === '(' && !isOperand(before) && !['index', 'constraint'].includes(before) && !isWord(before))
     return { gap: "A function's name comes from a variable." };
+  if (tokens[end - 2] === '.' && tokens.slice(at, end - 2).some(hasMarks)) {
+    const column = tokens[end - 1] ?? '';
+    return [{ hole: 'same' }, '.', hasMarks(column) ? { hole: 'name' } : column];
+  }
   if (token !== TEXT_MARK || end > at + 1)
     return tokens.slice(at, end).map((part): Token => (hasMarks(part) ? { hole: 'name' } : part));
 
@@ -167,7 +192,8 @@ function roleOfName(
   if (before === 'table' && (earlier === 'truncate' || earlier === 'alter')) return 'table';
   if (BEFORE_AN_OBJECT.has(before) && (before !== 'exists' || clause === 'drop')) return 'object';
   if (BEFORE_A_TABLE.has(before) && earlier !== 'distinct') return 'table';
-  if (before === 'on' && ['create', 'alter', 'drop'].includes(statement)) return 'table';
+  if (before === 'on' && ['create', 'alter', 'drop', ''].includes(statement)) return 'table';
+  if (before === 'on' && ['grant', 'revoke'].includes(statement)) return 'object';
   if (before === ',' && clause === 'from' && within === undefined) return 'table';
   return undefined;
 }

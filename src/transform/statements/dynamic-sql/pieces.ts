@@ -1,6 +1,7 @@
 import * as b from '../../../emit/builders';
 import { printExpression, printSortKey } from '../../../emit/expressions';
-import { printAssignment, printItems } from '../../../emit/queries';
+import { printAssignment, printItems, printQuery } from '../../../emit/queries';
+import * as q from '../../../emit/query-builders';
 import type * as pg from '../../../emit/tree';
 import type { Node } from '../../../emit/walk';
 import { reversed } from '../../queries/ordering';
@@ -26,7 +27,17 @@ function isSame(x: unknown, y: unknown): boolean {
 
 export const turned = <T>(items: readonly T[]): T[] => [...items.slice(1), ...items.slice(0, 1)];
 
-const FIELDS = new Set(['items', 'orderBy', 'set', 'groupBy', 'distinctOn', 'partitionBy', 'elements', 'values']);
+const FIELDS = new Set([
+  'items',
+  'orderBy',
+  'set',
+  'groupBy',
+  'distinctOn',
+  'partitionBy',
+  'elements',
+  'values',
+  'rest',
+]);
 
 /** With `flips`, the keys of `other` also sort the other way. */
 export function spotsOf(block: pg.Block, other: pg.Block, count: number, flips: boolean): Spot[] | undefined {
@@ -34,10 +45,16 @@ export function spotsOf(block: pg.Block, other: pg.Block, count: number, flips: 
   const matches = (x: unknown, y: unknown, field: string): boolean => {
     if (isSame(x, y)) return true;
     if (!isObject(x) || !isObject(y)) return false;
-    if (Array.isArray(x) && FIELDS.has(field) && (!flips || field === 'orderBy')) {
+    if (Array.isArray(x) && FIELDS.has(field)) {
       for (let start = 0; start + count <= x.length; start++) {
         const moved = turned(x.slice(start, start + count));
-        if (!isSame(x.toSpliced(start, count, ...(flips ? reversed(moved as pg.SortKey[]) : moved)), y)) continue;
+        if (
+          !isSame(
+            x.toSpliced(start, count, ...(flips && field === 'orderBy' ? reversed(moved as pg.SortKey[]) : moved)),
+            y,
+          )
+        )
+          continue;
         spots.push({ array: x, field, start });
         return true;
       }
@@ -77,6 +94,8 @@ export interface CutList {
 
 export interface Cuts {
   readonly lists: readonly CutList[];
+  /** The places of the lists of an insert's columns. Each follows its table's. */
+  readonly insertsByName: readonly number[];
   /** The place of each condition, by the variable of its flag. */
   readonly flags: ReadonlyMap<string, string>;
   /** What takes the place of each hole's variable. */
@@ -88,6 +107,7 @@ export interface Cuts {
 const INDENT = '        ';
 
 function printPiece(element: unknown, field: string): string {
+  if (field === 'rest') return `(${printQuery((element as pg.Compound['rest'][number]).query, INDENT)})`;
   if (field === 'items') return printItems([element as pg.SelectItem], INDENT).join('');
   if (field === 'orderBy') return printSortKey(element as pg.SortKey, INDENT);
   return field === 'set'
@@ -96,6 +116,8 @@ function printPiece(element: unknown, field: string): string {
 }
 
 function elementFor(value: pg.Expression, field: string): unknown {
+  // Printed as UNION ALL SELECT {arms 2}, all of which gives way to the arms.
+  if (field === 'rest') return { operator: 'UNION ALL', query: q.select([value]) };
   return field === 'set' ? { column: '', value } : field === 'items' || field === 'orderBy' ? { value } : value;
 }
 
@@ -129,7 +151,11 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
       items.forEach((item, index) => {
         if (item) keep(item.replace(place, name), printPiece(elements[start + index], field));
       });
-      elements.splice(start, items.length, elementFor(placeholder(`list ${name}`), field));
+      elements.splice(
+        start,
+        items.length,
+        elementFor(placeholder(`${field === 'rest' ? 'arms' : field === 'orderBy' ? 'keys' : 'list'} ${name}`), field),
+      );
     }
     return elements;
   };
@@ -160,6 +186,10 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
     const node = part as unknown as Node;
     // Text in dollar quotes could not be told from code.
     if (node.kind === 'do' || node.kind === 'createRoutine' || node.kind === 'executeTemplate') isSound = false;
+    if (node.kind === 'insert') {
+      const place = cuts.insertsByName.find((each) => node.table.name === `hole$${each - 1}$`);
+      return place === undefined ? node : { ...node, columns: [`hole$${place}$`] };
+    }
     if (node.kind === 'select') return withoutStars(node);
     if (node.kind === 'logical') return cutCondition(node);
     if (node.kind !== 'variable') return part;
