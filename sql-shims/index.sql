@@ -94,6 +94,10 @@
 \ir mssql/driver-catalog.sql
 \ir mssql/extended-properties.sql
 \ir mssql/tables.sql
+\ir mssql/languages.sql
+\ir mssql/compression.sql
+\ir mssql/temporal.sql
+\ir mssql/sequences.sql
 \ir mssql/real-schemas.sql
 \ir mssql/security-policies.sql
 \ir mssql/partition-functions.sql

@@ -24,10 +24,56 @@ CREATE TABLE IF NOT EXISTS tsql.members (
 
 GRANT SELECT ON tsql.login_details, tsql.members TO PUBLIC;
 
+-- A routine `with execute as` names its user in the setting tsql.acting. Any caller can change a setting, so the name
+-- counts only with a seal, made from a key that only the installing role can read, and good for one statement.
+CREATE TABLE IF NOT EXISTS tsql.sealing_key AS SELECT gen_random_uuid()::text AS key;
+REVOKE ALL ON tsql.sealing_key FROM PUBLIC;
+
+CREATE OR REPLACE FUNCTION tsql.sealed(p_role text, p_key text) RETURNS text
+    LANGUAGE sql STABLE PARALLEL SAFE
+    RETURN encode(sha256(convert_to(concat_ws(' ', p_key, extract(epoch FROM statement_timestamp()), p_role, p_key), 'UTF8')), 'hex') || p_role;
+
+-- With no name, the routine's owner. Gives what tsql.stop_acting needs.
+CREATE OR REPLACE FUNCTION tsql.act_as(p_user text DEFAULT NULL) RETURNS text
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_before text := coalesce(current_setting('tsql.acting', true), '');
+BEGIN
+    -- Another role's routine cannot vouch for anyone, and so runs as whoever connected.
+    IF has_table_privilege('tsql.sealing_key'::regclass, 'SELECT') THEN
+        PERFORM set_config('tsql.acting', tsql.sealed(coalesce(lower(p_user), current_user::text), key), true) FROM tsql.sealing_key;
+    ELSE
+        PERFORM set_config('tsql.acting', '', true);
+    END IF;
+    RETURN v_before;
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.stop_acting(p_before text) RETURNS text
+    LANGUAGE sql
+    RETURN set_config('tsql.acting', p_before, true);
+
+-- A view reads the key with its owner's rights, and shows only the role.
+CREATE OR REPLACE VIEW tsql.sealed_roles AS
+SELECT role
+FROM tsql.sealing_key, substr(current_setting('tsql.acting', true), 65) AS role
+WHERE current_setting('tsql.acting', true) = tsql.sealed(role, key);
+
+CREATE OR REPLACE FUNCTION tsql.acted_role() RETURNS text
+    LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_role text := (SELECT role FROM tsql.sealed_roles);
+BEGIN
+    IF v_role IS NOT NULL AND to_regrole(quote_ident(v_role)) IS NULL THEN
+        PERFORM tsql.fail(15517, format('Cannot execute as the principal "%s", because it does not exist.', v_role));
+    END IF;
+    RETURN v_role;
+END $$;
+
 -- Who is asking. Unlike current_user it stays the same inside a SECURITY DEFINER routine, as the source's user does.
 CREATE OR REPLACE FUNCTION tsql.caller() RETURNS text
     LANGUAGE sql STABLE PARALLEL SAFE
-    RETURN coalesce(nullif(current_setting('role'), 'none'), session_user::text);
+    RETURN coalesce(CASE WHEN current_setting('tsql.acting', true) <> '' THEN tsql.acted_role() END,
+        nullif(current_setting('role'), 'none'), session_user::text);
 
 -- Small, since T-SQL often keeps these ids in a smallint. The server's first role is sa, and others start at OID 16384.
 CREATE OR REPLACE FUNCTION tsql.suid_of(p_role oid) RETURNS integer
@@ -90,15 +136,33 @@ WHERE NOT EXISTS (SELECT FROM tsql.members AS m WHERE m.db = o.db AND m.name = o
 
 CREATE INDEX IF NOT EXISTS descriptions_owner ON tsql.descriptions (db, owner, serial) WHERE owner <> 'dbo';
 
-CREATE OR REPLACE FUNCTION tsql.suser_name() RETURNS text
+CREATE OR REPLACE FUNCTION tsql.login_of(p_role text) RETURNS text
     LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     RETURN (
         SELECT coalesce((SELECT name FROM tsql.login_details WHERE role = me.login),
             CASE WHEN to_regrole(quote_ident(me.login))::oid = 10 AND to_regrole('sa') IS NULL THEN 'sa' END, me.login)
         FROM (SELECT coalesce(
-            (SELECT min(login) FROM tsql.members WHERE kind = 'user' AND lower(name) = tsql.caller()), tsql.caller())) AS me (login)
+            (SELECT min(login) FROM tsql.members WHERE kind = 'user' AND lower(name) = p_role), p_role)) AS me (login)
     );
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.suser_name() RETURNS text
+    LANGUAGE sql STABLE
+    RETURN tsql.login_of(tsql.caller());
+
+-- Who was asking before any `execute as`, of a script or of a routine.
+CREATE OR REPLACE FUNCTION tsql.original_login() RETURNS text
+    LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_roles text[] := tsql.kept('roles');
+    v_first text := v_roles[cardinality(v_roles)];
+BEGIN
+    -- The list is in a setting, so it is believed only of a role that the connection could take.
+    IF v_first <> 'none' AND pg_has_role(session_user, to_regrole(quote_ident(v_first)), 'MEMBER') IS NOT TRUE THEN
+        v_first := NULL;
+    END IF;
+    RETURN tsql.login_of(coalesce(nullif(coalesce(v_first, current_setting('role')), 'none'), session_user::text));
 END $$;
 
 CREATE OR REPLACE FUNCTION tsql.suser_name(p_suid integer) RETURNS text

@@ -15,9 +15,19 @@ $$;
 CREATE SEQUENCE IF NOT EXISTS tsql.timestamps;
 GRANT USAGE, SELECT ON SEQUENCE tsql.timestamps TO PUBLIC;
 
+-- Before its first value, a transaction takes a shared lock whose key is the next one, where tsql.min_active_rowversion finds it.
+CREATE OR REPLACE FUNCTION tsql.announce_timestamp() RETURNS text
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    v_next bigint := coalesce(pg_sequence_last_value('tsql.timestamps'), 0) + 1;
+BEGIN
+    PERFORM pg_advisory_xact_lock_shared((1953759232 + (v_next >> 32))::integer, v_next::bit(32)::integer);
+    RETURN set_config('tsql.row_version', 'on', true);
+END $$;
+
 CREATE OR REPLACE FUNCTION tsql.next_timestamp() RETURNS bytea
     LANGUAGE sql VOLATILE
-RETURN int8send(nextval('tsql.timestamps'));
+RETURN CASE WHEN coalesce(tsql.state('tsql.row_version'), tsql.announce_timestamp()) IS NOT NULL THEN int8send(nextval('tsql.timestamps')) END;
 
 -- A row trigger. Its argument names the timestamp column.
 CREATE OR REPLACE FUNCTION tsql.stamp_row() RETURNS trigger

@@ -1,4 +1,4 @@
--- What SQL Server does to tables at run time: reseeding, dropping or disabling a part by its name, and system versioning.
+-- What SQL Server does to tables at run time: reseeding, and dropping or disabling a part by its name.
 
 -- `dbcc checkident`. A table that has never had a row starts at the new value, and any other just after it.
 CREATE OR REPLACE FUNCTION tsql.check_identity(p_db text, p_table text, p_value numeric, p_reseeds boolean, p_tells boolean) RETURNS void
@@ -83,63 +83,6 @@ BEGIN
         PERFORM tsql.fail(CASE p_kind WHEN 'column' THEN 4924 WHEN 'index' THEN 3701 ELSE 3728 END,
             format('%s has no %s named %s.', p_table, p_kind, p_name));
     END IF;
-END $$;
-
--- A row trigger. Its arguments name the period's columns. A period starts when the row's transaction did, in UTC.
-CREATE OR REPLACE FUNCTION tsql.stamp_period() RETURNS trigger
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
-DECLARE
-    -- Rounded to fewer digits, the last moment would fall in the year 10000.
-    v_digits integer := (SELECT coalesce(nullif(atttypmod, -1), 6) FROM pg_attribute WHERE attrelid = TG_RELID AND attname = TG_ARGV[1]);
-BEGIN
-    RETURN jsonb_populate_record(NEW, jsonb_build_object(
-        TG_ARGV[0], now() AT TIME ZONE 'UTC', TG_ARGV[1], rtrim('9999-12-31 23:59:59.' || repeat('9', v_digits), '.')));
-END $$;
-
--- With no columns, drops the period.
-CREATE OR REPLACE PROCEDURE tsql.set_period(p_table regclass, p_start name DEFAULT NULL, p_end name DEFAULT NULL)
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
-BEGIN
-    EXECUTE format('DROP TRIGGER IF EXISTS system_period ON %s', p_table);
-    IF p_start IS NOT NULL THEN
-        EXECUTE format('CREATE TRIGGER system_period BEFORE INSERT OR UPDATE ON %s FOR EACH ROW EXECUTE FUNCTION tsql.stamp_period(%I, %I)',
-            p_table, p_start, p_end);
-    END IF;
-END $$;
-
--- Makes the history table, or gives it the columns that it lacks, and a trigger that fills it. With no name, drops the trigger.
--- The trigger has its owner's rights, since whoever may change a row needs no grant on its history.
-CREATE OR REPLACE PROCEDURE tsql.set_history(p_table regclass, p_history text DEFAULT NULL)
-    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET client_min_messages = warning AS $$
-DECLARE
-    v_function text := (SELECT format('%s.%I', relnamespace::regnamespace, left(relname, 40) || '_keep_' || left(md5(relname), 4)) FROM pg_class WHERE oid = p_table);
-    v_end text := (SELECT split_part(encode(tgargs, 'escape'), E'\\000', 2) FROM pg_trigger WHERE tgrelid = p_table AND tgname = 'system_period');
-    v_column record;
-    v_names text[];
-BEGIN
-    -- The table may have had another name when its function was made.
-    EXECUTE format('DROP FUNCTION IF EXISTS %s CASCADE',
-        coalesce((SELECT tgfoid::regprocedure::text FROM pg_trigger WHERE tgrelid = p_table AND tgname = 'system_versioning'), v_function));
-    IF p_history IS NULL THEN
-        RETURN;
-    ELSIF v_end IS NULL THEN
-        PERFORM tsql.fail(13510, format('%s has no period, and so cannot be versioned.', p_table));
-    END IF;
-    IF to_regclass(p_history) IS NULL THEN
-        EXECUTE format('CREATE TABLE %s ()', (SELECT string_agg(quote_ident(part), '.') FROM unnest(parse_ident(p_history)) AS part));
-    END IF;
-    FOR v_column IN
-        SELECT quote_ident(attname) AS name, format_type(atttypid, atttypmod) AS type, ' COLLATE ' || nullif(attcollation, 0)::regcollation AS collated
-        FROM pg_attribute WHERE attrelid = p_table AND attnum > 0 AND NOT attisdropped ORDER BY attnum
-    LOOP
-        EXECUTE format('ALTER TABLE %s ADD COLUMN IF NOT EXISTS %s %s%s', p_history::regclass, v_column.name, v_column.type, v_column.collated);
-        v_names := v_names || v_column.name;
-    END LOOP;
-    EXECUTE format('CREATE FUNCTION %s() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS %L', v_function,
-        format('BEGIN old.%I := now() AT TIME ZONE ''UTC''; INSERT INTO %s (%s) VALUES (old.%s); RETURN NULL; END',
-            v_end, p_history::regclass, array_to_string(v_names, ', '), array_to_string(v_names, ', old.')));
-    EXECUTE format('REVOKE ALL ON FUNCTION %s FROM PUBLIC', v_function);
-    EXECUTE format('CREATE TRIGGER system_versioning AFTER UPDATE OR DELETE ON %s FOR EACH ROW EXECUTE FUNCTION %s(%L)', p_table, v_function, p_history::regclass);
 END $$;
 
 -- Turns on or off all of PostgreSQL's triggers that stand for the source's trigger whose function has this name.

@@ -38,6 +38,7 @@ BEGIN
     IF count = 0 THEN
         done := set_config('tsql.savepoints', tsql.nestlevel()::text || ':' || coalesce(rtrim(name), ''), true);
         done := tsql.clear_transtate();
+        done := set_config('tsql.began', extract(epoch FROM clock_timestamp())::text, true);
     END IF;
     RETURN count = 0;
 END $$;
@@ -116,7 +117,7 @@ LANGUAGE sql
 RETURN json_build_object(
     'settings', (
         SELECT json_object_agg(name, coalesce(tsql.state('tsql.' || name), ''))
-        FROM unnest('{trancount,savepoints,undo,abort,thrown,pending,status,transtate,error,rowcount,depth,batch,identity,options,kept}'::text[]) AS name),
+        FROM unnest('{trancount,began,savepoints,undo,abort,thrown,pending,status,transtate,error,rowcount,depth,batch,identity,options,kept}'::text[]) AS name),
     'tables', CASE WHEN tsql.state('tsql.temporaries') LIKE '%#@%' THEN tsql.pack_table_variables() END,
     'results', CASE WHEN tsql.state('tsql.results') IS NOT NULL THEN tsql.pack_results() END)::text;
 

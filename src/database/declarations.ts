@@ -61,7 +61,13 @@ interface StoredText extends Owned<'default' | 'rule' | 'text'> {
   readonly table?: Omit<Owned<never>, 'kind'>;
 }
 
+interface StoredPeriod extends Owned<'period'> {
+  readonly columns: readonly string[];
+  readonly history?: Omit<Owned<never>, 'kind'>;
+}
+
 export type InstalledObject =
+  | StoredPeriod
   | StoredTable
   | StoredConstraint
   | StoredText
@@ -79,6 +85,12 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
         return `create type ${qualified(object)} from ${args.slice(1).join(' ')}`;
       }
       return [exec('sp_addtype', ...args), ...bindings(typed, name)].join('\n');
+    }
+    case 'period': {
+      const alter = `alter table ${qualified(object)}`;
+      const versioning =
+        object.history && `${alter} set (system_versioning = on (history_table = ${qualified(object.history)}))`;
+      return `${alter} add period for system_time ${listed(object.columns)}\n${versioning ?? ''}`;
     }
     case 'filter':
       return `create security policy installed add filter predicate dbo.installed() on ${qualified(object)}`;

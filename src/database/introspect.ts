@@ -61,6 +61,16 @@ const CONSTRAINTS = `
   WHERE t.detail ? 'columns' AND ${wanted('t.target')} AND ${trusted('t')}
     AND (c.kind <> 'f' OR ${wanted('(SELECT relname FROM pg_catalog.pg_class WHERE oid = c.referenced_id)')})`;
 
+const PERIODS = `
+  SELECT o.db, 2, 0, jsonb_build_object('kind', 'period', 'name', o.name, 'owner', o.owner,
+    'columns', ARRAY(
+      SELECT coalesce(o.detail #>> ARRAY['columns', target, 'name'], target) FROM unnest(tsql.trigger_arguments(p.tgargs)) AS target),
+    'history', (
+      SELECT jsonb_build_object('owner', h.owner, 'name', h.name) FROM pg_catalog.pg_trigger v, tsql.main_objects h
+      WHERE v.tgrelid = o.id AND v.tgname = 'system_versioning' AND h.id = to_regclass((tsql.trigger_arguments(v.tgargs))[1]) LIMIT 1))
+  FROM pg_catalog.pg_trigger p JOIN tsql.main_objects o ON o.id = p.tgrelid
+  WHERE p.tgname = 'system_period' AND ${wanted('o.target')} AND ${trusted('o')}`;
+
 // Code needs to know only that a table has a filter, and the type of a partition function.
 const COMMANDS = `
   SELECT o.db, -2, 0, jsonb_build_object('kind', 'filter', 'name', o.name, 'owner', o.owner)
@@ -71,7 +81,7 @@ const COMMANDS = `
 
 const INSTALLED = `
   SELECT CASE WHEN db <> 'public' THEN tsql.db_name(db) END, jsonb_strip_nulls(object)
-  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS, COMMANDS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
+  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS, PERIODS, COMMANDS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
   ORDER BY phase, place`;
 
 const HAS_OBJECTS = `

@@ -33,7 +33,7 @@ export const EXPRESSION_DIAGNOSTICS = {
   'unconverted-function': {
     level: 'manual',
     title: 'The built-in function has no counterpart in stock PostgreSQL',
-    why: 'It compresses or encrypts in a format of SQL Server’s own, or reads what only that server has.',
+    why: 'It encrypts in a format of SQL Server’s own, or reads what only that server has.',
     advice: 'The message names what to use in its place.',
   },
   'missing-function': {

@@ -199,8 +199,8 @@ export const ROUTINE_DIAGNOSTICS = {
   'named-user-rights': {
     level: 'review',
     title: 'A routine is meant to run as a named user',
-    why: "A PostgreSQL routine has its owner's rights or its caller's. The role that installs the code owns it, and may be allowed more than that user.",
-    advice: 'Give the routine to that user with ALTER ROUTINE … OWNER TO.',
+    why: "A PostgreSQL routine has its owner's rights or its caller's. The role that installs the code owns it, and may be allowed more than that user. That matters only for dynamic SQL.",
+    advice: 'Check that the dynamic SQL reaches only what that user may.',
   },
   'change-of-user': {
     level: 'manual',

@@ -118,6 +118,8 @@ export interface Dialect {
   readonly chainsDefinitions: boolean;
   /** The part before an object's name is a schema, not a user. */
   readonly hasSchemas: boolean;
+  /** A routine `with execute as caller` still needs no grant on its owner's tables. */
+  readonly chainsAsCaller: boolean;
   /** The `where` of an update or delete needs the `select` permission, as in PostgreSQL. */
   readonly changesNeedSelect: boolean;
   /** `N'a'` has two bytes for each character. */

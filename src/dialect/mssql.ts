@@ -111,6 +111,7 @@ export const MSSQL: Dialect = {
   checksCursorState: true,
   chainsDefinitions: true,
   hasSchemas: true,
+  chainsAsCaller: true,
   changesNeedSelect: true,
   nationalLiteralsAreWide: true,
   capsConcatenation: true,

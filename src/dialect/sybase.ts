@@ -118,6 +118,7 @@ export const SYBASE: Dialect = {
   checksCursorState: false,
   chainsDefinitions: false,
   hasSchemas: false,
+  chainsAsCaller: false,
   changesNeedSelect: false,
   nationalLiteralsAreWide: false,
   capsConcatenation: false,

@@ -100,7 +100,7 @@ test.each([
   ["select * from freetexttable(t, name, 'a') f", 'full-text-search'],
   ["select * from openquery(other, 'select 1')", 'remote-rows'],
   ["select * from t for system_time as of '2020'", 'temporal-query'],
-  ['select compress(name) from t', 'unconverted-function'],
+  ['select pwdencrypt(name) from t', 'unconverted-function'],
   ["select format(id, 'N', 'pl-PL') from t", 'unknown-culture'],
   ['select checksum(name) from t', 'checksum-differs'],
   [

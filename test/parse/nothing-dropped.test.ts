@@ -50,7 +50,7 @@ test.each([
   ['sybase', 'create proc p as set language french', 'set-option'],
   ['sybase', 'create proc p as select @@tranrollback', 'administrator-task'],
   ['mssql', 'create proc p as truncate table t with (partitions (1 to 2))', 'truncate-partition'],
-  ['mssql', "create proc p with execute as 'ann' as delete t", 'named-user-rights'],
+  ['mssql', "create proc p with execute as 'ann' as exec ('delete t')", 'named-user-rights'],
   ['mssql', 'create proc p as set showplan_xml on', 'administrator-task'],
   ['mssql', 'create table u (a int) with (ledger = on)', 'storage-not-kept'],
   ['mssql', 'alter database current set recursive_triggers on', 'clause-without-effect'],

@@ -248,6 +248,7 @@ const TABLE: { readonly [Kind in ast.AnyNode['kind']]: Entry<ast.AnyNode & { rea
   // Calls
   execute(node, found) {
     found.add('calls', 'touches data');
+    if (node.results?.length) found.add('sends rows');
     if (node.status) found.assign(node.status.name);
     if (node.procedure.kind === 'variable') found.add('executes name');
     else if (isExecuteSql(node)) found.add('executes text');
@@ -351,6 +352,7 @@ const STATE_FUNCTIONS = new Map<string, readonly Effect[]>([
   ),
   ['cursor_status', ['reads @@cursor_status']],
   ['xact_state', ['reads @@trancount']],
+  ['min_active_rowversion', ['reads @@trancount']],
   ['set_appcontext', ['changes context']],
   ['rm_appcontext', ['changes context']],
 ]);

@@ -1,3 +1,4 @@
+import type { Dialect } from '../../dialect';
 import { NotConverted } from '../../diagnostics';
 import type { Typed } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
@@ -78,4 +79,10 @@ export function tableOf(
   const variable = (name: string): Variable | undefined => findNamed(parameters, name);
   const { columns } = analyzeQuery(table, rootScope({ ...env, variable }));
   return columns.map(({ label, type, nullable }) => ({ name: label, target: targetName(label), type, nullable }));
+}
+
+/** The user of `with execute as`. In SQL Server `caller` is the default, and keeps the chain of ownership. */
+export function executesAsOf({ options }: ast.RoutineDefinition, dialect: Dialect): string | undefined {
+  const user = options.find(({ name }) => name === 'execute as')?.value;
+  return user === 'caller' && dialect.chainsAsCaller ? undefined : user;
 }

@@ -66,6 +66,17 @@ export class Summary {
     return this.linksTo(callers, code);
   }
 
+  /** It changes a temporal table, whose periods begin when the transaction did. */
+  changesVersionedTable(): boolean {
+    const { catalog, database } = this.unit.env;
+    const isVersioned = (object: SchemaObject): boolean =>
+      isTable(object) && object.columns.some(({ period }) => period);
+    return [...this.unit.effects.links].some(
+      (link) =>
+        !isProcedureLink(link) && catalog.namesakes(link.slice(link.indexOf(' ') + 1), database).some(isVersioned),
+    );
+  }
+
   /** Code with the effect can be running when this starts. */
   isCalledUnder(effect: Effect): boolean {
     const { graph, options } = this.program;

@@ -150,6 +150,8 @@ export const MICROSOFT_SIGNATURES = {
   },
   get_bit: { arity: [2, 2], returns: BIT, fails: true },
   hashbytes: { arity: [2, 2], returns: { base: 'varbinary', length: 64 }, nullable: true },
+  compress: { arity: [1, 1], returns: { base: 'varbinary' } },
+  decompress: { arity: [1, 1], returns: { base: 'varbinary' }, fails: true },
   left_shift: { arity: [2, 2], returns: firstType },
   right_shift: { arity: [2, 2], returns: firstType },
   set_bit: { arity: [2, 3], returns: firstType, fails: true },

@@ -1,5 +1,4 @@
 const ADVICE: Readonly<Record<string, string>> = {
-  'compress decompress': 'PostgreSQL compresses long values by itself. Unpack stored ones when they are loaded.',
   [`encryptbypassphrase decryptbypassphrase encryptbykey decryptbykey encryptbycert decryptbycert encryptbyasymkey
     decryptbyasymkey signbycert verifysignedbycert key_guid key_id cert_id`]:
     'Use pgp_sym_encrypt and its kin, from the pgcrypto extension. Stored values must be encrypted again.',

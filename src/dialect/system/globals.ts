@@ -24,7 +24,8 @@ export type GlobalValue =
         | 'language-id'
         | 'language-name'
         | 'server-name'
-        | 'start-time';
+        | 'start-time'
+        | 'row-version';
     };
 
 export interface Global extends Item {
@@ -128,7 +129,7 @@ export const GLOBALS: Items<Global> = items<Global>({
     task('Use `NOTIFY`, or a table as a queue.'),
   tranrollback: { ...administration('Test `@@transtate` and `@@error`.'), type: INT },
 
-  dbts: { ...administration('Read the `timestamp` column of the row.'), type: { base: 'varbinary', length: 8 } },
+  dbts: global({ base: 'varbinary', length: 8 }, { from: 'row-version' }, 'One counter serves all databases.'),
 });
 
 /** Those that SQL Server has in another form. */

@@ -128,6 +128,9 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
     `name:varchar128 id xtype:tinyint xusertype length:smallint xprec:tinyint xscale:tinyint colid:smallint
     colorder:smallint cdefault isnullable status:tinyint iscomputed prec:smallint? scale:smallint?`,
   ),
+  'sys.syslanguages': inMaster(
+    'langid:smallint name:varchar128 alias:varchar128 lcid dateformat:char3 datefirst:tinyint',
+  ),
   'sys.sysconstraints': inEach('constid id colid:smallint'),
   'sys.sysforeignkeys': inEach('constid fkeyid rkeyid fkey rkey keyno'),
   'sys.sysindexkeys': inEach('id indid colid keyno:tinyint'),
@@ -203,8 +206,10 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
   'ident_current, ident_seed, ident_incr': local(numeric(38, 0), ['text'], 1),
   is_srvrolemember: global(INT, ['text'], 1, 'The role that installed the code is `sysadmin`.'),
   'current_user, session_user': { ...local(SYSNAME, [], 0), shim: 'user_name' },
-  'system_user, suser_sname, original_login': { ...global(SYSNAME, [], 0), shim: 'suser_name' },
+  original_login: global(SYSNAME, [], 0),
+  'system_user, suser_sname': { ...global(SYSNAME, [], 0), shim: 'suser_name' },
   fulltextserviceproperty: global(INT, ['unused'], 1, 'Always 0.'),
+  min_active_rowversion: global({ base: 'binary', length: 8 }, [], 0, 'One counter serves all databases.'),
   app_name: global(SYSNAME, [], 0),
   serverproperty: global(
     SYSNAME,
@@ -271,7 +276,13 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   sp_xml_preparedocument: change('hdoc:output! xmltext xpath_namespaces', 'Keeps the document for `openxml`.'),
   sp_xml_removedocument: change('hdoc:int!'),
   sp_set_session_context: change('key! value read_only:int'),
-  sp_sequence_get_range: administration('Call `nextval` for each value.'),
+  sp_sequence_get_range: {
+    shim: 'sequence_range',
+    ...change(
+      'sequence_name! range_size! range_first_value:output! range_last_value:output range_cycle_count:output sequence_increment:output sequence_min_value:output sequence_max_value:output',
+      'It draws each value, so its time grows with the range.',
+    ),
+  },
   sp_settriggerorder: administration('PostgreSQL fires triggers in the order of their names.'),
   'sp_dbcmptlevel, sp_delete_database_backuphistory': noEffect('Concerns only the source server.'),
   sp_changedbowner: noEffect('The role that installs the code owns all of it.'),

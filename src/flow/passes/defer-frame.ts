@@ -72,6 +72,7 @@ function mayDefer({ summary, mode, frame, unwinds, commitsForReal, keeps }: Rout
     summary.does('reads @@transtate') ||
     summary.isCalledUnder('reads @@transtate') ||
     summary.mayBeChained() ||
+    (summary.has('begins') && summary.changesVersionedTable()) ||
     summary.evaluates('reads @@trancount', 'reads @@nestlevel') ||
     (keeps.options.size > 0 && (summary.does('reads @@options') || summary.evaluates('reads @@options')));
   if (isSeen) return false;

@@ -150,6 +150,18 @@ export interface Execute extends Commented<'execute'> {
   readonly procedure: ObjectName | Variable;
   readonly group?: number;
   readonly args: readonly Argument[];
+  /** `with result sets`. It is empty for `none`. */
+  readonly results?: readonly DeclaredResult[];
+}
+
+export type DeclaredResult =
+  | { readonly form: 'columns'; readonly columns: readonly DeclaredColumn[] }
+  | { readonly form: 'object' | 'type'; readonly name: ObjectName };
+
+export interface DeclaredColumn {
+  readonly name: string;
+  readonly type: DataType;
+  readonly nullable: boolean;
 }
 
 export interface Argument extends Node<'argument'> {
@@ -165,6 +177,7 @@ export interface ExecuteString extends Commented<'execute-string'> {
   readonly text: Expression;
   /** The remote server of `exec (…) at server`. */
   readonly server?: string;
+  readonly results?: readonly DeclaredResult[];
 }
 
 /** `execute as user = 'name'`, and the `revert` that ends it. */

@@ -211,6 +211,8 @@ export const QUERIES = {
   mssql_rows: 'Checks the count of a `top`, `offset` or `fetch`.',
   first_not_null: '`first_value … ignore nulls`.',
   last_not_null: '`last_value … ignore nulls`.',
+  compress: '`compress`: the bytes in gzip’s format, but no shorter.',
+  decompress: '`decompress`: unpacks gzip.',
   sorted_values: "A partition's values in order, for `percentile_cont` and `percentile_disc`.",
   ...namesakes('percentile_cont', 'percentile_disc', 'string_split', 'generate_series'),
 } satisfies Topic;

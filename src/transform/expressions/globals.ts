@@ -38,6 +38,8 @@ export function transformGlobal(name: string, at: Span, ctx: Context): pg.Expres
       return b.shim('language_name', optionValue('language', global, ctx));
     case 'process':
       return b.shim('spid');
+    case 'row-version':
+      return b.shim('last_timestamp');
     case 'server-name':
       return b.shim('servername');
     case 'start-time':

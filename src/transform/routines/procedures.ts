@@ -18,7 +18,7 @@ import { type Host, openBody, type Site } from '../statements/site';
 import { receiveTable } from '../statements/temp-tables/table-variables';
 import { valueFor } from '../statements/variables';
 import { asComputation } from './inlining/scalar';
-import { revokeFromPublic, rightsOf } from './rights';
+import { actAsUser, actedUser, revokeFromPublic, rightsOf } from './rights';
 import type { RoutineParts } from './routine';
 import { rowsFunction } from './rows-function';
 
@@ -36,6 +36,7 @@ export function transformProcedure(
   const target =
     program.routine(definition.name, env, definition.group)?.target ?? env.catalog.targetOf(definition.name, env);
   const parameters = declareParameters(signature, site);
+  actAsUser(definition, site);
   const status: pg.Parameter = { name: signature.status, type: INTEGER, mode: 'INOUT', default: b.NULL };
 
   const procedure: pg.CreateRoutine = {
@@ -68,11 +69,13 @@ export function transformFunction(
     definition,
     (node) => node.kind === 'declare-table' || (node.kind === 'data-type' && !!env.catalog.tableType(node, env)),
   );
-  const isHeld = hasTables || unit.effects.has('fetches');
+  const isHeld = hasTables || unit.effects.has('fetches') || actedUser(definition, { env, unit }) !== undefined;
   const site = openBody(unit, env, host, { mode: 'function', result: { kind: 'value', type: returns, isHeld } });
   const target = env.catalog.targetOf(definition.name, env);
   const parameters = declareParameters(signature, site);
-  if (definition.options.some(({ name }) => name === 'strict')) returnNullOnNullInput(signature, hasTables, site);
+  if (definition.options.some(({ name }) => name === 'strict'))
+    returnNullOnNullInput(signature, hasTables || actedUser(definition, site) !== undefined, site);
+  actAsUser(definition, site);
   const created: pg.CreateRoutine = {
     kind: 'createRoutine',
     name: target,

@@ -1,5 +1,9 @@
+import { executesAsOf } from '../../analyze/routines/signatures';
+import { systemFunctionOf } from '../../analyze/system-functions';
+import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
+import { contains } from '../../parse/walk';
 import type { Site } from '../statements/site';
 import { reportBrokenChain } from '../system/permissions';
 
@@ -15,9 +19,11 @@ export function rightsOf(
   const { env, unit } = site;
   if (site.facts.conventions.commitsForReal) return { definer: false, searchPath: [] };
   const searchPath = [...firstSchemas, env.catalog.schemaOf(definition.name.database ?? env.database), 'pg_temp'];
-  const executesAs = definition.options.find((option) => option.name === 'execute as')?.value;
-  if (executesAs !== undefined && !['caller', 'owner', 'self', 'dbo'].includes(executesAs.toLowerCase())) {
-    const message = `It runs with its owner's rights, not with those of ${executesAs}.`;
+  const executesAs = executesAsOf(definition, env.options.dialect);
+  // A chain of ownership covers all but dynamic SQL, whoever the user is.
+  const needsRights = site.summary.does('executes text') || site.summary.does('executes name');
+  if (executesAs !== undefined && executesAs !== 'caller' && !isOwner(executesAs) && needsRights) {
+    const message = `Its dynamic SQL runs with its owner's rights, not with those of ${executesAs}.`;
     env.report('named-user-rights', definition.name, message);
   }
   const definer = site.hasOwnersRights();
@@ -35,6 +41,28 @@ export function rightsOf(
     env.report('callers-rights', definition.name, message);
   }
   return { definer: false, searchPath };
+}
+
+const isOwner = (user: string): boolean => ['owner', 'self', 'dbo'].includes(user.toLowerCase());
+
+/** Under `with execute as`, the routine and all that it calls or fires see that user.  */
+export function actAsUser(definition: ast.RoutineDefinition, site: Site): void {
+  const user = actedUser(definition, site);
+  if (user === undefined || !site.hasOwnersRights()) return;
+  const before = site.declare('outer_user', b.type('text'));
+  site.scope.prologue.unshift(b.assign(before, b.shim('act_as', isOwner(user) ? undefined : b.string(user))));
+  site.scope.epilogue.push(b.perform(b.shim('stop_acting', b.variable(before))));
+}
+
+/** Undefined too where nothing that the routine does can ask who the user is. */
+export function actedUser(
+  definition: ast.RoutineDefinition,
+  { env, unit }: Pick<Site, 'env' | 'unit'>,
+): string | undefined {
+  const user = executesAsOf(definition, env.options.dialect);
+  if (user === undefined || user === 'caller') return undefined;
+  const asks = (node: ast.AnyNode): boolean => node.kind === 'call' && systemFunctionOf(node, env) !== undefined;
+  return unit.effects.has('touches data') || contains(definition, asks) ? user : undefined;
 }
 
 /** PostgreSQL lets everyone execute a new routine. */

@@ -15,7 +15,7 @@ import { type Host, openBody } from '../statements/site';
 import { declareTable } from '../statements/temp-tables/table-variables';
 import { asInlineTable } from './inlining/tables';
 import { declareParameters, isVolatile } from './procedures';
-import { revokeFromPublic, rightsOf } from './rights';
+import { actAsUser, revokeFromPublic, rightsOf } from './rights';
 import type { RoutineParts } from './routine';
 
 /** `returns table as return (query)`, or `returns @t table (…)` with a body that fills it. */
@@ -49,6 +49,7 @@ export function transformTableFunction(
   // RETURN QUERY wants the very types that the function declares.
   const items = columns.map(({ name, type }) => b.cast(b.column(name, 'result'), type));
   site.scope.epilogue.push({ kind: 'returnQuery', query: q.select(items, { from: [rows] }) });
+  actAsUser(definition, site);
 
   const target = env.catalog.targetOf(definition.name, env);
   const created: pg.CreateRoutine = {

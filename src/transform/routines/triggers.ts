@@ -17,7 +17,7 @@ import { type Host, openBody, type Site } from '../statements/site';
 import { TG_OP } from '../statements/updated-columns';
 import { cascadeFirst, ignoreEmptyCascades, reportLateCascades } from './cascades';
 import { InsteadOf } from './instead-of-triggers';
-import { revokeFromPublic, rightsOf } from './rights';
+import { actAsUser, revokeFromPublic, rightsOf } from './rights';
 import type { RoutineParts } from './routine';
 import { addTransitionTables, emptySides, type Side, SIDES } from './transition-tables';
 
@@ -49,6 +49,7 @@ export function transformTrigger(
   if (instead) site.scope.epilogue.push(instead.release());
   setStatusOnEntry(definition, relation, used, site);
   if (env.options.dialect.triggerErrorsEndTransaction) watchTransaction(site);
+  actAsUser(definition, site);
   const body = host.compile(site).block;
   if ([...env.facts.queries.reads].some((read) => read === site.scope.relations.get('inserted'))) used.add('inserted');
 

@@ -12,6 +12,7 @@ import { assignmentMayFail, variableType } from '../expressions';
 import { isDefinition, transformAdministration } from '../schema';
 import { transformPermission } from '../system';
 import { CLEAR_ERROR, transformExecute } from './calls/calls';
+import { withDeclaredResults } from './calls/declared-results';
 import { executeFunction } from './calls/execute-function';
 import { transformInsertExec } from './calls/insert-exec';
 import { closeCursor, declareCursor, openCursor } from './cursors/cursors';
@@ -81,9 +82,13 @@ export function transformAlone(statement: ast.Statement, site: Site): Translatio
     case 'set-options':
       return transformSet(statement, site);
     case 'execute':
-      return transformCall(statement, site);
+      return withDeclaredResults(statement, () => transformCall(statement, site), site);
     case 'execute-string':
-      return transformString(statement, site, () => transformExecuteString(statement, site));
+      return withDeclaredResults(
+        statement,
+        () => transformString(statement, site, () => transformExecuteString(statement, site)),
+        site,
+      );
     case 'execute-as':
       return transformExecuteAs(statement, site);
     case 'transaction':
@@ -148,6 +153,8 @@ function transformData(statement: ast.DataStatement, site: Site): Translation {
   const { ctx, summary, effects } = site;
   if (statement.kind === 'insert' && statement.source.kind === 'execute') {
     const { source } = statement;
+    if (source.results)
+      throw new NotConverted('invalid-statement', source, 'insert … exec takes no `with result sets`.');
     return transformInsertExec(statement, source, () => transformCall(source, site), site);
   }
   const alias = statement.kind === 'set-variables' ? aliasCursor(statement, site) : undefined;

@@ -3,6 +3,7 @@ import type { Timing } from '../../analyze/objects';
 import type { Program, Unit } from '../../analyze/routines';
 import { drains } from '../../analyze/routines/drain-loops';
 import type { Effects } from '../../analyze/routines/effects';
+import { executesAsOf } from '../../analyze/routines/signatures';
 import { Summary } from '../../analyze/routines/summary';
 import { plainAssignments, VariableNames } from '../../analyze/routines/variables';
 import type { Relation, ResultColumn, Variable } from '../../analyze/symbols';
@@ -183,7 +184,7 @@ export class Site implements RoutineServices {
   hasOwnersRights(): boolean {
     const { definition, effects } = this.unit;
     if (!definition || this.parent || this.facts.conventions.commitsForReal) return false;
-    const executesAs = definition.options.find((option) => option.name === 'execute as')?.value;
+    const executesAs = executesAsOf(definition, this.env.options.dialect);
     const isDynamic = effects.has('executes text') || effects.has('executes name');
     return executesAs === undefined ? !isDynamic : executesAs !== 'caller';
   }

@@ -162,6 +162,8 @@ function relationDetail({ relation, definition, bindings, constraints }: Describ
   return {
     name: relation.name,
     owner: relation.owner,
+    // `run` loads the objects that a description names.
+    history: isTable(relation) ? relation.historyName : undefined,
     rowLocks: flag(isTable(relation) && !relation.allPages),
     columns: byTarget(relation.columns, (column) => ({
       ...columnDetail(column),

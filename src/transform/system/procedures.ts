@@ -10,14 +10,14 @@ import {
 } from '../../analyze/system/procedures';
 import { NotConverted } from '../../diagnostics';
 import { DETAILS } from '../../dialect/system/details';
-import { INT, type SqlType, varchar } from '../../dialect/types';
+import { BIGINT, INT, type SqlType, varchar } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { shimNamed } from '../../shims/calls';
 import { administratorTask, withoutEffect } from '../administrator-tasks';
 import type { Context } from '../context';
-import { coerce, toText } from '../expressions';
+import { coerce, toText, transformAssigned } from '../expressions';
 import { transformArgument } from '../expressions/functions/system';
 import { databaseArgument } from '../names';
 import { passwordVerifier } from './verifier';
@@ -40,6 +40,7 @@ export function transformSystemCall(exec: ast.Execute, ctx: Context): pg.Stateme
   const bound = bindArguments(exec, call, ctx.options.dialect);
   checkRequest(call, bound, exec, ctx);
   const database = databaseArgument(ctx, call.database);
+  if (call.name === 'sp_sequence_get_range') return sequenceRange(exec, bound, database, ctx);
   const values = parametersOf(call).flatMap((parameter, at) => transformValue(parameter, bound[at], call, bound, ctx));
   const args = values.slice(0, values.findLastIndex((value) => value.kind !== 'null') + 1);
   const status = b.uncheckedShim(shimNamed(call.shim ?? call.name), [database, ...args]);
@@ -77,6 +78,31 @@ function returnHandle(
   const run =
     output?.output && output.value.kind === 'variable' ? assign(output.value, handle, INT, ctx) : b.perform(handle);
   return status ? [run, assign(status, b.number(0), INT, ctx)] : [run];
+}
+
+const RANGE_FIELDS = ['first_value', 'last_value', 'cycle_count', 'increment', 'min_value', 'max_value'];
+
+function sequenceRange(
+  exec: ast.Execute,
+  [name, size, ...outputs]: Arguments,
+  database: pg.Expression,
+  ctx: Context,
+): pg.Statement[] {
+  if (!name || !size || !ctx.routine)
+    throw new NotConverted('not-converted', exec, 'A range must be drawn by a batch or routine.');
+  for (const { value } of [name, size]) analyzeExpression(value, rootScope(ctx));
+  const count = transformAssigned(size.value, { type: BIGINT, nullable: true }, 'variable', ctx);
+  const range = ctx.routine.declare('drawn', b.type('record'));
+  const returned = outputs.flatMap((output, at) =>
+    output?.output && output.value.kind === 'variable'
+      ? [assign(output.value, b.variable(range, RANGE_FIELDS[at]), BIGINT, ctx)]
+      : [],
+  );
+  return [
+    b.assign(range, b.shim('sequence_range', database, transformArgument(name.value, 'text', ctx), count)),
+    ...returned,
+    ...(exec.status ? [assign(exec.status, b.number(0), INT, ctx)] : []),
+  ];
 }
 
 function returnMessage(

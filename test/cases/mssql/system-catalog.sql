@@ -167,3 +167,10 @@ GO
 SELECT OBJECTPROPERTY(OBJECT_ID('Customers'), 'TableHasTextImage')
 GO
 -- => error
+
+-- case: syslanguages has SQL Server's languages
+select name, lcid, dateformat from sys.syslanguages where alias = 'French'
+select cast(decompress(compress(cast(alias as nvarchar(20)))) as nvarchar(20)) from sys.syslanguages where langid = 0
+go
+-- => rows [["Français", 1036, "dmy"]]
+-- => rows [["English"]]

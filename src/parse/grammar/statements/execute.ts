@@ -2,6 +2,7 @@ import { type Bare, NO_COMMENTS, NONE } from '../../comments';
 import type { Parser } from '../../parser';
 import type * as ast from '../../tree';
 import { isName, isWord, parseInteger, parseName, parseObjectName, parseParts, parseVariable } from '../common/names';
+import { parseDataType } from '../common/types';
 import { parseValue, parseValueOrDefault, stringLiteral } from '../queries/values';
 
 export function parseExecute(p: Parser): Bare<ast.Execute | ast.ExecuteString | ast.ExecuteAs> {
@@ -11,8 +12,7 @@ export function parseExecute(p: Parser): Bare<ast.Execute | ast.ExecuteString | 
   const text = p.parenthesized(parseValue);
   if (p.at('as')) p.unsupported('A string that runs as another user');
   const server = p.accept('at') ? parseName(p) : undefined;
-  skipExecuteOptions(p);
-  return { kind: 'execute-string', text, server };
+  return { kind: 'execute-string', text, server, ...parseExecuteOptions(p) };
 }
 
 function parseExecuteAs(p: Parser): Bare<ast.ExecuteAs> {
@@ -41,15 +41,29 @@ export function parseInsertedExecute(p: Parser): ast.Execute {
   return { kind: 'execute', procedure, args: [text], comments: NO_COMMENTS, start, end: p.previousEnd };
 }
 
-function skipExecuteOptions(p: Parser): void {
-  if (!p.at('with', 'recompile') && !p.at('with', 'result', 'sets')) return;
+function parseExecuteOptions(p: Parser): Pick<ast.Execute, 'results'> {
+  if (!p.at('with', 'recompile') && !p.at('with', 'result', 'sets')) return {};
   p.take();
+  let results: ast.Execute['results'];
   p.list(() => {
     if (p.accept('recompile')) return;
     p.expect('result');
     p.expect('sets');
-    if (!p.acceptOneOf(['undefined', 'none'])) p.unsupported('`with result sets`');
+    if (!p.accept('undefined')) results = p.accept('none') ? NONE : p.parenthesized(() => p.list(parseDeclaredResult));
   });
+  return results ? { results } : {};
+}
+
+function parseDeclaredResult(p: Parser): ast.DeclaredResult {
+  if (p.at('as', 'for')) p.unsupported('A result set `as for xml`');
+  if (p.accept('as')) return { form: p.expectOneOf(['object', 'type']), name: parseObjectName(p) };
+  const parseColumn = (): ast.DeclaredColumn => {
+    const [name, type] = [parseName(p), parseDataType(p)];
+    // A collation changes no value.
+    if (p.accept('collate')) parseName(p);
+    return { name, type, nullable: p.accept('null') || !p.accept('not', 'null') };
+  };
+  return { form: 'columns', columns: p.parenthesized(() => p.list(parseColumn)) };
 }
 
 export function parseProcedureCall(p: Parser): Bare<ast.Execute> {
@@ -58,8 +72,7 @@ export function parseProcedureCall(p: Parser): Bare<ast.Execute> {
   const procedure = p.atType('variable') ? parseVariable(p) : parseObjectName(p);
   const group = optionalGroupNumber(p);
   const args = atArgument(p) ? p.list(parseArgument) : NONE;
-  skipExecuteOptions(p);
-  return { kind: 'execute', status, procedure, group, args };
+  return { kind: 'execute', status, procedure, group, args, ...parseExecuteOptions(p) };
 }
 
 export function optionalGroupNumber(p: Parser): number | undefined {

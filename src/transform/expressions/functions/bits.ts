@@ -50,6 +50,15 @@ export const BIT_FUNCTIONS = {
   checksum,
   crypt_gen_random: (call) => b.shim('mssql_random_bytes', call.integer(0).sql),
   get_bit: (call) => call.loosely(b.shim('mssql_get_bit', bytesOf(call), call.integer(1).sql)),
+  compress(call) {
+    call.ctx.report(
+      'function-detail',
+      call.call,
+      'The result is gzip, but has other bytes and is no shorter than the value.',
+    );
+    return b.shim('compress', bytesOf(call));
+  },
+  decompress: (call) => b.shim('decompress', bytesOf(call)),
   hashbytes,
   left_shift: shift(1),
   right_shift: shift(-1),

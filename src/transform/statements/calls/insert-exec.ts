@@ -23,7 +23,7 @@ import { calleeOf } from './callee';
 type Columns = readonly ResultColumn[];
 
 /** The result sets that a call can give, where the code shows them all. */
-function resultsOf(exec: ast.Execute, site: Site): readonly Columns[] {
+export function resultsOf(exec: ast.Execute, site: Site): readonly Columns[] {
   const { program } = site;
   const callee = calleeOf(exec, site);
   if (!callee || hasOtherResultSets(new Summary(callee.unit, program))) return [];
@@ -31,7 +31,7 @@ function resultsOf(exec: ast.Execute, site: Site): readonly Columns[] {
 }
 
 /** A value arrives as text, but 1.7 converts to an int as a number does. */
-function givenType(results: readonly Columns[], at: number): SqlType | undefined {
+export function givenType(results: readonly Columns[], at: number): SqlType | undefined {
   const [first, ...others] = results.map((columns) => columns[at]?.type.base);
   return first && first !== 'null' && first !== 'unknown' && others.every((base) => base === first)
     ? { base: first }

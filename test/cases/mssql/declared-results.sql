@@ -1,0 +1,56 @@
+-- flags: --dialect mssql
+create table Item (Id int not null, Price decimal(5, 2), Name varchar(9))
+insert Item values (1, 1.75, 'tea'), (2, null, 'marmalade')
+go
+create procedure Listed as begin select Id, Price, Name from Item order by Id desc select count(*) from Item return 7 end
+go
+
+-- case: each result set takes its declared names and types, and keeps its order
+create procedure Outer_ as begin
+  declare @status int
+  exec @status = Listed with result sets (([Item No] varchar(5) not null, Whole int, Short char(4)), (Total money))
+  select @status
+end
+go
+exec Outer_
+go
+-- => rows [["2", null, "marm"], ["1", 1, "tea "]]
+-- => columns ["Item No", "Whole", "Short"]
+-- => rows [[2]]
+-- => columns ["Total"]
+-- => rows [[7]]
+
+-- case: a string and sp_executesql take a declaration too, which may name a table or a type
+create type Pair as table (A int, B varchar(2))
+go
+exec ('select Id, Price, Name from Item where Id = 1') with result sets (as object dbo.Item)
+exec sp_executesql N'select @n, ''abc'' ', N'@n int', 4 with recompile, result sets (as type Pair)
+go
+-- => rows [[1, 1.75, "tea"]]
+-- => columns ["Id", "Price", "Name"]
+-- => rows [[4, "ab"]]
+-- => columns ["A", "B"]
+
+-- case: more result sets than declared
+exec Listed with result sets ((a int, b int, c varchar(3)))
+go
+exec Listed with result sets none
+go
+-- => rows [[2, null, "mar"], [1, 1, "tea"]]
+-- => error 11535
+-- => error 11535
+
+-- case: fewer result sets than declared
+exec ('select 1') with result sets ((a int), (b int))
+go
+-- => rows [[1]]
+-- => error 11536
+
+-- case: another number of columns, and a NULL that is not allowed
+exec Listed with result sets ((a int), (b int))
+go
+begin try exec Listed with result sets ((a int, b int not null, c varchar(9)), (d int)) end try
+begin catch select error_number() end catch
+go
+-- => error 11537
+-- => rows [[11553]]
