@@ -155,7 +155,7 @@ BEGIN
         tag := tokens[target.first];
         IF target.attribute IS NOT NULL THEN
             tokens[target.first] := replace(tag, tsql.xml_attribute_in(tag, target.attribute),
-                format(' %s="%s"', target.attribute, tsql.xml_attribute_text(replacement)));
+                format(' %s="%s"', target.attribute, tsql.xml_attribute_text(replacement COLLATE "C")));
         ELSIF tag NOT LIKE '<%' THEN
             tokens[target.first] := tsql.xml_text(replacement);
         ELSE
@@ -240,7 +240,7 @@ BEGIN
                 WHEN 'last' THEN target.last - 1
                 ELSE target.last
             END;
-            tokens := tokens[:kept] || tsql.xml_placed(content, tokens[:kept]) || tokens[kept + 1:];
+            tokens := tokens[:kept] || tsql.xml_placed(content COLLATE "C", tokens[:kept]) || tokens[kept + 1:];
         END IF;
     END LOOP;
     RETURN tsql.xml_of_tokens(tokens);

@@ -202,7 +202,7 @@ go
 select doc, doc.exist('/R'), doc.query('/r/I'), doc.value('(/r/i[@k = sql:column("path")])[1]', 'nchar(1)'), try_cast(k + '<' as xml),
   cast(path as hierarchyid).ToString(), try_cast(k as hierarchyid) from note
 select a.k, b.path from note a cross join note b for xml auto, root
-select cast(k + '</b>' as xml) from note
+declare @x xml = (select k + '</b>' from note)
 go
 -- => rows [["<r n=\"a\"><!--c--><I>a</I><i k=\"A\">&#x20;</i><i k=\"/1.2/\">é</i></r>", 0, "<I>a</I>", "é", null, "/1.2/", null]]
 -- => rows [["<root><a k=\"a\"><b path=\"/1.2/\"/></a></root>"]]
