@@ -2,13 +2,14 @@
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { estate, installed, longProcedure, peers, startUp, verify } from './converter.mjs';
+import { gateway } from './gateway.mjs';
 import { load } from './load.mjs';
 import { locks } from './locks.mjs';
 import { orders } from './orders.mjs';
 import { report } from './report.mjs';
 import { runtime } from './runtime.mjs';
 
-const WITH_SERVER = { orders, locks, runtime, load, verify, installed };
+const WITH_SERVER = { gateway, orders, locks, runtime, load, verify, installed };
 const BENCHMARKS = { ...WITH_SERVER, estate, procedure: longProcedure, peers, start: startUp, report };
 
 const { values, positionals } = parseArgs({

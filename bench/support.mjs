@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
-const CLI = here('../dist/cli/main.js');
+export const CLI = here('../dist/cli/main.js');
 const USAGE = here('usage.cjs');
 
 export async function inFolder(work) {

@@ -26,6 +26,7 @@ import {
   typedAs,
 } from '../transform/statements/driven/arguments';
 import { commandOf, type SentColumn, sentColumns, type StatementKind } from '../transform/statements/driven/marks';
+import { takeLocks } from '../transform/statements/locks';
 import { orderKeys } from '../transform/statements/result-sets';
 import { openBody, Site } from '../transform/statements/site';
 import { valueFor } from '../transform/statements/variables';
@@ -91,7 +92,8 @@ export function directForm(
     )
   )
     return undefined;
-  const { facts, scope } = openBody(unit, env, compiler, { mode: 'driven' });
+  const { isServed, isolation } = compiler.connection;
+  const { facts, scope } = openBody(unit, env, compiler, { mode: 'driven', isServed, isolation });
   const point = facts.cfg.points.find((each) => isInstruction(each) && each.statement === statement);
   if (!point) return undefined;
   const site = new DirectSite(facts, scope, compiler, point, []);
@@ -112,7 +114,7 @@ function directData(statement: ast.DataStatement, binder: Binder, site: DirectSi
     return undefined;
   const helpers = (): ReadonlySet<string> => new Set(site.locals);
   // A helper variable that is only assigned, as that of scope_identity() is, has no reader here.
-  const all = transformAlone(statement, site).statements.filter(
+  const all = [...takeLocks(site), ...transformAlone(statement, site).statements].filter(
     (each) => each.kind !== 'comment' && !(each.kind === 'assign' && helpers().has(each.target)),
   );
   const main = all.findIndex(({ kind }) => kind !== 'perform');
@@ -162,6 +164,7 @@ function directCall(exec: ast.Execute, binder: Binder, site: Site): DirectForm |
   const callee = isExecuteSql(exec) || exec.status ? undefined : calleeOf(exec, site);
   if (callee?.unit.definition?.kind !== 'create-procedure') return undefined;
   if (servesAllDatabases(exec.procedure.name, callee.unit.env.database)) return undefined;
+  if (takeLocks(site).length > 0) return undefined;
   const matched = matchArguments(exec, callee);
   // The block knows each error of a call whose arguments do not fit.
   if (matched.size !== exec.args.filter(({ value }) => value.kind !== 'default').length) return undefined;

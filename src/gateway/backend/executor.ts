@@ -116,6 +116,7 @@ export class Executor {
       procedures,
       place,
       options: this.currentSettings().changed,
+      isolation: this.setting('isolation'),
       quotedIdentifiers: options.quoted_identifier,
     };
   }

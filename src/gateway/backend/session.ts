@@ -10,6 +10,7 @@ import { parameterTypes, tableNamed } from './conversion/describe';
 import { Cursors } from './cursors';
 import type { Database } from './databases';
 import { Executor, type Given } from './executor';
+import { isMetadataCall, METADATA_QUERY } from './metadata';
 import type { ClientSession, Login, Parameter, Request, ResponseEvent, Sink, TableColumn, Value } from './model';
 import {
   BadRequest,
@@ -30,6 +31,8 @@ import { columnOf, columnsOf, valueOf } from './responses/columns';
 export const FORGET_SESSION = `
   CLOSE ALL; RESET ROLE; DISCARD TEMP; DISCARD SEQUENCES;
   SELECT pg_advisory_unlock_all(); RESET ALL; ${applySettings(STANDARD_SETTINGS, 'session')}`;
+
+const REPEATABLE_READ = 'Under repeatable read and snapshot, each statement sees what was committed before it.';
 
 export class GatewaySession implements ClientSession {
   processId = 0;
@@ -123,6 +126,7 @@ export class GatewaySession implements ClientSession {
   private async respond(request: Request, sink: Sink): Promise<void> {
     const { executor, language } = this;
     const { driver } = executor;
+    const isolation = executor.setting('isolation');
     const response = new Response((event) => this.deliver(event, sink), executor.options, this.keepsOffsets);
     [executor.response, driver.isCancelled] = [response, false];
     try {
@@ -134,6 +138,7 @@ export class GatewaySession implements ClientSession {
       executor.response = undefined;
       this.resume();
     }
+    if (executor.setting('isolation') === '2' && isolation !== '2') response.inform(0, 10, REPEATABLE_READ);
     if (this.language !== language)
       void sink({ kind: 'environment', what: 'language', from: language, to: this.language });
   }
@@ -161,6 +166,7 @@ export class GatewaySession implements ClientSession {
     switch (request.kind) {
       case 'batch': {
         const parameters = request.parameters ?? [];
+        if (isMetadataCall(request.text)) return this.call({ kind: 'call', name: 'sp_mda', parameters }, response);
         return sendOutputs(parameters, await executor.run(batchOf(request.text, parameters, dialect)), response);
       }
       case 'call':
@@ -193,6 +199,11 @@ export class GatewaySession implements ClientSession {
     const { dialect } = this.conversions.options;
     const isString = isExecuteSql(name);
     response.isCall = true;
+    if (isMetadataCall(name) || /^(sys\.)?sp_reset_connection$/i.test(name)) {
+      await (isMetadataCall(name) ? executor.runScoped(batchOf(METADATA_QUERY, [], dialect)) : this.reset(false, response));
+      response.send({ kind: 'status', value: 0 });
+      return response.send({ kind: 'done', command: 'execute', inProcedure: false, failed: false });
+    }
     const outputs = await (isString
       ? executor.runScoped(stringOf(parameters, dialect))
       : executor.run(callOf(name, parameters, dialect)));

@@ -40,11 +40,12 @@ export class Compiler implements Host {
   /** A batch for `run` or the gateway, whose driver executes it until `tsql.kept('step')` is NULL. */
   drivenBatch(statements: readonly ast.Statement[], env: Environment, input?: BatchInput): pg.ScriptStatement {
     const unit = this.program.addBatch(statements, env);
+    const { isServed, isolation } = this.connection;
     const readAtExit = {
       error: true,
-      rowCount: this.connection.isServed || input !== undefined || unit.vertex.effects.has('reads @@rowcount'),
+      rowCount: isServed || input !== undefined || unit.vertex.effects.has('reads @@rowcount'),
     };
-    const site = openBody(unit, env, this, { mode: 'driven', readAtExit, isServed: this.connection.isServed });
+    const site = openBody(unit, env, this, { mode: 'driven', readAtExit, isServed, isolation });
     if (input) declareArguments(input, site);
     return { kind: 'do', body: this.compile(site).block };
   }

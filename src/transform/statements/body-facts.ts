@@ -35,6 +35,8 @@ export interface BodyOptions {
   readonly isServed?: boolean;
   /** The string is one of several that its `exec (…)` can run. */
   readonly varies?: boolean;
+  /** The level that a served batch's connection has set. */
+  readonly isolation?: string;
 }
 
 const NOTHING_READ = { error: false, rowCount: false };
@@ -78,16 +80,17 @@ export class BodyFacts {
     return this.options.mode === 'script' || this.options.mode === 'driven';
   }
 
-  /** Only a procedure or a trigger takes locks. A function's are taken by its caller, and a script runs alone. */
+  /** Only a procedure, a trigger or a client's batch takes locks. A function's are taken by its caller, and a script runs alone. */
   get locks(): LockPlan {
     const { summary, env, options, conventions } = this;
     const { definition } = summary.unit;
-    if (!definition || (options.mode !== 'procedure' && options.mode !== 'trigger')) return NO_LOCKS;
+    const isRoutine = definition && (options.mode === 'procedure' || options.mode === 'trigger');
+    if (!isRoutine && !options.isServed) return NO_LOCKS;
     if (this.lockPlan) return this.lockPlan;
-    const { readCommittedSnapshot = env.catalog.survey.readsSnapshots(definition.name.database ?? env.database) } =
+    const { readCommittedSnapshot = env.catalog.survey.readsSnapshots(definition?.name.database ?? env.database) } =
       env.options;
     const onlyHints = hasOnlyHints(summary.unit);
-    const executesAs = definition.options.find((option) => option.name === 'execute as')?.value;
+    const executesAs = definition ? definition.options.find(({ name }) => name === 'execute as')?.value : 'caller';
     const isDynamic = summary.has('executes text') || summary.has('executes name');
     const rules: LockRules = {
       readsWait: !onlyHints && !readCommittedSnapshot,
@@ -153,6 +156,7 @@ export class BodyFacts {
   private settingOnEntry(name: string): string | undefined {
     const { summary, options } = this;
     if (options.parent) return options.parent.ctx.setting(name);
+    if (name === 'isolation' && options.isolation !== undefined) return options.isolation;
     if (name === 'chained' && summary.connectionHas('is chained')) return 'on';
     const varies = this.isBatch ? summary.connectionHas(`sets ${name}`) : summary.isCalledUnder(`sets ${name}`);
     return varies ? undefined : this.env.options.dialect.defaultSettings[name];

@@ -19,6 +19,8 @@ export class Connection {
   readonly cursors = new Map<string, Cursor>();
   /** A client of the gateway sends the batches, so they tell it more, and no later batch can be foreseen. */
   isServed = false;
+  /** The level that the client has set, which decides a batch's locks. */
+  isolation: string | undefined;
   /** The result sets of the served batch, in the order of its text. */
   readonly described: (readonly SentColumn[])[] = [];
   private start: Start | undefined;

@@ -107,7 +107,7 @@ export async function convert(
   const check = new InstalledRoutines(installed, [source], session, link.connection, heedingClients(options).heed);
   const unheeded = await check.unheeded(segment, mustBeHeeded);
   program.graph.addEffects(unit.vertex, ALWAYS_READ);
-  connection.isServed = true;
+  [connection.isServed, connection.isolation] = [true, around.isolation];
 
   const compiled = session.compile(segment);
   const codes = [...new Set([...compiled.diagnostics, ...unheeded].filter(matters).map(({ code }) => code))];

@@ -139,8 +139,8 @@ function serialOf(held: object): number {
   return serials.get(held) ?? 0;
 }
 
-function keyOf({ place, options, quotedIdentifiers, temporaries, cursors, procedures }: Surroundings): unknown[] {
-  const key: unknown[] = [place.database, place.owner, quotedIdentifiers, options];
+function keyOf({ place, options, isolation, quotedIdentifiers, temporaries, cursors, procedures }: Surroundings): unknown[] {
+  const key: unknown[] = [place.database, place.owner, quotedIdentifiers, isolation, options];
   for (const held of [temporaries, cursors, procedures])
     for (const [name, each] of held) key.push(name, serialOf(each));
   return key;

@@ -18,6 +18,7 @@ export interface Surroundings extends Holdings {
   readonly place: Place;
   /** The `set` options that do not have their defaults. */
   readonly options: readonly string[];
+  readonly isolation: string | undefined;
   readonly quotedIdentifiers: boolean;
 }
 
