@@ -49,7 +49,8 @@ export async function gateway() {
   });
   const tables = Array.from(
     { length: OBJECTS / 2 },
-    (_, at) => `create table t${at} (id int primary key, a int, b varchar(9))\ngo\ncreate proc p${at} as select a from t${at}\ngo`,
+    (_, at) =>
+      `create table t${at} (id int primary key, a int, b varchar(9))\ngo\ncreate proc p${at} as select a from t${at}\ngo`,
   );
   await withGateway(tables.join('\n'), hold);
 }
@@ -74,7 +75,11 @@ function withGateway(source, work) {
 async function connect({ url, port }) {
   const { username: userName, password } = new URL(url);
   const authentication = { type: 'default', options: { userName, password } };
-  const connection = new Connection({ server: '127.0.0.1', authentication, options: { port, encrypt: false, requestTimeout: 0 } });
+  const connection = new Connection({
+    server: '127.0.0.1',
+    authentication,
+    options: { port, encrypt: false, requestTimeout: 0 },
+  });
   connection.on('error', () => undefined);
   await new Promise((resolve, reject) => connection.connect((error) => (error ? reject(error) : resolve())));
   return connection;
@@ -103,7 +108,11 @@ async function replaying(served, work, keyOf) {
     recorded.push({ request: Buffer.concat(chunks), size: socket.bytesRead - bytesRead });
   }
   let [missing, done] = [0, undefined];
-  socket.unpipe().removeAllListeners('data').on('data', ({ length }) => (missing -= length) <= 0 && done()).resume();
+  socket
+    .unpipe()
+    .removeAllListeners('data')
+    .on('data', ({ length }) => (missing -= length) <= 0 && done())
+    .resume();
   const request = (count) =>
     new Promise((resolve, reject) => {
       const { request: bytes, size } = recorded[count % KEYS];
@@ -130,7 +139,9 @@ async function compare(title, work, url, served) {
   const sides = [];
   for (const connector of Object.values(CONNECTORS)) {
     const keys = (client) => (count) => 1 + client * KEYS + (count % KEYS);
-    sides.push(await Promise.all(Array.from({ length: CLIENTS }, (_, client) => connector(served, work, keys(client)))));
+    sides.push(
+      await Promise.all(Array.from({ length: CLIENTS }, (_, client) => connector(served, work, keys(client)))),
+    );
   }
   const rates = sides.map(() => []);
   for (let round = 0; round < ROUNDS; round++)
@@ -151,7 +162,8 @@ async function throughput(clients) {
   return total / time;
 }
 
-const megabytes = ({ pid }, field) => Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+const megabytes = ({ pid }, field) =>
+  Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
 
 async function stream(served) {
   const connection = await connect(served);
@@ -161,11 +173,17 @@ async function stream(served) {
     peaks.push(megabytes(served, 'VmHWM'));
   }
   connection.close();
-  check('memory for 200,000 rows and a million', peaks[1] < 1.25 * peaks[0], peaks.map((each) => `${Math.round(each)} MB`).join(', '));
+  check(
+    'memory for 200,000 rows and a million',
+    peaks[1] < 1.25 * peaks[0],
+    peaks.map((each) => `${Math.round(each)} MB`).join(', '),
+  );
 }
 
 async function hold(url, served) {
-  const free = Number(psql(url, '-c', `SELECT current_setting('max_connections')::int - count(*) - 5 FROM pg_stat_activity`));
+  const free = Number(
+    psql(url, '-c', `SELECT current_setting('max_connections')::int - count(*) - 5 FROM pg_stat_activity`),
+  );
   if (free < CONNECTIONS) return note(`${CONNECTIONS} connections`, 'skipped: raise max_connections');
   const first = await connect(served);
   const conversion = await seconds(() => send(first, { procedure: 'p0' }));

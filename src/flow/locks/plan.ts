@@ -28,7 +28,10 @@ import { checkDynamicSql, checkPolled, checkRepeated } from './unsafe';
  * This gives each read that governs a write the locks that make a second call act as if it came after the first.
  */
 export function planLocks(cfg: Cfg, summary: Summary, rules: LockRules, env: Environment): LockPlan {
-  const holds = summary.has('holds locks') || summary.has('sets isolation') || (!summary.unit.definition && summary.connectionHas('sets isolation'));
+  const holds =
+    summary.has('holds locks') ||
+    summary.has('sets isolation') ||
+    (!summary.unit.definition && summary.connectionHas('sets isolation'));
   const isTrigger = summary.unit.definition?.kind === 'create-trigger';
   const mayWrite = isTrigger || summary.does('writes stored rows') || summary.has('executes text');
   if (!holds && (!mayWrite || rules.onlyHints)) return NO_LOCKS;

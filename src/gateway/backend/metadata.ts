@@ -16,7 +16,8 @@ const ACCESSORS: readonly (readonly [name: string, kind: number, query: string])
   ['OUTERJOINS', BOOLEAN, '1'],
 ];
 
-export const isMetadataCall = (text: string): boolean => /^\s*(exec(ute)?\s+)?(\w*\.){0,2}sp_mda\b[\s\d,]*$/i.test(text);
+export const isMetadataCall = (text: string): boolean =>
+  /^\s*(exec(ute)?\s+)?(\w*\.){0,2}sp_mda\b[\s\d,]*$/i.test(text);
 
 /** The result set of `sp_mda`, which jConnect calls as it connects. */
 export const METADATA_QUERY = ACCESSORS.map(

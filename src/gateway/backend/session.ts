@@ -200,7 +200,9 @@ export class GatewaySession implements ClientSession {
     const isString = isExecuteSql(name);
     response.isCall = true;
     if (isMetadataCall(name) || /^(sys\.)?sp_reset_connection$/i.test(name)) {
-      await (isMetadataCall(name) ? executor.runScoped(batchOf(METADATA_QUERY, [], dialect)) : this.reset(false, response));
+      await (isMetadataCall(name)
+        ? executor.runScoped(batchOf(METADATA_QUERY, [], dialect))
+        : this.reset(false, response));
       response.send({ kind: 'status', value: 0 });
       return response.send({ kind: 'done', command: 'execute', inProcedure: false, failed: false });
     }

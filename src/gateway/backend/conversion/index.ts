@@ -139,7 +139,15 @@ function serialOf(held: object): number {
   return serials.get(held) ?? 0;
 }
 
-function keyOf({ place, options, isolation, quotedIdentifiers, temporaries, cursors, procedures }: Surroundings): unknown[] {
+function keyOf({
+  place,
+  options,
+  isolation,
+  quotedIdentifiers,
+  temporaries,
+  cursors,
+  procedures,
+}: Surroundings): unknown[] {
   const key: unknown[] = [place.database, place.owner, quotedIdentifiers, isolation, options];
   for (const held of [temporaries, cursors, procedures])
     for (const [name, each] of held) key.push(name, serialOf(each));
