@@ -20,6 +20,8 @@ export class Vertex {
   }
 }
 
+const MOST_RECENT = 64;
+
 const NONE: ReadonlySet<Vertex> = new Set();
 
 /** Who calls or fires whom. Each question is answered for all vertices at once, in linear time, and remembered. */
@@ -110,6 +112,16 @@ export class CallGraph {
   /** Works an answer out once, until the graph changes. A recursive question gets the `provisional` answer. */
   remember<Answer>(question: string, provisional: Answer, work: () => Answer): Answer {
     return cached(this.answers, question, provisional, work) as Answer;
+  }
+
+  /** As `remember`, for answers too large to keep for every routine. Only the latest few stay. */
+  recall<Answer>(question: string, subject: object, work: () => Answer): Answer {
+    const recent = this.remember(question, undefined, () => new Map<object, Answer>()) as Map<object, Answer>;
+    const answer = recent.get(subject) ?? work();
+    recent.delete(subject);
+    recent.set(subject, answer);
+    if (recent.size > MOST_RECENT) recent.delete(recent.keys().next().value as object);
+    return answer;
   }
 
   private forget(): void {

@@ -1,9 +1,9 @@
 import type { Summary } from '../../analyze/routines/summary';
 import type { Relation } from '../../analyze/symbols';
 import { partitionPoint } from '../../graph';
-import type { Cfg } from '../cfg';
 import type { Point } from '../ir';
 import { NO_HINTS, type Write } from './accesses';
+import type { Dependence } from './dependence';
 import { RoutineAccesses } from './footprint';
 import { inputsOf, type Key, mayFail, relationId, valueId } from './keys';
 
@@ -39,13 +39,12 @@ export class Call extends RoutineAccesses {
   private refusalSlice: ReadonlySet<Point> | undefined;
 
   constructor(
-    cfg: Cfg,
-    summary: Summary,
+    dependence: Dependence,
     readonly rules: LockRules,
   ) {
-    super(cfg, summary);
+    super(dependence);
     const own = this.writers.flatMap((point) => this.at(point).writes.map((write) => ({ ...write, point })));
-    this.writes = [...firingWrites(summary), ...own];
+    this.writes = [...firingWrites(this.summary), ...own];
     for (const write of this.writes) {
       const id = relationId(write.relation);
       if (!this.byTable.get(id)?.push(write)) this.byTable.set(id, [write]);

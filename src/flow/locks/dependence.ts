@@ -1,10 +1,14 @@
+import type { Environment } from '../../analyze/environment';
+import type { Program, Unit } from '../../analyze/routines';
+import { environmentOf } from '../../analyze/routines/bind';
 import type { Effects } from '../../analyze/routines/effects';
 import { eventLink, EVENTS, temporaryKey } from '../../analyze/routines/effects';
-import type { Summary } from '../../analyze/routines/summary';
+import { Summary } from '../../analyze/routines/summary';
 import { plainAssignments } from '../../analyze/routines/variables';
 import { partitionPoint, Reachability } from '../../graph';
 import type * as ast from '../../parse/tree';
 import { walk } from '../../parse/walk';
+import { sourceCfg } from '../build';
 import type { Cfg } from '../cfg';
 import { resetsStatus } from '../dataflow/liveness';
 import type { Point } from '../ir';
@@ -25,6 +29,7 @@ interface Fact {
  */
 export class Dependence {
   private controllers: ReadonlyMap<Point, readonly Point[]> | undefined;
+  private environment: Environment | undefined;
   private runs: readonly number[] | undefined;
   private byVariable: ReadonlyMap<string, readonly Point[]> | undefined;
   private readonly assigners = new Map<string, readonly Point[]>();
@@ -42,9 +47,14 @@ export class Dependence {
 
   constructor(
     readonly cfg: Cfg,
-    private readonly summary: Summary,
+    readonly summary: Summary,
   ) {
     cfg.points.forEach((point, at) => this.positions.set(point, at));
+  }
+
+  /** Has all of the body's variables and local tables. */
+  get env(): Environment {
+    return (this.environment ??= environmentOf(this.summary));
   }
 
   /**
@@ -193,6 +203,10 @@ export class Dependence {
     return names;
   }
 }
+
+/** That of a routine which is not being converted. It is asked for again at each depth of calls, and as a rival. */
+export const sourceDependence = (unit: Unit, program: Program): Dependence =>
+  program.graph.recall('dependence', unit, () => new Dependence(sourceCfg(unit), new Summary(unit, program)));
 
 const FEW = 16;
 const ROW_COUNT = '@@rowcount';

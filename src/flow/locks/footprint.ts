@@ -4,22 +4,20 @@ import { findNamed } from '../../analyze/names';
 import { analyzeDataStatement, analyzeQuery, isDataStatement } from '../../analyze/queries';
 import { plainChange } from '../../analyze/queries/changes';
 import type { Callee, Unit } from '../../analyze/routines';
-import { environmentOf } from '../../analyze/routines/bind';
 import { type Effect, isExecuteSql } from '../../analyze/routines/effects';
 import { silently, unlessInvalid } from '../../analyze/routines/signatures';
-import { Summary } from '../../analyze/routines/summary';
+import type { Summary } from '../../analyze/routines/summary';
 import { rootScope } from '../../analyze/scope';
 import { familyOf } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
 import type { Span } from '../../source';
-import { sourceCfg } from '../build';
 import type { Cfg } from '../cfg';
 import type { Instruction, Point, Test } from '../ir';
 import { isEvaluated, isInstruction, statementAt } from '../traverse';
 import { type Accesses, NO_HINTS, type Read, type Source, type Write } from './accesses';
 import { accessesOf } from './changes';
-import { Dependence } from './dependence';
+import { type Dependence, sourceDependence } from './dependence';
 import { changesInText } from './dynamic-sql';
 import { isKeyValue, type Key, keyId, mapKeys, relationId, substituted } from './keys';
 
@@ -54,22 +52,23 @@ const REFUSALS: readonly Effect[] = ['rolls back', 'rolls back trigger', 'raises
 
 /** The reads and writes of one routine, and which reads govern a write. */
 export class RoutineAccesses {
-  readonly dependence: Dependence;
+  readonly cfg: Cfg;
+  readonly summary: Summary;
   /** The points that can write to a stored table. */
   readonly writers: readonly Point[];
   /** The points that can raise an error or roll back, and so undo a write that stands anywhere else. */
   readonly refusals: readonly Point[];
   private readonly known = new Map<Point, PointAccesses>();
   private readonly changedInText: ReturnType<typeof changesInText>;
-  private environment: Environment | undefined;
   private levels = 0;
 
   constructor(
-    readonly cfg: Cfg,
-    readonly summary: Summary,
+    readonly dependence: Dependence,
     private readonly depth = MOST_CALLS,
   ) {
-    this.dependence = new Dependence(cfg, summary);
+    const { cfg, summary } = dependence;
+    this.cfg = cfg;
+    this.summary = summary;
     this.changedInText = summary.has('executes text') ? changesInText(summary.unit) : [];
     const instructions = cfg.points.filter(isInstruction);
     this.writers = instructions.filter(
@@ -99,7 +98,7 @@ export class RoutineAccesses {
   }
 
   private get env(): Environment {
-    return (this.environment ??= environmentOf(this.summary));
+    return this.dependence.env;
   }
 
   private collect(point: Instruction | Test): PointAccesses {
@@ -186,7 +185,7 @@ export class RoutineAccesses {
       ?.get(unit)
       ?.find((each) => each.depth === depth || (each.levels < each.depth && each.levels < depth));
     if (!footprint) {
-      footprint = new RoutineAccesses(sourceCfg(unit), new Summary(unit, program), depth).footprint();
+      footprint = new RoutineAccesses(sourceDependence(unit, program), depth).footprint();
       known?.set(unit, [...(known.get(unit) ?? []), footprint]);
     }
     this.levels = Math.max(this.levels, footprint.levels + 1);

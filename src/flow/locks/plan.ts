@@ -1,15 +1,15 @@
 import type { Environment } from '../../analyze/environment';
 import type { Unit } from '../../analyze/routines';
 import { silently } from '../../analyze/routines/signatures';
-import { Summary } from '../../analyze/routines/summary';
+import type { Summary } from '../../analyze/routines/summary';
 import { contains } from '../../parse/walk';
-import { sourceCfg } from '../build';
 import type { Cfg } from '../cfg';
 import type { Instruction, Point, Test } from '../ir';
 import { isEvaluated, sourceAt, statementAt } from '../traverse';
 import type { Read, Write } from './accesses';
 import { Call, type LockRules } from './call';
 import { addsTo, alters, hasAnyHint, isDirty, isHeld, isUnique, keepsOutRows } from './conflicts';
+import { Dependence, sourceDependence } from './dependence';
 import { type KeyedRead, keyLocks, mayBeAddedTo, searchMissesRows } from './key-locks';
 import { mapKeys, uniqueKey } from './keys';
 import { type Lock, type LockPlan, NO_LOCKS } from './model';
@@ -35,7 +35,7 @@ export function planLocks(cfg: Cfg, summary: Summary, rules: LockRules, env: Env
   const isTrigger = summary.unit.definition?.kind === 'create-trigger';
   const mayWrite = isTrigger || summary.does('writes stored rows') || summary.has('executes text');
   if (!holds && (!mayWrite || rules.onlyHints)) return NO_LOCKS;
-  const planner = new Planner(new Call(cfg, summary, rules), env);
+  const planner = new Planner(new Call(new Dependence(cfg, summary), rules), env);
   const { call, locks, checks } = planner;
   if (rules.readsWait) checkDynamicSql(call, env);
   if (!rules.onlyHints && checks.length > 0) {
@@ -47,9 +47,7 @@ export function planLocks(cfg: Cfg, summary: Summary, rules: LockRules, env: Env
 
 /** Another routine's locks, as far as they can be known before it is compiled. */
 function plannedAlike(unit: Unit, { summary: { program }, rules }: Call): Planned {
-  const known = program.graph.remember(`locks ${String(rules.readsWait)}`, undefined, () => new Map<Unit, Planned>());
-  let planned = known?.get(unit);
-  if (!planned) {
+  return program.graph.recall(`locks ${String(rules.readsWait)}`, unit, () => {
     const onlyHints = hasOnlyHints(unit);
     const own = {
       readsWait: rules.readsWait && !onlyHints,
@@ -57,10 +55,8 @@ function plannedAlike(unit: Unit, { summary: { program }, rules }: Call): Planne
       mayLackRights: false,
       isolationAt: () => undefined,
     };
-    planned = new Planner(new Call(sourceCfg(unit), new Summary(unit, program), own), silently(unit.env));
-    known?.set(unit, planned);
-  }
-  return planned;
+    return new Planner(new Call(sourceDependence(unit, program), own), silently(unit.env));
+  });
 }
 
 /** The config turns its added locks off. */

@@ -19,6 +19,12 @@ export interface Planned {
   readonly locks: LockPlan;
 }
 
+/** What most checks need to know of another routine. Unlike its plan, this is small enough to keep. */
+interface Rival {
+  readonly writes: readonly Write[];
+  readonly locks: readonly Lock[];
+}
+
 /**
  * No lock makes a check wait for a row that is added by a routine which takes none in common with it. A routine's text
  * must not depend on unrelated routines, so such a check is reported, with the routine that can get past it.
@@ -49,7 +55,7 @@ export class Rivals {
     let taken: readonly Lock[] | undefined;
     for (const unit of units.sort((a, b) => (a.vertex.link < b.vertex.link ? -1 : 1))) {
       const write = own ?? this.writeCheckedBy(unit, read, point);
-      const [addition] = write && !this.reported.has(write) ? this.additionsOf(unit, read) : [];
+      const [addition] = write && !this.reported.has(write) ? additionsAmong(this.rival(unit).writes, read) : [];
       if (!write || !addition) continue;
       const locks = (taken ??= this.heldAt(point, read));
       if ([unit, ...this.triggersOn(read.relation)].some((each) => this.waitsFor(locks, each, new Set()))) continue;
@@ -101,7 +107,7 @@ export class Rivals {
       (read.purpose === 'existence' ? needsAbsence(read, point, writer, call) : this.isTested(point, writer));
     const isReliedOn = (write: Write): boolean => {
       const rival = this.planOf(unit).call;
-      const additions = this.additionsOf(unit, read);
+      const additions = additionsAmong(rival.writes.filter(isOwn), read);
       return [...rival.governors].some(
         (each) =>
           rival
@@ -149,24 +155,27 @@ export class Rivals {
     return [...new Set([...graph.vertex(insert).callers, ...graph.vertex(update).callers, ...inText])];
   }
 
-  /** Its inserts of rows that the read could find, and its updates that move a row to the value that is sought. */
-  private additionsOf(unit: Unit, read: Read): PlacedWrite[] {
-    const isMissed = (values: Key): boolean => read.keys.length > 0 && read.keys.every((key) => differ(key, values));
-    const sought = read.keys.flatMap(({ parts }) => parts.filter((part) => !isConstant(part)));
-    const moves = ({ columns = [] }: Write): boolean => sought.some(({ column }) => includesColumn(columns, column));
-    return this.planOf(unit)
-      .call.writesTo(read.relation)
-      .filter((write) => write.point && addsTo(write, read) && (write.operation === 'insert' || moves(write)))
-      .filter(({ values }) => values.length === 0 || !values.every(isMissed));
+  private rival(unit: Unit): Rival {
+    const { summary, rules } = this.call;
+    const question = `rivals ${String(rules.readsWait)}`;
+    const known = summary.program.graph.remember(question, undefined, () => new Map<Unit, Rival>());
+    let rival = known?.get(unit);
+    if (!rival) {
+      const { call, locks } = this.planOf(unit);
+      rival = {
+        writes: call.writes.filter(isOwn).map((write) => ({ ...write, point: undefined })),
+        locks: distinct([...[...locks.values()].flat(), ...locksOfChanges(call.writes)]),
+      };
+      known?.set(unit, rival);
+    }
+    return rival;
   }
 
   /** It takes a lock that excludes one of these, or each routine that calls it does. */
   private waitsFor(locks: readonly Lock[], unit: Unit, seen: Set<Unit>): boolean {
     if (unit === this.call.summary.unit || seen.has(unit)) return true;
     seen.add(unit);
-    const planned = this.planOf(unit);
-    const theirs = [...[...planned.locks.values()].flat(), ...locksOfChanges(planned.call.writes)];
-    if (theirs.some((lock) => locks.some((ours) => excludes(ours, lock)))) return true;
+    if (this.rival(unit).locks.some((lock) => locks.some((ours) => excludes(ours, lock)))) return true;
     const callers = [...unit.vertex.callers].flatMap((vertex) => this.routinesAt(vertex));
     return callers.length > 0 && callers.every((caller) => this.waitsFor(locks, caller, seen));
   }
@@ -188,6 +197,20 @@ export class Rivals {
 
 const isOf = (relation: Relation, other: Pick<Read, 'relation'>): boolean =>
   relationId(other.relation) === relationId(relation);
+
+/** It is not the statement that fires a trigger. */
+const isOwn = ({ point }: PlacedWrite): boolean => point !== undefined;
+
+/** The inserts of rows that the read could find, and the updates that move a row to the value that is sought. */
+function additionsAmong<Kind extends Write>(writes: readonly Kind[], read: Read): Kind[] {
+  const isMissed = (values: Key): boolean => read.keys.length > 0 && read.keys.every((key) => differ(key, values));
+  const sought = read.keys.flatMap(({ parts }) => parts.filter((part) => !isConstant(part)));
+  const moves = ({ columns = [] }: Write): boolean => sought.some(({ column }) => includesColumn(columns, column));
+  return writes
+    .filter((write) => isOf(read.relation, write) && addsTo(write, read))
+    .filter((write) => write.operation === 'insert' || moves(write))
+    .filter(({ values }) => values.length === 0 || !values.every(isMissed));
+}
 
 const locksOfChanges = (writes: readonly Write[]): Lock[] =>
   writes
