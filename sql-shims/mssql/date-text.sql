@@ -4,7 +4,7 @@
 CREATE OR REPLACE FUNCTION tsql.mssql_offset_text(value text) RETURNS text
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN coalesce(substring(
-    value COLLATE "C" FROM ':[0-9][0-9]?(?:[.][0-9]+)? *(?:[AaPp][Mm])? *((?:[Zz]|[-+] *[0-9]{1,2}:[0-9]{1,2}) *)$'), '');
+    value COLLATE "C" FROM '(?::[0-9][0-9]?(?:[.:][0-9]+)? *(?:[AaPp][Mm])? *|-[0-9]{2}(?=Z))((?:[Zz]|[-+] *[0-9]{1,2}:[0-9]{1,2}) *)$'), '');
 
 CREATE OR REPLACE FUNCTION tsql.mssql_offset_of(value text) RETURNS interval
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

@@ -220,6 +220,18 @@ CREATE OR REPLACE FUNCTION tsql.app_name() RETURNS text
     LANGUAGE sql STABLE
     RETURN current_setting('application_name');
 
+CREATE OR REPLACE FUNCTION tsql.connectionproperty(p_name text) RETURNS text
+    LANGUAGE sql STABLE
+    RETURN CASE lower(p_name)
+        WHEN 'net_transport' THEN CASE WHEN inet_client_addr() IS NULL THEN 'Shared memory' ELSE 'TCP' END
+        WHEN 'physical_net_transport' THEN CASE WHEN inet_client_addr() IS NULL THEN 'Shared memory' ELSE 'TCP' END
+        WHEN 'protocol_type' THEN 'TSQL'
+        WHEN 'auth_scheme' THEN 'SQL'
+        WHEN 'local_net_address' THEN host(inet_server_addr())
+        WHEN 'local_tcp_port' THEN inet_server_port()::text
+        WHEN 'client_net_address' THEN coalesce(host(inet_client_addr()), '<local machine>')
+    END;
+
 -- The last value given out, or the seed while there is none.
 CREATE OR REPLACE FUNCTION tsql.ident_current(p_db text, p_table text) RETURNS numeric
     LANGUAGE sql

@@ -1,4 +1,5 @@
--- A sql_variant is the text of its value. Its family is read from that text: a date or time, a number, or else a string.
+-- A sql_variant is the text of its value. Its family is read from that text: a date or time, a number, bytes after
+-- `0x`, or else a string.
 
 CREATE OR REPLACE FUNCTION tsql.variant_number(value text) RETURNS numeric
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
@@ -16,7 +17,17 @@ BEGIN
     RETURN tsql.mssql_read_date(value, 'datetime2') - tsql.mssql_offset_of(value);
 END $$;
 
--- A text that sorts as the value does: strings, then numbers, then dates. But for a string's, it is 45 digits, which
+CREATE OR REPLACE FUNCTION tsql.is_variant_bytes(value text) RETURNS boolean
+LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN value COLLATE "C" ~ '^0x(?:[0-9A-F]{2})*$';
+
+CREATE OR REPLACE FUNCTION tsql.variant_bytes(value text) RETURNS bytea
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE AS $$
+BEGIN
+    RETURN CASE WHEN tsql.is_variant_bytes(value) THEN decode(substr(value, 3), 'hex') ELSE tsql.mssql_text_bytes(value) END;
+END $$;
+
+-- A text that sorts as the value does: bytes, strings, numbers and then dates. That of a number or date is 45 digits, which
 -- every collation puts in one order. `keeps` adds the value itself, for tsql.key_variant.
 CREATE OR REPLACE FUNCTION tsql.variant_key(value text, keeps boolean DEFAULT false) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
@@ -27,7 +38,7 @@ DECLARE
     magnitude text COLLATE "C" := (500 + parts[2]::integer)::text || replace(parts[1] COLLATE "C", '.', '');
 BEGIN
     IF number IS NULL AND moment IS NULL THEN
-        RETURN '1' || CASE WHEN keeps THEN value ELSE rtrim(value) END;
+        RETURN CASE WHEN tsql.is_variant_bytes(value) THEN '0' ELSE '1' END || CASE WHEN keeps THEN value ELSE rtrim(value) END;
     END IF;
     RETURN rpad(CASE
         WHEN number < 0 THEN '21' || translate(magnitude, '0123456789', '9876543210')
@@ -39,7 +50,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION tsql.key_variant(key text) RETURNS varchar
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN substr(key, CASE ascii(key) WHEN ascii('1') THEN 2 ELSE 46 END);
+RETURN substr(key, CASE WHEN ascii(key) <= ascii('1') THEN 2 ELSE 46 END);
 
 -- The text to convert to a number: a fraction is cut for an integer, and a datetime counts its days.
 CREATE OR REPLACE FUNCTION tsql.variant_digits(value text, is_whole boolean) RETURNS text

@@ -55,6 +55,8 @@ export function analyzeOutput(
   };
   if (!storing.into) return facts;
   const into = plainChange(referenceTo(storing.into), 'insert', env);
+  if (into.target.relation?.kind === 'view' && !through)
+    throw new NotConverted('invalid-statement', storing.into, 'The target of output … into cannot be a view.');
   const selection = through && analyzeSelection(through, first, output, outer);
   const filled = filledColumns(into.target, storing.columns, [(selection?.items ?? first).length], output, env);
   return { ...facts, into: { relation: into.relation, filled, count: first.length, selection } };

@@ -211,6 +211,12 @@ export const MICROSOFT_FUNCTIONS: Items<SystemFunction> = items<SystemFunction>(
   fulltextserviceproperty: global(INT, ['unused'], 1, 'Always 0.'),
   min_active_rowversion: global({ base: 'binary', length: 8 }, [], 0, 'One counter serves all databases.'),
   app_name: global(SYSNAME, [], 0),
+  connectionproperty: global(
+    SYSNAME,
+    ['text'],
+    1,
+    'The addresses and the port are those of the connection to PostgreSQL.',
+  ),
   serverproperty: global(
     SYSNAME,
     ['text'],

@@ -117,6 +117,7 @@ export const SYSTEM_FUNCTIONS = {
     'is_srvrolemember',
     'fulltextserviceproperty',
     'app_name',
+    'connectionproperty',
     'databasepropertyex',
     'collationproperty',
     'session_context',

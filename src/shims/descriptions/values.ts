@@ -172,6 +172,7 @@ export const DATES = {
   key_offset: 'The `datetimeoffset` that `offset_key` was given.',
   variant_key: 'A text that sorts as a `sql_variant` does.',
   key_variant: 'The `sql_variant` that `variant_key` has kept.',
+  variant_bytes: 'A `sql_variant` as a binary value.',
   variant_digits: 'The text from which a `sql_variant` converts to a number.',
   mssql_str: "SQL Server's `str`.",
   mssql_hashbytes: '`hashbytes`, with an algorithm that is known only at run time.',

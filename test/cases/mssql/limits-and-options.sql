@@ -55,3 +55,11 @@ go
 -- => error 1754
 -- => error 444
 -- => error
+
+-- case: connectionproperty describes the connection, and format shows seven digits of a real
+-- flags: --dialect mssql
+select connectionproperty('protocol_type'), iif(connectionproperty('client_net_address') is null, 0, 1), connectionproperty('other')
+select format(cast(1234.5678 as real), 'N6')
+go
+-- => rows [["TSQL", 1, null]]
+-- => rows [["1,234.568000"]]

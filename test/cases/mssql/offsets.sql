@@ -136,10 +136,12 @@ go
 -- flags: --dialect mssql
 declare @s varchar(40) = 'Jan 2 2020 3:04PM -8:00'
 select cast(@s as datetimeoffset), try_cast('2020-01-01 10:00 +14:01' as datetimeoffset), try_cast('0001-01-01 00:00 +01:00' as datetimeoffset)
+select cast('2020-01-02Z' as datetimeoffset), cast('4:12:12:123 -8:00' as datetimeoffset)
 select At from openjson('[{"At": "2020-01-01T10:00:00+02:00"}]') with (At datetimeoffset)
 select cast('2020-01-01 10:00 +15:00' as datetimeoffset)
 go
 -- => rows [["2020-01-02 15:04:00-08:00", null, null]]
+-- => rows [["2020-01-02 00:00:00+00:00", "1900-01-01 04:12:12.123-08:00"]]
 -- => rows [["2020-01-01 10:00:00+02:00"]]
 -- => error 241
 

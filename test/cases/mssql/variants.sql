@@ -41,6 +41,13 @@ go
 -- => rows [[0]]
 -- => rows [[1, 1, "10"]]
 
+-- case: a variant keeps bytes, which sort before strings
+-- flags: --dialect mssql
+declare @a sql_variant = 0x0001, @b sql_variant = 0x02
+select cast(@a as varbinary(9)), iif(@a < @b, 1, 0), iif(@a = 0x0001, 1, 0), iif(@b < ' ', 1, 0)
+go
+-- => rows [["\\x0001", 1, 1, 1]]
+
 -- case: a variant outranks other types, and converts as what it holds
 -- flags: --dialect mssql
 select coalesce(Value, 1) from Setting where Id in (3, 6) order by Id

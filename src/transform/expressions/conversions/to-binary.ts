@@ -1,5 +1,5 @@
 import { NotConverted } from '../../../diagnostics';
-import { describeType, familyOf, type SqlType } from '../../../dialect/types';
+import { describeType, familyOf, isVariant, type SqlType } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { bytesConstant, fixedByteLength, hexOf, paddedBytes, trimmedBytes } from '../padding';
@@ -43,6 +43,7 @@ function asBytes(value: Value, to: SqlType, how: Conversion): Value {
     case 'unknown':
       return value;
     case 'string': {
+      if (isVariant(value.type)) return result(b.shim('variant_bytes', value.sql));
       if (rulesOf(how).stringToBinaryNeedsConvert && how.use === 'column' && to.base !== 'image')
         throw needsConvert(value.type, to, how);
       if (how.style && integerOf(how.style) !== 0) {

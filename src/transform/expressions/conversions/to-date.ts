@@ -137,7 +137,7 @@ function parsed(value: Value, to: SqlType, how: Conversion): pg.Expression {
   return exactly(b.shim('to_bigdatetime', value.sql, order));
 }
 
-const OFFSET = /(?<=:\d\d?(?:\.\d+)? *(?:[ap]m)?) *(?:z|([-+]) *(\d\d?):(\d\d?)) *$/i;
+const OFFSET = /(?<=:\d\d?(?:[.:]\d+)? *(?:[ap]m)?) *(?:z|([-+]) *(\d\d?):(\d\d?)) *$/i;
 
 function parsedWithOffset(value: Value, to: SqlType, how: Conversion): pg.Expression {
   // A default or a check keeps the text that earlier releases gave it, and so its table's fingerprint.

@@ -51,7 +51,7 @@ export function toString(value: Value, to: SqlType, how: Conversion): Value {
 function variantText(value: Value, to: SqlType, how: Conversion): Value {
   const family = familyOf(value.type);
   if (family === 'float') return { ...value, sql: b.shim('float_text', exact(value)), type: varchar() };
-  const style = { date: 121, money: 2 }[family as string];
+  const style = { binary: 1, date: 121, money: 2 }[family as string];
   return asText(value, to, style === undefined ? how : { ...how, style: integerConstant(style) });
 }
 

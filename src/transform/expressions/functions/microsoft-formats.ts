@@ -63,7 +63,10 @@ export function formatted(call: Invocation): pg.Expression {
   const culture = call.has(2) ? cultureOf(call.string(2), call.node(2)) : undefined;
   const plain = culture ? undefined : format;
   if (isNumber(value.type)) {
-    const number = b.cast(value.type.base === 'real' ? b.shim('float_text', exact(value)) : exact(value), NUMERIC);
+    // .NET shows seven digits of a `real`.
+    const digits =
+      value.type.base === 'real' ? b.call('to_char', exact(value), b.string('9.999999EEEE')) : exact(value);
+    const number = b.cast(digits, NUMERIC);
     const template = plain !== undefined && familyOf(value.type) === 'integer' && numberTemplate(plain);
     if (template) return b.call('to_char', number, b.string(template));
     if (format && /[0#]\.?e[-+]?0/i.test(format))
