@@ -79,8 +79,9 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN CASE
     WHEN unit IN ('year', 'quarter', 'month', 'week', 'microsecond') THEN tsql.datediff(unit, start, finish)
     WHEN unit = 'nanosecond' THEN 1000 * tsql.datediff('microsecond', start, finish)
-    WHEN tsql.is_near(unit, start, finish) THEN tsql.boundaries(unit, start, finish)::integer
-    ELSE tsql.checked_difference(tsql.boundaries(unit, start, finish))
+    WHEN unit = 'hour' THEN tsql.boundaries(unit, start, finish)::integer
+    ELSE coalesce(
+        tsql.if_integer(tsql.boundaries(unit, start, finish)), tsql.checked_difference(tsql.boundaries(unit, start, finish)))
 END;
 
 -- Weeks turn on the day that `set datefirst` names.

@@ -101,7 +101,7 @@ BEGIN
     RETURN NULL;
 END $$;
 
-CREATE OR REPLACE FUNCTION tsql.updated_columns(trigger_name text) RETURNS text[]
+CREATE OR REPLACE FUNCTION tsql.take_notes(trigger_name text) RETURNS text[]
 LANGUAGE plpgsql AS $$
 DECLARE
     prefix text := E'\n' || pg_trigger_depth()::text || ':' || trigger_name || ':';
@@ -124,6 +124,11 @@ BEGIN
     others := set_config('tsql.updated', coalesce(others, ''), true);
     RETURN coalesce(columns, '{}');
 END $$;
+
+-- Most updates name none of the columns that a trigger asks about, and then this costs next to nothing.
+CREATE OR REPLACE FUNCTION tsql.updated_columns(trigger_name text) RETURNS text[]
+LANGUAGE sql
+RETURN CASE WHEN current_setting('tsql.updated', true) <> '' THEN tsql.take_notes(trigger_name) ELSE '{}' END;
 
 -- tsql.trigger names the running trigger. A caller who could write that would switch the trigger off,
 -- so the name is mixed with a value that only the owner of this schema can read.

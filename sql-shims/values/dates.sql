@@ -141,11 +141,10 @@ BEGIN
     RETURN tsql.reject(count, 535, 'Difference of two datetime fields caused overflow');
 END $$;
 
--- The difference is sure to fit an integer, and needs no check.
-CREATE OR REPLACE FUNCTION tsql.is_near(unit text, start timestamp, finish timestamp) RETURNS boolean
+-- NULL unless the count is well within an integer's range. It names the count once, so that is worked out once.
+CREATE OR REPLACE FUNCTION tsql.if_integer(count bigint) RETURNS integer
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN unit = 'hour'
-    OR abs(finish::date - start::date) < CASE unit WHEN 'minute' THEN 1400000 WHEN 'second' THEN 24000 ELSE 24 END;
+RETURN nullif(nullif(least(greatest(count, -2147483647), 2147483647)::integer, 2147483647), -2147483647);
 
 -- Calendar units count the boundaries that were crossed, and those of the clock the time that passed.
 CREATE OR REPLACE FUNCTION tsql.datediff(unit text, start timestamp, finish timestamp) RETURNS integer
@@ -158,6 +157,7 @@ RETURN CASE
     WHEN unit = 'week' THEN
         (finish::date - start::date + (date_part('dow', start) - date_part('dow', finish))::integer) / 7
     WHEN unit = 'microsecond' THEN tsql.checked_difference(tsql.elapsed(unit, start, finish))
-    WHEN tsql.is_near(unit, start, finish) THEN tsql.whole_units(unit, start, finish)::integer
-    ELSE tsql.checked_difference(tsql.whole_units(unit, start, finish))
+    WHEN unit = 'hour' THEN tsql.whole_units(unit, start, finish)::integer
+    ELSE coalesce(
+        tsql.if_integer(tsql.whole_units(unit, start, finish)), tsql.checked_difference(tsql.whole_units(unit, start, finish)))
 END;
