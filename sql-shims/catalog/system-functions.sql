@@ -49,7 +49,8 @@ DECLARE
     v_id oid;
 BEGIN
     IF v_name LIKE '#%' THEN
-        RETURN tsql.temporary_id(v_name);
+        RETURN coalesce(tsql.temporary_id(v_name),
+            (SELECT min(oid::integer) FROM pg_proc WHERE proname = lower(v_name)::name AND pronamespace = pg_my_temp_schema()));
     END IF;
     SELECT id INTO v_id
     FROM tsql.main_objects
@@ -192,7 +193,7 @@ CREATE OR REPLACE FUNCTION tsql.client_detail(p_name text) RETURNS text
 
 CREATE OR REPLACE FUNCTION tsql.host_name() RETURNS text
     LANGUAGE sql STABLE
-    RETURN coalesce((SELECT client_hostname FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())), host(inet_client_addr()), 'localhost');
+    RETURN coalesce(tsql.state('tsql.login_host'), (SELECT client_hostname FROM pg_catalog.pg_stat_get_activity(pg_backend_pid())), host(inet_client_addr()), 'localhost');
 
 -- PostgreSQL is not told the client's process id. Its port tells clients apart as well.
 CREATE OR REPLACE FUNCTION tsql.host_id() RETURNS text

@@ -43,7 +43,11 @@ BEGIN
     END IF;
     RETURN CASE
         WHEN p_type IS NULL THEN v_id
-        WHEN upper(rtrim(p_type)) = CASE WHEN p_name LIKE '%#%' THEN 'U' ELSE (tsql.microsoft_object(v_db, v_id)).type END THEN v_id
+        WHEN upper(rtrim(p_type)) = CASE
+            WHEN p_name NOT LIKE '%#%' THEN (tsql.microsoft_object(v_db, v_id)).type
+            WHEN tsql.temporary_id(v_name) IS NULL THEN 'P'
+            ELSE 'U'
+        END THEN v_id
     END;
 END $$;
 

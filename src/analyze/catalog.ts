@@ -45,6 +45,8 @@ const ROUTINE_KINDS = {
   'create-trigger': 'trigger',
 } as const;
 
+export const TEMPORARY_SCHEMA = 'pg_temp';
+
 /** Where the server looks for an `sp_` procedure that the current database lacks. */
 const SYSTEM_PROCEDURE_DATABASES = ['sybsystemprocs', 'master', undefined];
 
@@ -220,7 +222,9 @@ export class Catalog {
     const database = name.database ?? env.database;
     const owner = ownerOf(name.owner ?? env.owner);
     const key = renamed ?? this.existing(name, env, namespace)?.key ?? this.freeKey(name, env, namespace);
-    const schema = this.realSchemas.claim(database, owner, env, name);
+    const schema = this.isConnections(name.name)
+      ? TEMPORARY_SCHEMA
+      : this.realSchemas.claim(database, owner, env, name);
     const plain = targetName(name.name);
     if (namespace === 'type') return { key, name: name.name, database, owner, target: { schema, name: plain } };
     const sharesSchema = owner !== undefined && !this.options.realSchemas;
@@ -330,12 +334,17 @@ export class Catalog {
   }
 
   private slot(database: string | undefined, name: string, namespace: Namespace): string {
-    const schema = this.schemaOf(database);
+    const schema = this.isConnections(name) ? TEMPORARY_SCHEMA : this.schemaOf(database);
     const last = this.slots.get(name);
     if (last?.schema === schema && last.namespace === namespace) return last.slot;
     const slot = `${namespace}\0${schema}\0${name.toLowerCase()}`;
     this.slots.set(name, { namespace, schema, slot });
     return slot;
+  }
+
+  /** A `#procedure`, which is the same in every database. `#tables` are not in the catalog. */
+  private isConnections(name: string): boolean {
+    return this.options.temporaryProcedures === true && name.startsWith('#') && !name.startsWith('##');
   }
 
   private slotOf(object: SchemaObject): string {

@@ -36,6 +36,7 @@ export const MSSQL: Dialect = {
   syntax: {
     quotedIdentifiers: true,
     quotingChangesAtOnce: true,
+    languageYields: true,
     numberedIndexHints: false,
     looseSigns: true,
     dropsConstraintsByDefault: true,

@@ -48,6 +48,7 @@ export const SYBASE: Dialect = {
   syntax: {
     quotedIdentifiers: false,
     quotingChangesAtOnce: false,
+    languageYields: false,
     numberedIndexHints: true,
     looseSigns: false,
     dropsConstraintsByDefault: false,

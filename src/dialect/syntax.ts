@@ -2,6 +2,8 @@
 export interface Syntax {
   /** `"a"` is a name until `set quoted_identifier off`. */
   readonly quotedIdentifiers: boolean;
+  /** `set language` leaves alone a `dateformat` or `datefirst` that its batch has set. */
+  readonly languageYields: boolean;
   /** `set quoted_identifier` applies to the rest of its own batch, and not only to later ones. */
   readonly quotingChangesAtOnce: boolean;
   /** `from t (2)` forces index 2, rather than calling the table function `t`. */

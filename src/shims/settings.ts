@@ -46,6 +46,7 @@ export const SETTINGS = {
   listen: either(
     'Whether errors, or errors and rows, reach the client as notices. `tsql.listen()` sets it, and `insert … exec` holds rows back.',
   ),
+  login_host: session('The host that the gateway’s client named as it logged in, for `host_name()`.'),
   options: surviving(
     session('The `set` options that differ from their defaults, and the error of the running `catch`, as JSON.'),
   ),

@@ -29,7 +29,7 @@ const WAIT_FOR_TURN_MS = 2000;
 export async function openBackend(options: BackendOptions): Promise<Backend> {
   const { target, compile, onUnconverted, onWarning } = options;
   const engine = 'url' in target ? server(target.url) : await embedded(target.sources, options);
-  const conversions = new Conversions(compile, onUnconverted);
+  const conversions = new Conversions({ ...compile, temporaryProcedures: true }, onUnconverted);
   const sessions = new Set<GatewaySession>();
 
   async function open(login: Login): Promise<GatewaySession> {

@@ -81,7 +81,7 @@ export class GatewaySession implements ClientSession {
     await executor.driver.start();
     const { rows } =
       await connection.query(`${useSchema(this.home.schema)}; SELECT tsql.spid(), tsql.keeps_offsets(), set_config('tsql.served', 'on', false),
-      set_config('tsql.clienthostname', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}, false),
+      set_config('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}, false),
       set_config('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))}, false)`);
     [this.processId, this.keepsOffsets] = [Number(rows[0]?.[0]), rows[0]?.[1] === 't'];
     const language = login.language?.toLowerCase().replaceAll('\0', '');

@@ -6,6 +6,7 @@ import { ProtocolError } from '../wire/protocol-error';
 import { type LoggedIn, logIn } from './login';
 import { notice, Refusal } from './messages';
 import { announceBulk, type BulkTarget, IGNORE_MESSAGE, isInsertBulk, loadBulk } from './requests/bulk';
+import { describeForBulk } from './requests/bulk-columns';
 import type { Context } from './requests/context';
 import { Procedures } from './requests/procedures';
 import { readCalls } from './requests/rpc';
@@ -108,7 +109,8 @@ class Requests {
     const { context } = this;
     if (context.cancelled) return;
     if (isInsertBulk(text)) this.bulkTarget = await announceBulk(text, context);
-    else await context.session.execute({ kind: 'batch', text }, context.responder.sink);
+    else if (!(await describeForBulk(text, context)))
+      await context.session.execute({ kind: 'batch', text }, context.responder.sink);
   }
 
   /** Tells the client why its connection ends, and gives the error back. */

@@ -1,3 +1,4 @@
+import { TEMPORARY_SCHEMA } from '../../analyze/catalog';
 import { type Check, isTable, type TableColumn, type TableIndex } from '../../analyze/objects';
 import { describeTableVariable, silently } from '../../analyze/routines/signatures';
 import type { Column, Index, Relation, TargetName } from '../../analyze/symbols';
@@ -90,6 +91,7 @@ export function describeObject(object: Described, ctx: Context): pg.ScriptStatem
     case 'procedure':
     case 'function':
     case 'trigger':
+      if (object.target.schema === TEMPORARY_SCHEMA) return [];
       return record('routine', object.target, routineDetail(object, ctx), ctx.source.slice(object.definition));
     case 'default':
     case 'rule':

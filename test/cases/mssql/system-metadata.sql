@@ -172,3 +172,10 @@ exec sp_columns 'Parts', 'dbo', null, 'cost', 3
 go
 -- => rows [["shop", "dbo", "Parts", "Name", -9, "nvarchar", 20, 40, null, null, 1, null, "('x')", -9, null, 40, 2, "YES", 39], ["shop", "dbo", "Parts", "Made", -9, "datetime2", 23, 46, null, null, 1, null, null, -9, null, 46, 4, "YES", 0]]
 -- => rows [["shop", "dbo", "Parts", "Cost", 3, "decimal", 9, 11, 2, 10, 1, null, null, 3, null, null, 3, "YES", 106]]
+
+-- case: set language leaves alone what its own batch has set
+set datefirst 3
+set language british
+select @@datefirst, date_format from sys.dm_exec_sessions where session_id = @@spid
+go
+-- => rows [[3, "dmy"]]

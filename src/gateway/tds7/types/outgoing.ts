@@ -29,6 +29,7 @@ export interface Recipient extends Peer {
 }
 
 const MAX_TEXT_BYTES = 0x7fffffff;
+const BLANK = 0x20;
 const TEXT_POINTER_BYTES = 16;
 const TIMESTAMP_BYTES = 8;
 
@@ -160,7 +161,11 @@ function stringType(type: SqlType, recipient: Recipient): OutgoingType {
     bytes(value) {
       const bytes = encode(value, encoding);
       if (bytes.includes('?') && decode(bytes, encoding) !== value) recipient.onLostCharacter();
-      return bytes;
+      // PostgreSQL pads to a number of characters, and SQL Server to one of bytes.
+      const isOverPadded = type.base === 'char' && bytes.length > (type.length ?? Infinity);
+      return isOverPadded
+        ? bytes.subarray(0, Math.max(type.length ?? 0, bytes.findLastIndex((byte) => byte !== BLANK) + 1))
+        : bytes;
     },
     cut: (bytes, size) => encode(decode(bytes.subarray(0, size), encoding).replace(/\uFFFD$/, ''), encoding),
   });

@@ -93,6 +93,15 @@ function withImplied(setting: Setting): Setting[] {
   ];
 }
 
+/** After `set dateformat dmy set language us_english` the order is still dmy. `chosen` gathers what the batch has set by name. */
+export function keepingChosen(statement: ast.SetOptions, chosen: Set<string>): ast.SetOptions {
+  const { options } = statement;
+  if (options.some(({ name }) => name === 'language'))
+    return { ...statement, options: options.filter(({ name }) => !chosen.has(name)) };
+  for (const { name } of options) chosen.add(name);
+  return statement;
+}
+
 /** `a, b, c on`. */
 function parseSharedValue(p: Parser): Setting[] {
   const family = FAMILIES.has(p.token.key) ? `${p.take().key}_` : '';

@@ -13,7 +13,7 @@ import { parseAlter, parseCreate, parseDrop } from './definitions';
 import { parseExecute, parseProcedureCall, parseRevert } from './execute';
 import { parsePrint, parseRaiseErrorStatement, parseThrow } from './messages';
 import { parseDataStatement, parseReadText, parseTruncate, parseWriteText } from './modifications';
-import { parseSet } from './set';
+import { keepingChosen, parseSet } from './set';
 import { parseLockTable, parseTransaction } from './transactions';
 
 type Production = (p: Parser) => Bare<ast.Statement>;
@@ -23,7 +23,12 @@ export function* parseBatchStatements(p: Parser): Generator<ast.Statement> {
   const takesStatus = p.atType('variable') && p.peek().key === '=' && isName(p.peek(2));
   const isCall = takesStatus || (isName(p.token) && !p.atStatementBoundary() && !p.at('throw'));
   if (isCall) yield parseRecovering(p, parseProcedureCall);
-  while (!p.atType('end')) if (!p.accept(';')) yield parseRecovering(p, parseStatement);
+  const chosen = new Set<string>();
+  while (!p.atType('end')) {
+    if (p.accept(';')) continue;
+    const statement = parseRecovering(p, parseStatement);
+    yield p.syntax.languageYields && statement.kind === 'set-options' ? keepingChosen(statement, chosen) : statement;
+  }
 }
 
 /** Up to the keyword, which it does not take, or to the end of the batch. */

@@ -1,3 +1,4 @@
+import { TEMPORARY_SCHEMA } from '../../../analyze/catalog';
 import { analyzeExpression } from '../../../analyze/expressions';
 import { describeName, findNamed, targetName } from '../../../analyze/names';
 import type { Callee, Parameter } from '../../../analyze/routines';
@@ -46,6 +47,10 @@ export function transformExecute(exec: ast.Execute, site: Site): Translation {
   if (callee.unit.definition?.kind !== 'create-procedure') {
     throw new NotConverted('invalid-statement', exec, `${exec.procedure.name} is not a procedure.`);
   }
+  // Any caller could make its own procedure of that name, to be run with the owner's rights.
+  if (callee.target.schema === TEMPORARY_SCHEMA && isStored(site)) {
+    throw new NotConverted('not-converted', exec, `A stored routine cannot call ${exec.procedure.name}.`);
+  }
   ctx.catalog.resolve(exec.procedure, ctx);
   site.scope.calls.set(ctx.catalog.keyOf(exec.procedure, ctx), exec.procedure);
 
@@ -66,6 +71,10 @@ export function transformExecute(exec: ast.Execute, site: Site): Translation {
     returnsError: called.needsFrame() || called.continuesAfterErrors(),
     countsRows,
   };
+}
+
+function isStored({ parent, unit }: Site): boolean {
+  return unit.definition ? !/^#(?!#)/.test(unit.definition.name.name) : parent !== undefined && isStored(parent);
 }
 
 /** A call that ends in an error assigns no output or status variable, so they are restored for the CATCH. */
