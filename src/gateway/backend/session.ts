@@ -81,8 +81,8 @@ export class GatewaySession implements ClientSession {
     await executor.driver.start();
     const { rows } =
       await connection.query(`${useSchema(this.home.schema)}; SELECT tsql.spid(), tsql.keeps_offsets(), set_config('tsql.served', 'on', false),
-      set_config('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}, false),
-      set_config('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))}, false)`);
+      tsql.set_for_client('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}),
+      tsql.set_for_client('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))})`);
     [this.processId, this.keepsOffsets] = [Number(rows[0]?.[0]), rows[0]?.[1] === 't'];
     const language = login.language?.toLowerCase().replaceAll('\0', '');
     if (language && language !== this.language && language !== 'english')

@@ -3,7 +3,7 @@ import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { INTEGER, TEXT } from '../expressions/value';
-import { fetchStatus } from './cursors/cursors';
+import { fetchStatus, signedFetchStatus } from './cursors/cursors';
 import { cursorRows, cursorStatus } from './cursors/status';
 import { caughtError } from './errors/try-catch';
 import { latestIdentity, scopeIdentity } from './identity';
@@ -20,7 +20,7 @@ export function globalValue(name: string, site: Site): pg.Expression | undefined
     case 'sqlstatus':
       return b.variable(fetchStatus(site));
     case 'fetch_status':
-      return { kind: 'unary', operator: '-', operand: b.call('least', b.variable(fetchStatus(site)), b.number(1)) };
+      return signedFetchStatus(site);
     case 'trancount':
     case 'transtate':
     case 'nestlevel':

@@ -116,3 +116,28 @@ GO
 EXEC GoesOn;
 GO
 -- => rows [[1]]
+
+-- case: a keyset cursor scrolls and updates, and a deleted row keeps its place
+CREATE TABLE Shelf (Id int PRIMARY KEY, Label varchar(9));
+INSERT Shelf VALUES (1, 'a'), (2, 'b'), (3, 'c');
+GO
+CREATE PROCEDURE Tidies AS
+DECLARE @label varchar(9);
+DECLARE c CURSOR LOCAL SCROLL KEYSET FOR SELECT Label FROM Shelf ORDER BY Id FOR UPDATE;
+OPEN c;
+FETCH LAST FROM c INTO @label;
+UPDATE Shelf SET Label = 'last' WHERE CURRENT OF c;
+FETCH PRIOR FROM c INTO @label;
+DELETE Shelf WHERE CURRENT OF c;
+FETCH ABSOLUTE 2 FROM c INTO @label;
+SELECT @@FETCH_STATUS;
+FETCH RELATIVE 1 FROM c INTO @label;
+SELECT @@FETCH_STATUS, @label;
+FETCH ABSOLUTE 9 FROM c INTO @label;
+SELECT @@FETCH_STATUS;
+GO
+EXEC Tidies;
+GO
+-- => rows [[-2]]
+-- => rows [[0, "last"]]
+-- => rows [[-1]]

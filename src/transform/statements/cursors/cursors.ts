@@ -102,6 +102,18 @@ export function fetchStatus(site: Site): string {
   return site.declare('sqlstatus', INTEGER, site.mode === 'driven' ? earlier : b.number(0));
 }
 
+/** The status, beyond those of `@@sqlstatus`, that stands for a `@@fetch_status` of -2. */
+export const ROW_MISSING = 3;
+
+/** `@@fetch_status`. */
+export function signedFetchStatus(site: Site): pg.Expression {
+  const status = b.variable(fetchStatus(site));
+  const mayMiss = [...scopeOf(site).values()].some(({ keyed, knowsSize }) => keyed && knowsSize);
+  const size = b.call('least', status, b.number(1));
+  const isMissing = b.cast(b.binary(status, '=', b.number(ROW_MISSING)), INTEGER);
+  return { kind: 'unary', operator: '-', operand: mayMiss ? b.binary(size, '+', isMissing) : size };
+}
+
 export function declareCursor(statement: ast.DeclareCursor, site: Site): Translation {
   const { unit, summary } = site;
   const name = statement.cursor.name.toLowerCase();

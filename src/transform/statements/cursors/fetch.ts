@@ -22,6 +22,7 @@ import {
   mayBe,
   positionOf,
   portalOf,
+  ROW_MISSING,
   rowsOf,
 } from './cursors';
 import { packedRows, ROWS, slotOf, unpack } from './rows';
@@ -111,8 +112,17 @@ function fetchInto(fetch: ast.Fetch, cursor: Cursor, outcome: Outcome, site: Sit
   if (!cursor.keyed) return [move, outcome(isOnRow, unpackInto(targets, row, site))];
   // Each row is read again, as it is now. One that has gone, or no longer qualifies, is passed over.
   const read: pg.Statement = { kind: 'into', query: cursor.keyed.rowAt(currentKeys(cursor, site)), targets: buffers() };
+  if (fetch.direction !== 'next') return [move, read, outcome(b.FOUND, copies()), noteMissing(isOnRow, site)];
   const exit: pg.Statement = { kind: 'exit', when: b.or([b.FOUND, b.not(isOnRow)]) };
   return [{ kind: 'loop', body: [move, read, exit] }, outcome(b.FOUND, copies())];
+}
+
+/** A row that a scrolling cursor is sent to keeps its place when it has been deleted. */
+function noteMissing(isOnRow: pg.Expression, site: Site): pg.Statement {
+  const status = fetchStatus(site);
+  return b.ifThen(b.and([b.binary(b.variable(status), '<>', b.number(0)), isOnRow]), [
+    b.assign(status, b.number(ROW_MISSING)),
+  ]);
 }
 
 function unpackInto(targets: readonly Target[], row: pg.Expression, { ctx }: Site): pg.Statement[] {
@@ -128,8 +138,8 @@ function position(
   const size = b.call('cardinality', rows.value);
   const direction = fetch.direction === 'next' ? undefined : b.string(fetch.direction);
   const distance = fetch.offset && valueFor(fetch.offset, { type: INT, nullable: true }, site.ctx);
-  if (direction && cursor.keyed) {
-    throw new NotConverted('cursor-not-updatable', fetch, 'A cursor that scrolls cannot be updated.');
+  if (direction && cursor.keyed && !cursor.knowsSize) {
+    throw new NotConverted('cursor-not-updatable', fetch, 'A dynamic cursor that scrolls cannot be updated.');
   }
   return {
     move: place.set(
@@ -147,6 +157,8 @@ function fetchRows(fetch: ast.Fetch, cursor: Cursor, outcome: Outcome, site: Sit
   const { move, isOnRow, size, place } = position(fetch, cursor, site);
   if (cursor.keyed) {
     const query = cursor.keyed.rowAt(currentKeys(cursor, site));
+    if (fetch.direction !== 'next')
+      return [move, outcome(q.exists(query), sendRows(query, cursor.columns, true, site)), noteMissing(isOnRow, site)];
     const skip: pg.Statement = {
       kind: 'loop',
       body: [move, { kind: 'exit', when: b.or([b.not(isOnRow), q.exists(query)]) }],
