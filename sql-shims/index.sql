@@ -37,6 +37,7 @@
 \ir mssql/xml.sql
 \ir mssql/xml-methods.sql
 \ir mssql/open-xml.sql
+\ir mssql/for-xml.sql
 \ir values/windows.sql
 \ir values/placeholders.sql
 \ir core/tables.sql

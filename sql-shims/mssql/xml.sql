@@ -178,39 +178,3 @@ RETURN XMLPARSE(CONTENT tsql.xml_tidy(value));
 CREATE OR REPLACE FUNCTION tsql.xml_document(value text) RETURNS xml
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN XMLPARSE(DOCUMENT '<_doc>' || tsql.xml_tidy(value) || '</_doc>');
-
--- The element of `for xml … root`, or NULL if there are no rows.
-CREATE OR REPLACE FUNCTION tsql.xml_root(name text, content text, attributes text DEFAULT '') RETURNS text
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-RETURN '<' || name || attributes || CASE WHEN octet_length(content) = 0 THEN '/>' ELSE '>' || content || '</' || name || '>' END;
-
--- `for xml auto` puts each table's element in that of the table before it, and repeats none while it stays the same.
--- Each row has one element for each table. Only the first `shared` of them can be shared.
-CREATE OR REPLACE FUNCTION tsql.xml_nested(rows text[], shared integer) RETURNS text
-LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
-DECLARE
-    elements text[] COLLATE "C";
-    previous text[] COLLATE "C";
-    closing text[] := '{}';
-    pieces text[] := '{}';
-    same integer;
-BEGIN
-    FOREACH elements SLICE 1 IN ARRAY rows LOOP
-        same := 0;
-        WHILE same < shared AND elements[same + 1] = previous[same + 1] LOOP
-            same := same + 1;
-        END LOOP;
-        pieces := pieces || array_to_string(closing[:cardinality(closing) - same], '');
-        closing := closing[cardinality(closing) - same + 1:];
-        FOR level IN same + 1 .. cardinality(elements) - 1 LOOP
-            pieces := pieces || CASE
-                WHEN elements[level] LIKE '%/>' THEN left(elements[level], -2) || '>'
-                ELSE regexp_replace(elements[level], '</[^<>]+>$', '')
-            END;
-            closing := ('</' || substring(elements[level] FROM '^<([^ />]+)') || '>') || closing;
-        END LOOP;
-        pieces := pieces || elements[cardinality(elements)];
-        previous := elements;
-    END LOOP;
-    RETURN array_to_string(pieces || closing, '');
-END $$;

@@ -80,8 +80,8 @@ export const QUERY_DIAGNOSTICS = {
   'structured-result': {
     level: 'manual',
     title: 'This form of for xml or for json is not converted',
-    why: 'Both need to know every column. Of for xml, explicit, xmldata and xmlschema are not converted.',
-    advice: 'Add the tables to the input. Write for xml explicit as nested for xml path queries.',
+    why: 'Both need to know every column. Of for xml, xmldata, xmlschema and a few directives of explicit are not converted.',
+    advice: 'Add the tables to the input, or write the query with for xml path.',
   },
   'unnamed-json-column': refused(13605, 'A column of for json has no name', 'Give the expression an alias.'),
   'remote-rows': {

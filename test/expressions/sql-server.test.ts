@@ -90,7 +90,7 @@ test.each([
   ["select * from openxml(1, '/a')", 'xml-feature'],
   [`select doc.exist('/a[lower-case(.) = "b"]') from t`, 'xml-detail'],
   ["select name.exist('/a') from t", 'no-methods'],
-  ['select 1 as tag, null as parent, id as [a!1!b] from t for xml explicit', 'structured-result'],
+  ['select 1 as tag, null as parent, id as [a!1!b!xmltext] from t for xml explicit', 'structured-result'],
   ["insert t (place) values ('POINT(1 2)')", 'type-method'],
   ['select place.ToString() from t', 'type-method'],
   ['select place.STAsText() from t', 'type-method'],

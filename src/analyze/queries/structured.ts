@@ -10,7 +10,7 @@ export const hasOption = ({ options }: ast.ForClause, wanted: string): boolean =
   options?.some(({ name }) => name === wanted) ?? false;
 
 const XML_OPTIONS: ReadonlySet<string> = new Set(
-  'raw auto path root type elements xsinil absent binary base64 value'.split(' '),
+  'raw auto path explicit root type elements xsinil absent binary base64 value'.split(' '),
 );
 
 /** The one column that `for json` or `for xml` makes of the rows. */
@@ -31,6 +31,6 @@ export function structuredResult(clause: ast.ForClause, rows: Result): Result {
 function requireKnownOptions(clause: ast.ForClause): void {
   const other = clause.options?.find(({ name }) => !XML_OPTIONS.has(name));
   if (other) throw new NotConverted('structured-result', other, `\`${other.name}\` of for xml is not converted.`);
-  if (['raw', 'auto', 'path'].some((name) => hasOption(clause, name))) return;
-  throw new NotConverted('structured-result', clause, 'for xml is converted only with raw, auto or path.');
+  if (['raw', 'auto', 'path', 'explicit'].some((name) => hasOption(clause, name))) return;
+  throw new NotConverted('structured-result', clause, 'for xml is converted only with raw, auto, path or explicit.');
 }

@@ -24,6 +24,8 @@ export const XML = {
   xml_written: 'PostgreSQL’s XML, with characters spelled as `for xml` spells them.',
   xml_stored: 'Markup as a value of type `xml` has it, with `<a/>` for an empty element.',
   xml_root: 'Puts the rows of `for xml` in their root element.',
+  xml_cdata: 'A text as a CDATA section.',
+  xml_explicit: 'Nests the elements of `for xml explicit`.',
   xml_nested: 'Nests the elements of `for xml auto`.',
   openxml: 'The document that `sp_xml_preparedocument` keeps under a handle.',
   openxml_namespace: 'The URI that `sp_xml_preparedocument` was given for a prefix.',

@@ -12,6 +12,14 @@ const INDEXED_SHIMS: ReadonlySet<string> = new Set(
   'char_length charindex lower soundex str_replace stuff substring trimmed upper'.split(' '),
 );
 
+/** These raise none for any value that their type can have. */
+const STORED_SHIMS: ReadonlySet<string> = new Set([
+  'hierarchy_ancestor',
+  'hierarchy_level',
+  'hierarchy_path',
+  'instant',
+]);
+
 const NUMBER_TYPES: ReadonlySet<string> = new Set([
   'smallint',
   'integer',
@@ -63,7 +71,7 @@ function immutableOperands(expression: pg.Expression): readonly (pg.Expression |
     case 'case':
       return [expression.operand, expression.otherwise, ...expression.arms.flatMap((arm) => [arm.when, arm.then])];
     case 'call':
-      if (expression.name.schema === 'tsql' && expression.name.name === 'instant') return expression.args;
+      if (expression.name.schema === 'tsql' && STORED_SHIMS.has(expression.name.name)) return expression.args;
       return !expression.name.schema && IMMUTABLE_FUNCTIONS.has(expression.name.name) ? expression.args : undefined;
     default:
       return undefined;

@@ -2,18 +2,18 @@ import { hasOption } from '../../analyze/queries/structured';
 import { isLarge } from '../../analyze/queries/tables';
 import type { Table } from '../../analyze/scope';
 import { NotConverted } from '../../diagnostics';
-import { familyOf } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { markupText } from '../expressions/functions/json';
 import { BINARY_ORDER } from '../expressions/type-mapping';
-import { caseWhen, TEXT } from '../expressions/value';
+import { INTEGER, TEXT } from '../expressions/value';
 import { levelsOf, type Part } from '../queries/parts';
 import { ROOT } from './paths';
-import { concatenated, declarationName, escaped } from './results';
-import { type Element, type Leaf, namedRow, pathRow, requireName } from './row-shapes';
+import { declarationName, escaped } from './results';
+import { namedRow, pathRow, requireName, taggedRows } from './row-shapes';
+import { Writer } from './writer';
 import { path, pathSql } from './xpath';
 
 const SCHEMA_INSTANCE: ast.XmlNamespace = { prefix: 'xsi', uri: 'http://www.w3.org/2001/XMLSchema-instance' };
@@ -34,9 +34,10 @@ export function forXml(
   const root = clause.options?.find(({ name }) => name === 'root');
   const declared = namespaces.map((each) => ({ name: declarationName(each), value: b.string(each.uri) }));
   const writer = new Writer(showsNulls, ctx);
+  const onRows = root ? [] : declared;
   let markup = hasOption(clause, 'auto')
-    ? autoRows(parts, clause, tables, root ? [] : declared, writer)
-    : plainRows(parts, clause, root ? [] : declared, writer);
+    ? autoRows(parts, clause, tables, onRows, writer)
+    : (hasOption(clause, 'explicit') ? explicitRows : plainRows)(parts, clause, onRows, writer);
   if (root) {
     const name = requireName(root.value || 'root', clause);
     const attributes = declared.flatMap((each) => path` ${each.name}="${[escaped(each.value, 'attribute')]}"`);
@@ -118,91 +119,24 @@ function autoRows(
   return b.shim('xml_nested', b.call('array_agg', { kind: 'array', elements }), b.number(shared));
 }
 
+function explicitRows(
+  [tag, parent, ...parts]: readonly Part[],
+  clause: ast.ForClause,
+  declared: readonly pg.XmlMember[],
+  writer: Writer,
+): pg.Expression {
+  if (!tag || !parent || parts.length === 0 || declared.length > 0)
+    throw new NotConverted('structured-result', clause, 'for xml explicit needs three columns, and no namespaces.');
+  const arms = [...taggedRows(parts, clause)].map(([number, row]) => ({
+    when: b.number(number),
+    then: writer.element(row, []),
+  }));
+  const element = b.cast({ kind: 'case', operand: tag.sql, arms }, TEXT);
+  const numbers = ({ sql }: Part): pg.Expression => b.call('array_agg', b.cast(sql, INTEGER));
+  return b.shim('xml_explicit', numbers(tag), numbers(parent), b.call('array_agg', element));
+}
+
 function elementName({ name, node, correlated }: Table): string {
   if (correlated || node?.kind !== 'table') return name;
   return [node.name.database, node.name.owner, name].filter((part) => part !== undefined).join('.');
-}
-
-/** Writes a row's elements with PostgreSQL's constructors. */
-class Writer {
-  constructor(
-    private readonly showsNulls: boolean,
-    readonly ctx: Context,
-  ) {}
-
-  element({ name, attributes, content }: Element, before: readonly pg.XmlMember[]): pg.Expression {
-    const members = attributes.map(({ name, part }) => ({ name, value: this.value(part) }));
-    return { kind: 'xmlElement', name, attributes: [...before, ...members], content: this.content(content, []) };
-  }
-
-  /** Content with no element around it, whose own elements must each declare the namespaces. */
-  fragment(content: Element['content'], declared: readonly pg.XmlMember[]): pg.Expression {
-    const pieces = this.content(content, declared, true);
-    return pieces.length === 1 && pieces[0] ? b.cast(pieces[0], TEXT) : concatenated(pieces);
-  }
-
-  private value(part: Part): pg.Expression {
-    if (part.type.content?.startsWith('xml')) return b.shim('xml_content', part.sql);
-    return familyOf(part.type) === 'integer' ? part.sql : markupText(part, part.node, this.ctx);
-  }
-
-  private content(
-    content: Element['content'],
-    declared: readonly pg.XmlMember[],
-    isOutermost = false,
-  ): pg.Expression[] {
-    const pieces: pg.Expression[] = [];
-    for (const each of content) {
-      const [last, next] = [pieces.at(-1), 'test' in each ? this.leaf(each, isOutermost) : this.child(each, declared)];
-      if (last?.kind === 'xmlForest' && next.kind === 'xmlForest')
-        pieces[pieces.length - 1] = { ...last, elements: [...last.elements, ...next.elements] };
-      else pieces.push(next);
-    }
-    return pieces;
-  }
-
-  private leaf({ test, parts, target }: Leaf, isOutermost: boolean): pg.Expression {
-    const values = parts.map((part) => this.value(part));
-    const [first = b.NULL] = values;
-    if (parts[0]?.type.content?.startsWith('xml')) return first;
-    const value = values.length === 1 ? first : b.call('concat_ws', b.string(' '), ...values);
-    const text = familyOf(parts[0]?.type ?? { base: 'null' }) === 'string' ? value : b.cast(value, TEXT);
-    if (test === 'comment') return b.call('xmlcomment', text);
-    if (test === 'processing-instruction') return b.cast(pathSql(path`<?${target ?? ''} ${[text]}?>`), b.type('xml'));
-    return isOutermost ? escaped(text, 'element') : value;
-  }
-
-  /** An element whose values are all NULL is left out, or else marked `xsi:nil`. */
-  private child(element: Element, declared: readonly pg.XmlMember[]): pg.Expression {
-    const { name, attributes, content } = element;
-    const leaves = content.filter((each) => 'test' in each);
-    const [leaf] = leaves;
-    if (this.showsNulls) {
-      const isNil =
-        leaves.length === content.length && leaves.length > 0 && noValueIn(leaves.flatMap(({ parts }) => parts));
-      const written = this.element(element, declared);
-      if (!isNil || written.kind !== 'xmlElement') return written;
-      return {
-        ...written,
-        attributes: [...written.attributes, { name: 'xsi:nil', value: caseWhen(isNil, b.string('true')) }],
-      };
-    }
-    if (leaf?.parts.length === 1 && content.length === 1 && attributes.length + declared.length === 0)
-      return { kind: 'xmlForest', elements: [{ name, value: this.leaf(leaf, false) }] };
-    const isEmpty = noValueIn(partsIn(element));
-    const written = this.element(element, declared);
-    return isEmpty ? caseWhen(b.not(isEmpty), written) : written;
-  }
-}
-
-function partsIn({ attributes, content }: Element): Part[] {
-  return [
-    ...attributes.map(({ part }) => part),
-    ...content.flatMap((each) => ('test' in each ? each.parts : partsIn(each))),
-  ];
-}
-
-/** Undefined where one of them cannot be NULL. */
-function noValueIn(parts: readonly Part[]): pg.Expression | undefined {
-  return parts.every(({ nullable }) => nullable) ? b.and(parts.map(({ sql }) => b.isNull(sql))) : undefined;
 }

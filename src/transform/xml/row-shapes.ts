@@ -13,7 +13,7 @@ export interface Element {
 }
 
 export interface Leaf {
-  readonly test: 'node' | 'data' | 'comment' | 'processing-instruction';
+  readonly test: 'node' | 'data' | 'comment' | 'processing-instruction' | 'markup' | 'cdata';
   /** Several only for `data()`, whose neighbours are joined by blanks. */
   readonly parts: Part[];
   /** Of a processing instruction. */
@@ -43,8 +43,7 @@ export function namedRow(name: string, parts: readonly Part[], clause: ast.ForCl
   for (const part of parts) {
     const { label, type, node } = part;
     const leaf: Leaf = { test: 'node', parts: [part] };
-    if (familyOf(type) === 'binary' && !hasOption(clause, 'base64'))
-      throw refusal(node, 'Bytes in for xml raw or auto need `binary base64`.');
+    requireEncoding(part, clause);
     if (label === '' && type.content !== 'xml') throw refusal(node, 'A column of for xml raw or auto has no name.');
     requireShort(label, node);
     if (label === '') row.content.push(leaf);
@@ -92,4 +91,33 @@ function addLeaf({ content }: Element, step: string, part: Part): void {
   else if (step === 'comment()') content.push({ test: 'comment', parts: [part] });
   else if (['', '*', 'text()', 'node()'].includes(step)) content.push({ test: 'node', parts: [part] });
   else throw refusal(part.node, `'${step}' is no name in XML.`);
+}
+
+/** For `explicit`, the element of each tag. A column is named `element!tag!member!directive`. */
+export function taggedRows(parts: readonly Part[], clause: ast.ForClause): Map<number, Element> {
+  const rows = new Map<number, Element>();
+  for (const part of parts) {
+    const [name = '', tag = '', member = '', written = ''] = part.label.split('!');
+    const directive = written.toLowerCase();
+    if (!/^\d+$/.test(tag)) throw refusal(part.node, `${part.label} is no column of for xml explicit.`);
+    const row = rows.get(Number(tag)) ?? elementOf(requireName(name, part.node));
+    rows.set(Number(tag), row);
+    if (directive === 'hide') continue;
+    const isAttribute = ['', 'id', 'idref'].includes(directive);
+    if (!isAttribute && !['element', 'xml', 'cdata'].includes(directive))
+      throw refusal(part.node, `The directive ${written} of for xml explicit is not converted.`);
+    requireEncoding(part, clause);
+    const test =
+      directive === 'xml' ? 'markup' : directive === 'cdata' && !hasOption(clause, 'type') ? 'cdata' : 'node';
+    const leaf: Leaf = { test, parts: [part] };
+    if (member === '') row.content.push(leaf);
+    else if (isAttribute && part.type.content !== 'xml') addAttribute(row, requireName(member, part.node), part);
+    else row.content.push({ ...elementOf(requireName(member, part.node)), content: [leaf] });
+  }
+  return rows;
+}
+
+function requireEncoding({ type, node }: Part, clause: ast.ForClause): void {
+  if (familyOf(type) === 'binary' && !hasOption(clause, 'base64'))
+    throw refusal(node, 'Bytes need `binary base64`, but in for xml path.');
 }

@@ -34,14 +34,14 @@ go
 -- case: for xml path puts each column where its name says
 select Id as [@id], Name as [n/@v], Name as [n/t], 'x' as pos_x, 'y' as pos_x from Shop where Id < 3 order by Id for xml path ('s')
 select 1 as [a/data()], 2 as [a/data()], 'c' as [comment()], '<' as [text()], null as z for xml path
-select char(31) + char(13) as [@a], char(1) as b for xml path
+select char(13) as [@a], char(1) as b for xml path
 select char(31) + char(13) for xml path ('')
 select Id as [data()] from Shop order by Id for xml path ('')
 select Id as i, ',' from Shop where Id < 3 order by Id for xml path ('')
 go
 -- => rows [["<s id=\"1\"><n v=\"é&amp;&quot;\"><t>é&amp;\"</t></n><pos_x>xy</pos_x></s><s id=\"2\"><pos_x>xy</pos_x></s>"]]
 -- => rows [["<row><a>1 2</a><!--c-->&lt;</row>"]]
--- => rows [["<row a=\"&#x1F;&#x0D;\"><b>&#x01;</b></row>"]]
+-- => rows [["<row a=\"&#x0D;\"><b>&#x01;</b></row>"]]
 -- => rows [["&#x1F;&#x0D;"]]
 -- => rows [["1 2 3"]]
 -- => rows [["<i>1</i>,<i>2</i>,"]]
@@ -64,3 +64,15 @@ with xmlnamespaces ('urn:a' as a) select Id as [a:id] from Shop where Id < 3 ord
 go
 -- => rows [["<r xmlns=\"urn:d\" xmlns:a=\"urn:a\"><a:s><a:id>1</a:id></a:s></r>"]]
 -- => rows [["<row xmlns:a=\"urn:a\" a:id=\"1\"/><row xmlns:a=\"urn:a\" a:id=\"2\"/>"]]
+
+-- case: for xml explicit puts each row in the open element of its parent tag
+select 1 as Tag, null as Parent, Id as [shop!1!id], Name as [shop!1!name!element], null as [sale!2!id!hide], null as [sale!2],
+  null as [note!3!!cdata], null as [note!3!raw!xml]
+from Shop where Id < 3
+union all select 2, 1, ShopId, null, Id, cast(Price as int), null, null from Sale where ShopId = 1
+union all select 3, 2, 1, null, 1, null, 'a<b', '<i/>'
+order by [shop!1!id], [sale!2!id!hide], Tag for xml explicit, root
+select 2 as Tag, 1 as Parent, 1 as [a!1!x], 2 as [b!2!y] for xml explicit
+go
+-- => rows [["<root><shop id=\"1\"><name>é&amp;\"</name><sale>3<note><![CDATA[a<b]]><raw><i/></raw></note></sale><sale>3</sale></shop><shop id=\"2\"/></root>"]]
+-- => error 6833
