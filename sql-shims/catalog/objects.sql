@@ -163,7 +163,7 @@ CREATE OR REPLACE VIEW tsql.columns AS
 SELECT f.db, f.id, f.number, f.colid, f.attnum, f.target, f.name, f.nullable, f.identity,
     coalesce((f.typed -> 'output')::boolean, false) AS output,
     t.name AS base_type, coalesce(f.typed ->> 'userType', t.name) COLLATE "C" AS type_name,
-    coalesce((SELECT u.usertype FROM tsql.user_types AS u WHERE u.db = f.db AND u.name = f.typed ->> 'userType'), t.usertype) AS usertype,
+    coalesce((SELECT min(u.usertype) FROM tsql.user_types AS u WHERE u.db = f.db AND u.name = f.typed ->> 'userType'), t.usertype) AS usertype,
     CASE WHEN f.nullable AND f.number = 0 THEN t.null_type ELSE t.type END AS storage_type,
     tsql.storage_length(f.typed, t.length) AS length,
     (f.typed -> 'precision')::integer AS precision, (f.typed -> 'scale')::integer AS scale,

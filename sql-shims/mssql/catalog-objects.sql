@@ -166,7 +166,7 @@ SELECT u.db, u.name::varchar(128), CASE WHEN d.source IS NULL THEN t.id ELSE 243
     (u.typed -> 'nullable')::boolean::integer::smallint, 1::smallint, num_nonnulls(d.source)::smallint, 0::smallint
 FROM tsql.user_types AS u
 -- Only a table type has its text kept.
-JOIN tsql.descriptions AS d ON d.db = u.db AND d.class = 'type' AND d.name = u.name
+JOIN tsql.descriptions AS d ON d.db = u.db AND d.class = 'type' AND (d.owner, d.name) = (u.owner, u.name)
 CROSS JOIN LATERAL tsql.microsoft_type(u.typed) AS t
 JOIN tsql.sys_schemas AS s ON s.db = u.db AND lower(s.name) = lower(u.owner);
 
@@ -183,7 +183,11 @@ SELECT f.db, f.id, f.number, f.colid, f.attnum, f.name, f.nullable, f.identity, 
     CASE WHEN f.typed ->> 'type' = 'sysname' THEN 256 ELSE coalesce(u.usertype + 157, t.id) END AS user_type_id, t.max_length, t.precision, t.scale,
     CASE WHEN t.name ~ 'char|text' THEN coalesce(f.typed ->> 'collation', tsql.collation_name(f.db)) END::varchar(128) COLLATE "C" AS collation_name
 FROM tsql.fields AS f
-LEFT JOIN tsql.user_types AS u ON u.db = f.db AND u.name = f.typed ->> 'userType'
+-- A column knows only its type's name, which two schemas may each have.
+LEFT JOIN LATERAL (
+    SELECT * FROM tsql.user_types AS u WHERE f.typed ? 'userType' AND u.db = f.db AND u.name = f.typed ->> 'userType'
+    ORDER BY u.typed -> 'type' = f.typed -> 'type' DESC, u.typed -> 'length' = f.typed -> 'length' DESC NULLS LAST LIMIT 1
+) AS u ON true
 CROSS JOIN LATERAL tsql.microsoft_type(coalesce(u.typed, f.typed)) AS t
 WHERE f.id NOT IN (SELECT id FROM tsql.system_tables);
 

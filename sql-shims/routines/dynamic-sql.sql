@@ -251,6 +251,7 @@ BEGIN
         RETURN (SELECT string_agg(tsql.assembled_name(each, NULL, db), ', ') FROM json_array_elements_text(written::json) AS each);
     ELSIF kind IS NOT NULL THEN
         SELECT oid::regclass INTO known FROM pg_catalog.pg_class WHERE oid = tsql.object_id(db, written)::oid;
+        known := coalesce(known, CASE WHEN kind <> 'table' THEN tsql.sequence_named(db, written)::regclass::text END);
         IF known IS NOT NULL THEN
             RETURN known;
         ELSIF kind = 'table' THEN

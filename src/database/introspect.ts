@@ -19,11 +19,12 @@ const wanted = (target: string): string => `($1::name[] IS NULL OR ${target} = A
 const TYPES = `
   SELECT db, 0, usertype, jsonb_build_object('kind', 'type', 'name', name, 'owner', owner, 'typed', typed)
   FROM tsql.user_types u
-  WHERE ${wanted('name::name')} AND NOT EXISTS (SELECT FROM tsql.descriptions d WHERE (d.db, d.class, d.name) = (u.db, 'type', u.name) AND d.source IS NOT NULL)
+  WHERE ${wanted('name::name')} AND NOT EXISTS (SELECT FROM tsql.descriptions d WHERE (d.db, d.class, d.owner, d.name) = (u.db, 'type', u.owner, u.name) AND d.source IS NOT NULL)
   UNION ALL
   SELECT tsql.home_of(db), 0, 1000000 + serial, jsonb_build_object('kind', 'text', 'name', name, 'owner', owner, 'source', source)
   FROM tsql.descriptions
-  WHERE source IS NOT NULL AND ${wanted('target::name')} AND (class IN ('type', 'synonym') OR class = 'sequence' AND to_regclass(format('%I.%I', db, target)) IS NOT NULL)`;
+  WHERE source IS NOT NULL AND (${wanted('target::name')} OR ${wanted('lower(name)::name')})
+    AND (class IN ('type', 'synonym') OR class = 'sequence' AND to_regclass(format('%I.%I', db, target)) IS NOT NULL)`;
 
 const BINDABLES = `
   SELECT db, -1, serial, jsonb_build_object('kind', class, 'name', name, 'owner', owner, 'source', source)
@@ -35,12 +36,15 @@ const TEXTS = `
     WHERE o.type = 'TR' AND g.tgfoid = o.id LIMIT 1))
   FROM tsql.main_objects o WHERE source IS NOT NULL AND ${wanted('target')} AND ${trusted('o')}`;
 
+/** A column of such a type is declared with its base type, since its description does not say whose it is. */
+const SHARED_TYPE_NAMES = 'SELECT name FROM tsql.user_types GROUP BY db, name HAVING count(*) > 1';
+
 // A view that was made in PostgreSQL has no T-SQL, and is as good as a table to a query.
 const TABLES = `
   SELECT db, 1, id::bigint, jsonb_build_object('kind', 'table', 'name', name, 'owner', owner,
     'rowLocks', detail IS NULL OR detail ? 'rowLocks',
     'columns', (
-      SELECT jsonb_agg(typed || jsonb_build_object('name', name, 'nullable', nullable, 'identity', identity,
+      SELECT jsonb_agg(CASE WHEN typed ->> 'userType' IN (${SHARED_TYPE_NAMES}) THEN typed - 'userType' ELSE typed END || jsonb_build_object('name', name, 'nullable', nullable, 'identity', identity,
         'hasDefault', default_id IS NOT NULL) ORDER BY colid)
       FROM tsql.fields f WHERE f.id = o.id),
     'indexes', ARRAY(

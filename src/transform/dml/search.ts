@@ -92,7 +92,8 @@ function limitRows(statement: Searched, { target, rows }: Change, search: Search
   if (!limit && !skipLocked) return search;
 
   const alone = search.from.length === 0;
-  const alias = alone ? undefined : target.alias;
+  // An update's `output` can bring in a second copy of the table.
+  const alias = alone && !statement.output ? undefined : target.alias;
   const key = identityOf(target, statement.target, ctx).map(({ name }) => b.column(name, alias));
   const orderBy = limit ? clusteredOrder(target, rows, ctx, alias) : [];
   const isKeyIn = (query: pg.Query): pg.Expression => {

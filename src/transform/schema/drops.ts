@@ -8,7 +8,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { databaseArgument, objectReference, referTo } from '../names';
-import { forgetObject, renameObject } from '../system';
+import { forgetObject, renameObject, typeLabel } from '../system';
 import { dropColumnTriggers } from './computed-columns';
 import { removeRowFilter } from './security-policies';
 
@@ -48,8 +48,9 @@ function dropStatements(object: SchemaObject, ifExists: boolean, ctx: Context): 
       return forgetObject(object.kind, object.target.schema ?? 'public', object.target.name);
     case 'default':
     case 'rule':
-    case 'type':
       return forgetObject(object.kind, ctx.catalog.schemaOf(object.database), object.name);
+    case 'type':
+      return forgetObject(object.kind, ctx.catalog.schemaOf(object.database), typeLabel(object, ctx));
     case 'procedure':
     case 'function':
     case 'trigger':
@@ -99,9 +100,9 @@ function transfer({ target }: SchemaObject, object: SchemaObject): pg.ScriptStat
 export function rename(before: SchemaObject, object: SchemaObject, ctx: Context): pg.ScriptStatement[] {
   const owner = before.owner === object.owner ? undefined : (object.owner ?? 'dbo');
   if (object.kind === 'default' || object.kind === 'rule' || object.kind === 'type') {
-    const sourceName = ({ database, name }: SchemaObject): TargetName => ({
-      schema: ctx.catalog.schemaOf(database),
-      name,
+    const sourceName = (each: SchemaObject): TargetName => ({
+      schema: ctx.catalog.schemaOf(each.database),
+      name: each.kind === 'type' ? typeLabel(each, ctx) : each.name,
     });
     return renameObject(sourceName(before), sourceName(object), object.name, owner);
   }

@@ -109,7 +109,7 @@ export function describeObject(object: Described, ctx: Context): pg.ScriptStatem
       const stored = { ...typeDetail(type.type), userType: undefined, nullable: type.nullable };
       return record(
         'type',
-        object,
+        { schema: object.schema, name: typeLabel(object, ctx) },
         {
           name,
           owner,
@@ -240,6 +240,11 @@ function parameterColumns(parameter: ast.Parameter, ctx: Context): object[] | un
   const table = ctx.catalog.tableType(parameter.type, ctx);
   const columns = table && describeTableVariable(parameter.name, table, parameter, silently(ctx)).columns;
   return columns?.map(({ name, target, type }) => ({ name, target, type: typeDetail(type).type }));
+}
+
+/** The types of all real schemas are described under their database. */
+export function typeLabel({ owner, name }: { owner?: string; name: string }, { options }: Context): string {
+  return options.realSchemas && owner !== undefined ? `${owner.toLowerCase()}.${name}` : name;
 }
 
 /** What tells an object from the others of its database, as the view `tsql.main_objects` has it in `label`. */

@@ -1,5 +1,5 @@
 export { needsRoles, setOptionOutcome, systemCallSendsRows } from '../../analyze/system';
 export { transformServerCommand, transformSystemOption } from './administration';
-export { type Described, describeObject, nameInDatabase, forgetObject, renameObject } from './descriptions';
+export { type Described, describeObject, nameInDatabase, typeLabel, forgetObject, renameObject } from './descriptions';
 export { granteePreamble, transformPermission } from './permissions';
 export { transformSystemCall } from './procedures';

@@ -54,3 +54,9 @@ begin catch select error_number() end catch
 go
 -- => error 11537
 -- => rows [[11553]]
+
+-- case: a string that a batch builds takes a declaration
+declare @sql nvarchar(99) = 'select Name from Item where Id = ' + cast((select max(Id) from Item) as varchar(9))
+exec (@sql) with result sets ((Short varchar(3)))
+go
+-- => rows [["mar"]]

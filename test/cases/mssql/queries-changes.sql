@@ -135,3 +135,10 @@ go
 -- => error 544
 -- => error 515
 -- => rows [[5]]
+
+-- case: a limited update gives the old value of a table's row
+create table Job (Id int primary key, Tries int)
+insert Job values (1, 5), (2, 5)
+update top (1) j set Tries = Tries + 1 output deleted.Tries, inserted.Tries from Job j with (updlock, readpast)
+go
+-- => rows [[5, 6]]

@@ -164,3 +164,49 @@ go
 select Amount from Stock.Price
 go
 -- => rows [[10]]
+
+-- case: dynamic SQL reaches objects in a schema that it names
+create sequence Stock.Numbers start with 1
+go
+create procedure Sized @schema sysname, @table sysname as begin
+  declare @sql nvarchar(max) = 'select count(*) from ' + quotename(@schema) + '.' + quotename(@table)
+  exec (@sql)
+end
+go
+create procedure Renew @name sysname as begin
+  declare @sql nvarchar(max) = 'alter sequence Stock.' + quotename(@name) + ' restart with 9'
+  exec (@sql)
+end
+go
+exec Sized 'Stock', 'Item'
+exec Renew 'Numbers'
+select next value for Stock.Numbers
+go
+-- => rows [[2]]
+-- => rows [[9]]
+
+-- case: types of one name
+create type Sales.Code from varchar(3)
+create type Stock.Code from int
+create type Sales.List as table (Name varchar(9))
+create type Stock.List as table (Id int, Shelf int)
+go
+create table Sales.Label (Own Sales.Code, Other Stock.Code)
+go
+create procedure Stock.Summed @rows Stock.List readonly as select sum(Shelf) from @rows
+go
+insert Sales.Label values ('abc', 7)
+declare @names Sales.List, @rows Stock.List
+insert @names select Own + 'd' from Sales.Label
+insert @rows select 1, Other from Sales.Label
+select Name from @names
+exec Stock.Summed @rows
+select c.name, schema_name(t.schema_id) from sys.columns c join sys.types t on t.user_type_id = c.user_type_id
+where c.object_id = object_id('Sales.Label') order by c.column_id
+drop type Sales.List
+select schema_name(schema_id) from sys.table_types
+go
+-- => rows [["abcd"]]
+-- => rows [[7]]
+-- => rows [["Own", "Sales"], ["Other", "Stock"]]
+-- => rows [["Stock"]]

@@ -51,7 +51,8 @@ export function transformString(
 ): Translation {
   const text = statement.kind === 'execute' ? statement.args[0]?.value : statement.text;
   const isRemote = statement.kind === 'execute-string' && statement.server !== undefined;
-  if (site.mode !== 'driven' || !text || isRemote) return convertNow();
+  // Declared result sets are held back within one block, which cannot stop for the driver.
+  if (site.mode !== 'driven' || !text || isRemote || statement.results) return convertNow();
   try {
     if (isKnown(text, site) || hasCursorArgument(statement, site)) return convertNow();
   } catch (error) {
