@@ -226,7 +226,7 @@ DECLARE
     plain text;
     word record;
 BEGIN
-    IF family = 'date' THEN
+    IF family IN ('date', 'datetimeoffset') THEN
         FOR word IN
             SELECT tsql.lower(name) AS name, CASE WHEN list ~ 'M' THEN to_char(make_date(1, place::integer, 1), 'mon') ELSE '' END AS plain
             FROM unnest('{MMMM,dddd,MMM,ddd}'::text[]) AS list, string_to_table(rules ->> list, ' ') WITH ORDINALITY AS names (name, place)
@@ -235,7 +235,7 @@ BEGIN
         END LOOP;
         plain := CASE WHEN spelling ~ '[^0-9 ]' OR spelling ~ ' ' THEN
             to_char(tsql.mssql_read_date(spelling, 'datetime2', rules ->> 'order'), 'YYYY-MM-DD"T"HH24:MI:SS.US') END;
-        plain := regexp_replace(plain, '000$', '');
+        plain := regexp_replace(plain, '000$', '') || CASE family WHEN 'date' THEN '' ELSE tsql.mssql_offset_text(spelling) END;
     ELSE
         IF family = 'money' THEN
             spelling := regexp_replace(translate(spelling, translate(rules ->> 'money', 'n', ' '), ''), '^[(](.*)[)]$', E'-\\1');

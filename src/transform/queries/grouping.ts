@@ -35,7 +35,7 @@ function groupKey(key: ast.Expression, ctx: Context): pg.Expression {
 export interface MergedKeys {
   readonly keys: ReadonlySet<ast.Expression>;
   /** A subtotal's NULL, and `grouping(c)`, need the key itself in place of `min(c)`. */
-  readonly showsTrimmed: boolean;
+  readonly showsKeys: boolean;
 }
 
 export function groupPlainly(
@@ -52,9 +52,13 @@ export function groupPlainly(
   const grouped = substituting(ctx, (node) => {
     const key = grouping.keyUses.get(node) ?? node;
     const value = keys.get(key);
-    if (value && hasOffset(typeOf(key, ctx).type)) return keyOffset(value, ctx);
+    if (value && hasOffset(typeOf(key, ctx).type)) {
+      // A subquery can use an aggregate of the outer query, but not an expression that it groups by.
+      const own = node.kind === 'column' ? groupKey(node, ctx) : value;
+      return keyOffset(node.kind === 'column' && !merged.showsKeys ? b.call('min', own) : own, ctx);
+    }
     if (value && merged.keys.has(key) && node.kind === 'column')
-      return typedInView(merged.showsTrimmed ? value : b.call('min', groupKey(node, ctx)), node, ctx);
+      return typedInView(merged.showsKeys ? value : b.call('min', groupKey(node, ctx)), node, ctx);
     return value?.kind === 'column' || (value?.kind === 'cast' && isLiteral(value.operand)) ? undefined : value;
   });
   return {

@@ -147,9 +147,10 @@ function mergedKeys(select: ast.Select, { order }: Use, ctx: Context): MergedKey
   if (apart) ctx.report('stored-blanks', apart, 'Blanks at the end of this key make another group.');
   const [first] = keys;
   const isGrouping = (node: ast.AnyNode): boolean => node.kind === 'call' && /^grouping/.test(node.name);
-  const showsTrimmed = !!first && (!!select.grouping || contains(select, isGrouping));
-  if (showsTrimmed) ctx.report('stored-blanks', first, 'This key is shown without the blanks at its end.');
-  return { keys, showsTrimmed };
+  const hasMoments = select.groupBy.some((key) => hasOffset(typeOf(key, ctx).type));
+  const showsKeys = (!!first || hasMoments) && (!!select.grouping || contains(select, isGrouping));
+  if (first && showsKeys) ctx.report('stored-blanks', first, 'This key is shown without the blanks at its end.');
+  return { keys, showsKeys };
 }
 
 function transformList(

@@ -34,6 +34,7 @@ go
 select switchoffset(At, 0), count(*) from Visit where Id < 4 group by At order by At
 select At, count(*), grouping(At) from Visit where Id in (3, 4) group by rollup (At) order by grouping(At), At
 select At from Visit where Id > 2 group by At having At > '2020-01-01 10:00Z'
+select (select count(*) from Visit b where b.At <= a.At), count(At) from Visit a where Id < 4 group by At order by At
 select count(distinct At), max(At), min(case when Id <> 2 then At end), max(distinct At) from Visit
 select count(*) from (select distinct At from Visit) d
 select distinct At from Visit where Id <> 2 order by At
@@ -42,6 +43,7 @@ go
 -- => rows [["2020-01-01 08:00:00+00:00", 2], ["2020-01-01 09:00:00+00:00", 1]]
 -- => rows [["2020-01-01 09:00:00+00:00", 1, 0], ["2019-12-31 23:30:00-11:00", 1, 0], [null, 2, 1]]
 -- => rows [["2019-12-31 23:30:00-11:00"]]
+-- => rows [[2, 2], [3, 1]]
 -- => rows [[3, "2019-12-31 23:30:00-11:00", "2020-01-01 10:00:00+02:00", "2019-12-31 23:30:00-11:00"]]
 -- => rows [[4]]
 -- => rows [[null], ["2020-01-01 10:00:00+02:00"], ["2020-01-01 09:00:00+00:00"], ["2019-12-31 23:30:00-11:00"]]
@@ -136,12 +138,12 @@ go
 -- flags: --dialect mssql
 declare @s varchar(40) = 'Jan 2 2020 3:04PM -8:00'
 select cast(@s as datetimeoffset), try_cast('2020-01-01 10:00 +14:01' as datetimeoffset), try_cast('0001-01-01 00:00 +01:00' as datetimeoffset)
-select cast('2020-01-02Z' as datetimeoffset), cast('4:12:12:123 -8:00' as datetimeoffset)
+select cast('2020-01-02Z' as datetimeoffset), cast('4:12:12:123 -8:00' as datetimeoffset), parse('2 March 2020 10:00 -05:00' as datetimeoffset)
 select At from openjson('[{"At": "2020-01-01T10:00:00+02:00"}]') with (At datetimeoffset)
 select cast('2020-01-01 10:00 +15:00' as datetimeoffset)
 go
 -- => rows [["2020-01-02 15:04:00-08:00", null, null]]
--- => rows [["2020-01-02 00:00:00+00:00", "1900-01-01 04:12:12.123-08:00"]]
+-- => rows [["2020-01-02 00:00:00+00:00", "1900-01-01 04:12:12.123-08:00", "2020-03-02 10:00:00-05:00"]]
 -- => rows [["2020-01-01 10:00:00+02:00"]]
 -- => error 241
 

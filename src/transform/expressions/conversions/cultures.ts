@@ -6,6 +6,7 @@ import type { Span } from '../../../source';
 import { stringOf, type Value } from '../value';
 import { convert } from '.';
 import type { Conversion } from './conversion';
+import { hasOffset } from './offsets';
 import { tryConvert } from './try-convert';
 
 /** Those of `tsql.mssql_culture`. */
@@ -25,7 +26,12 @@ export function parse(text: Value, to: SqlType, culture: Value, orNull: boolean,
   if (!isNumber(to) && familyOf(to) !== 'date') {
     throw new NotConverted('invalid-argument', how.at, `parse does not give a ${describeType(to)}`);
   }
-  const args = [text.sql, b.string(familyOf(to)), orNull ? b.TRUE : b.FALSE, cultureOf(culture, how.at)] as const;
+  const args = [
+    text.sql,
+    b.string(hasOffset(to) ? to.base : familyOf(to)),
+    orNull ? b.TRUE : b.FALSE,
+    cultureOf(culture, how.at),
+  ] as const;
   const plain: Value = { sql: b.shim('mssql_parse', ...args), type: { base: 'varchar' }, nullable: true };
   return (orNull ? tryConvert : convert)(plain, to, how);
 }
