@@ -46,6 +46,7 @@ export const MSSQL: Dialect = {
     hasTwoCursorSyntaxes: true,
     laterWords: {},
     hasTypeMethods: true,
+    arithabortHasKinds: false,
     hasRevert: true,
   },
   tools: MSSQL_TOOLS,

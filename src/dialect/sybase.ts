@@ -58,6 +58,7 @@ export const SYBASE: Dialect = {
     hasTwoCursorSyntaxes: false,
     laterWords: LATER_WORDS,
     hasTypeMethods: false,
+    arithabortHasKinds: true,
     hasRevert: false,
   },
   tools: SYBASE_TOOLS,

@@ -43,7 +43,7 @@ test('a bare word is a string as an argument or a default', () => {
 
 test.each([
   ['set nocount, ansinull ON', 'nocount=on ansinull=on'],
-  ['set arithabort off', 'arith_overflow=off'],
+  ['set arithabort off', 'arith_overflow=off numeric_truncation=off'],
   ['set arithabort numeric_truncation off', 'numeric_truncation=off'],
   ['set chained, close on endtran on', 'chained=on close_on_endtran=on'],
   ['set ansi_nulls, implicit_transactions off', 'ansinull=off chained=off'],

@@ -124,7 +124,7 @@ export interface SetOptions extends Commented<'set-options'> {
  * | `set nocount, ansinull on` | `nocount`, `ansinull` | `on` |
  * | `set rowcount @n` | `rowcount` | the variable |
  * | `set transaction isolation level read committed` | `isolation` | `1` |
- * | `set arithabort off` | `arith_overflow` | `off` |
+ * | `set arithabort off` | `arith_overflow`, and in Sybase `numeric_truncation` | `off` |
  * | `set arithabort numeric_truncation off` | `numeric_truncation` | `off` |
  * | `set arithignore arith_overflow on` | `arithignore` | `on` |
  * | `set close on endtran on` | `close_on_endtran` | `on` |

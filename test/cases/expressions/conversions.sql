@@ -51,6 +51,20 @@ select @n = 1.29, @i = -7.9
 select @n, @i
 -- => rows [[1.2, -7]]
 
+-- case: a bare arithabort sets numeric_truncation too
+set arithabort off
+go
+declare @n numeric(5,1)
+select @n = 1.29
+select @n
+go
+set arithabort on
+go
+declare @n numeric(5,1)
+select @n = 1.29
+-- => rows [[1.2]]
+-- => error 241
+
 -- case: default lengths
 declare @c char, @v varchar, @n numeric
 select @c = 'xyz', @v = 'xyz', @n = 12

@@ -113,9 +113,12 @@ function parseSharedValue(p: Parser): Setting[] {
   return names.map((written) => ({ name: family + (TWINS.get(written) ?? written), written, value, subject }));
 }
 
-function parseOptionName(p: Parser): string {
+function parseOptionName(p: Parser): string | string[] {
   const name = parseWord(p);
-  if (name === 'arithabort') return p.acceptOneOf(['arith_overflow', 'numeric_truncation']) ?? 'arith_overflow';
+  if (name === 'arithabort') {
+    const kinds = ['arith_overflow', 'numeric_truncation'];
+    return p.acceptOneOf(kinds) ?? (p.syntax.arithabortHasKinds ? kinds : 'arith_overflow');
+  }
   if (name === 'arithignore') p.accept('arith_overflow');
   if (name === 'exists') p.accept('check');
   if (name === 'close' && p.accept('on', 'endtran')) return 'close_on_endtran';
