@@ -10,6 +10,7 @@ import { printQuery } from '../emit/queries';
 import * as q from '../emit/query-builders';
 import type * as pg from '../emit/tree';
 import { nodesIn, substitute } from '../emit/walk';
+import { fingerprint } from '../fingerprint';
 import { isRowCountReadAfter } from '../flow/dataflow/callees';
 import { isInstruction } from '../flow/traverse';
 import type * as ast from '../parse/tree';
@@ -27,6 +28,7 @@ import {
 } from '../transform/statements/driven/arguments';
 import { commandOf, type SentColumn, sentColumns, type StatementKind } from '../transform/statements/driven/marks';
 import { takeLocks } from '../transform/statements/locks';
+import { withTextPointers } from '../transform/statements/driven/text-pointers';
 import { orderKeys } from '../transform/statements/result-sets';
 import { openBody, Site } from '../transform/statements/site';
 import { valueFor } from '../transform/statements/variables';
@@ -61,7 +63,8 @@ class DirectSite extends Site {
   override readonly sendsByCursor = false;
   sent: readonly ResultColumn[] = [];
 
-  override sendRows(query: pg.Query, columns: readonly ResultColumn[]): pg.Statement[] {
+  override sendRows(given: pg.Query, selected: readonly ResultColumn[]): pg.Statement[] {
+    const { query, columns } = withTextPointers(given, selected, this);
     this.sent = columns;
     return [{ kind: 'returnQuery', query }];
   }
@@ -134,10 +137,15 @@ function directData(statement: ast.DataStatement, binder: Binder, site: DirectSi
     kind: 'query',
     columns: sentColumns(site.sent, site),
     orderBy: orderKeys(site.sent, site),
-    statements,
+    statements: statements.map((each, at) => (at === main ? giving(site.sent, each) : each)),
     main,
     line,
   };
+}
+
+/** A prepared statement may not change its result's types, so one whose objects are made anew with others needs another text. */
+function giving(results: readonly Pick<ResultColumn, 'type'>[], { sql, places }: DirectStatement): DirectStatement {
+  return { sql: `${sql} /* ${fingerprint(JSON.stringify(results.map(({ type }) => type)))} */`, places };
 }
 
 type Plain = pg.Query | Extract<pg.Statement, { kind: 'insert' | 'update' | 'delete' | 'merge' | 'call' }>;
@@ -186,7 +194,7 @@ function directCall(exec: ast.Execute, binder: Binder, site: Site): DirectForm |
   const mayLeaveTransaction = isUnknown || summary.mayBeChained() || summary.calls('begins', effects);
   return {
     kind: 'call',
-    statements: [binder.bind({ kind: 'call', name: callee.target, args })],
+    statements: [giving(callee.parameters, binder.bind({ kind: 'call', name: callee.target, args }))],
     main: 0,
     line: ctx.source.position(exec.start).line,
     outputs,

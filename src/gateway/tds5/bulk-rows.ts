@@ -1,7 +1,7 @@
 import type { TableColumn, Value } from '../backend/model';
 import type { ByteReader } from '../wire/byte-reader';
 import { ProtocolError } from '../wire/protocol-error';
-import { formatOf, isVarying, type Format } from './formats';
+import { formatOf, isVarying, type Encoding, type Format } from './formats';
 import type { Peer } from './peer';
 import { valueOf } from './values';
 
@@ -30,6 +30,7 @@ export interface Layout {
 
 const ROW_HEADER_BYTES = 2;
 const TEXT_HEADER_BYTES = 6;
+const EMPTY: Partial<Record<Encoding, string>> = { characters: ' ', unicode: ' ', binary: '\\x00' };
 
 export function layoutOf(columns: readonly TableColumn[], peer: Peer): Layout {
   let [fixedBytes, varying, bits, bitsOffset] = [ROW_HEADER_BYTES, 0, 0, 0];
@@ -70,7 +71,9 @@ export function valuesOf({ row, texts }: RawRow, layout: Layout, wanted: readonl
     const { format, offset, bit } = slot;
     if (bit !== undefined) return String((row.readUInt8(offset) >> bit) & 1);
     const [start = 0, end = 0] = offset < 0 ? bounds.slice(-offset - 1, -offset + 1) : [offset, offset + format.size];
-    return valueOf(texts.get(slot) ?? row.subarray(start, end), format, peer);
+    const value = valueOf(texts.get(slot) ?? row.subarray(start, end), format, peer);
+    // Clients strip blanks, and refuse a null themselves, so no bytes in such a column are an empty value.
+    return value ?? (slot.column.nullable ? null : (EMPTY[format.encoding] ?? null));
   });
 }
 

@@ -3,6 +3,7 @@ import type { Column } from '../backend/model';
 import type { ByteReader } from '../wire/byte-reader';
 import type { ByteWriter } from '../wire/byte-writer';
 import { ProtocolError } from '../wire/protocol-error';
+import { UTF8 } from './charsets';
 import type { Peer } from './peer';
 
 /** How a value's bytes are read. `unicode` is UTF-16 in the client's byte order. */
@@ -111,16 +112,19 @@ const MICROSECOND_DIGITS = 6;
 /** What a streamed parameter holds. */
 const BLOB_ENCODINGS: Readonly<Record<number, Encoding>> = { 3: 'characters', 4: 'binary', 5: 'unicode' };
 
-function format(name: WireName, userType: number, size?: number): Format {
+function format(name: WireName, userType: number, size = 0): Format {
   const [code, encoding, framing, fixedSize]: WireType = WIRE_TYPES[name];
-  return { code, encoding, framing, size: fixedSize ?? size ?? TEXT_BYTES, userType };
+  return { code, encoding, framing, size: fixedSize ?? size, userType };
 }
 
-/** How a column is sent to this client. A type that is newer than the client becomes an older one that holds its values. */
-export function formatOf({ type, nullable, userType: ownType }: Column, peer: Peer): Format {
+/**
+ * How a column is sent to this client. A type that is newer than the client becomes an older one that holds its values.
+ * `textSize` is `@@textsize`, by which clients size their buffers.
+ */
+export function formatOf({ type, nullable, userType: ownType }: Column, peer: Peer, textSize = TEXT_BYTES): Format {
   const { capabilities, charset } = peer;
   const userType = ownType ?? userTypeOf(type.declaredAs) ?? userTypeOf(type.base) ?? 0;
-  const instead = (other: SqlType): Format => formatOf({ label: '', type: other, nullable }, peer);
+  const instead = (other: SqlType): Format => formatOf({ label: '', type: other, nullable }, peer, textSize);
   const sized = (fixed: WireName, orNull: WireName): Format => {
     const plain = format(fixed, userType);
     return nullable ? format(orNull, userType, plain.size) : plain;
@@ -170,7 +174,9 @@ export function formatOf({ type, nullable, userType: ownType }: Column, peer: Pe
     case 'varchar': {
       const { length, wide, inBytes } = type;
       if (wide) {
-        if (!capabilities.has('unichar') || !capabilities.has('longBinary')) return instead({ base, length });
+        // FreeTDS reads UTF-16 without asking for it, but cannot copy it in. So it gets that only where its own set could lose text.
+        const isWanted = capabilities.has('unichar') || (charset !== UTF8 && capabilities.has('unaskedUnichar'));
+        if (!isWanted || !capabilities.has('longBinary')) return instead({ base, length });
         const size = length === undefined ? LONGEST_BYTES : length * 2;
         return { ...format('longBinary', userTypeOf(`uni${base}`) ?? 0, size), encoding: 'unicode' };
       }
@@ -182,8 +188,8 @@ export function formatOf({ type, nullable, userType: ownType }: Column, peer: Pe
       return format(nullable || width > 1 ? 'varchar' : base, userType, size);
     }
     case 'text':
-      if (!type.wide) return format(base, userType);
-      return capabilities.has('unitext') ? format('unitext', userType) : instead({ base });
+      if (!type.wide) return format(base, userType, textSize);
+      return capabilities.has('unitext') ? format('unitext', userType, textSize) : instead({ base });
     case 'binary':
     case 'varbinary': {
       const size = Math.max(type.length ?? LONGEST_BYTES, 1);
@@ -193,7 +199,7 @@ export function formatOf({ type, nullable, userType: ownType }: Column, peer: Pe
     case 'timestamp':
       return format('varbinary', userType, 8);
     case 'image':
-      return format(base, userType);
+      return format(base, userType, textSize);
     case 'datetimeoffset':
     case 'uniqueidentifier':
       return instead({ base: 'varchar', length: 36, inBytes: true });
@@ -276,8 +282,10 @@ export function typeOf({ encoding, framing, size, precision, scale }: Format, by
 
 export const longBinaryFormat = (size: number): Format => format('longBinary', 0, size);
 
+/** FreeTDS takes a long `varchar` for a `char`, and pads it. */
 const STORED_FIXED: readonly number[] = [
   WIRE_TYPES.char,
+  WIRE_TYPES.longChar,
   WIRE_TYPES.binary,
   WIRE_TYPES.numeric,
   WIRE_TYPES.decimal,

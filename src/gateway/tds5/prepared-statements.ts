@@ -21,7 +21,6 @@ export class PreparedStatements {
   }
 
   async run({ action, id, text: wrapped, parameters }: DynamicCommand, reply: Reply): Promise<void> {
-    const { session } = this;
     const out = reply.token(Token.dynamic);
     out.sized(2, () => reply.peer.writeText(out.bytes([ACKNOWLEDGE, 0]), id));
     const wrapper = WRAPPER.exec(wrapped);
@@ -37,12 +36,19 @@ export class PreparedStatements {
       case 'describe-output':
         return this.describe(this.textOf(id), reply, ['columns']);
       case 'execute':
-        return session.execute({ kind: 'batch', text: this.textOf(id), parameters }, reply.sink);
+        return this.execute(this.textOf(id), parameters, reply);
       case 'execute-now':
-        return session.execute({ kind: 'batch', text, parameters }, reply.sink);
+        return this.execute(text, parameters, reply);
       case 'deallocate':
         this.texts.delete(id);
     }
+  }
+
+  /** On Sybase it runs as a procedure, and FreeTDS waits for ever after an empty result set that does not end as one's does. */
+  private execute(text: string, parameters: DynamicCommand['parameters'], reply: Reply): Promise<void> {
+    return this.session.execute({ kind: 'batch', text, parameters }, (event) =>
+      reply.sink(event.kind === 'done' && event.command !== 'execute' ? { ...event, inProcedure: true } : event),
+    );
   }
 
   private describe(text: string, reply: Reply, wanted: readonly ('parameters' | 'columns')[]): Promise<void> {

@@ -108,7 +108,7 @@ export class Reply {
   /** Gives the command a last `done` of its own, unless it has ended with one. */
   endCommand(): void {
     const hasEnded = this.commandHasEnding && this.held !== undefined && this.held.token !== Token.doneInProcedure;
-    if (!hasEnded) this.hold(Token.done, 0);
+    if (!hasEnded) this.hold(Token.done, (this.held?.status ?? 0) & DoneStatus.error);
     this.commandHasEnding = this.failed = false;
   }
 
@@ -170,7 +170,7 @@ export class Reply {
         out.uint16(columns.length);
         for (const column of columns) {
           const { label, origin, nullable, identity } = column;
-          const format = formatOf(column, peer);
+          const format = formatOf(column, peer, this.session?.textSize);
           formats.push(format);
           // The label, and then the database, owner, table and column that it comes from.
           for (const name of isWide ? [label, '', '', origin?.table, origin?.column] : [label])
@@ -209,11 +209,8 @@ export class Reply {
       if (computeId === undefined) out.uint8(Token.row);
       else out.uint8(Token.computeRow).uint16(computeId);
       formats.forEach((format, at) => {
-        const text =
-          format.framing === 'text'
-            ? { limit: this.session?.textSize, pointer: values[columns[at]?.pointerAt ?? -1] }
-            : undefined;
-        writeValue(out, values[at] ?? null, format, this.peer, text);
+        const pointerAt = columns[at]?.pointerAt;
+        writeValue(out, values[at] ?? null, format, this.peer, pointerAt === undefined ? null : values[pointerAt]);
       });
     });
   }

@@ -26,17 +26,10 @@ const TIMESTAMP_BYTES = 8;
 const MORE_CHUNKS = 2 ** 31;
 const BLANK = 0x20;
 
-/** What only a `text` or `image` value needs. */
-export interface TextOptions {
-  /** `@@textsize`. */
-  readonly limit?: number;
-  readonly pointer?: Value;
-}
-
-/** Throws if the format cannot hold the value, and leaves part of it written. */
-export function writeValue(out: ByteWriter, value: Value, format: Format, peer: Peer, text?: TextOptions): void {
+/** Throws if the format cannot hold the value, and leaves part of it written. `pointer` is that of a `text` or `image`. */
+export function writeValue(out: ByteWriter, value: Value, format: Format, peer: Peer, pointer: Value = null): void {
   const { encoding, framing, size } = format;
-  if (framing === 'text') return writeLarge(out, value, format, peer, text);
+  if (framing === 'text') return writeLarge(out, value, format, peer, pointer);
   const lengthSize = framing === 'long' ? 4 : 1;
   if (value === null) {
     if (framing === 'fixed') throw new RangeError('It is null, and its column does not allow that.');
@@ -59,8 +52,13 @@ export function writeValue(out: ByteWriter, value: Value, format: Format, peer: 
   }
 }
 
-function writeLarge(out: ByteWriter, value: Value, { encoding }: Format, peer: Peer, options: TextOptions = {}): void {
-  const { limit = Infinity, pointer } = options;
+function writeLarge(
+  out: ByteWriter,
+  value: Value,
+  { encoding, size: limit }: Format,
+  peer: Peer,
+  pointer: Value,
+): void {
   // A null that has been updated has a pointer, and no bytes.
   if (value === null && !pointer) return void out.uint8(0);
   const whole = value === null ? Buffer.alloc(0) : stringBytes(value || ' ', encoding, peer);

@@ -48,13 +48,17 @@ export function transformTextPointer(call: ast.Call, ctx: Context): pg.Expressio
   const binding = bindingOf(call.args[0], ctx);
   if (!binding) throw new NotConverted('unknown-column', call, 'textptr needs a text or image column.');
   checkTable(binding, call, ctx);
-  const { table, column } = binding;
-  if (column.nullable)
+  if (binding.column.nullable)
     ctx.report(
       'function-detail',
       call,
       'A value that an update set to NULL has a pointer only on that connection, for its last 100 such rows.',
     );
+  return currentPointer(binding);
+}
+
+/** NULL for a value that has never been written. */
+export function currentPointer({ table, column }: Binding): pg.Expression {
   return b.shim('textptr', pointerOf(table, column).pointer, b.isNotNull(b.column(column.target, table.alias)));
 }
 

@@ -10,6 +10,7 @@ import { contains } from '../../parse/walk';
 import type { ComputePart } from '../context';
 import { bpcharColumns } from '../queries/query';
 import { markColumns } from './driven/marks';
+import { withTextPointers } from './driven/text-pointers';
 import type { Site } from './site';
 
 export const REFCURSOR = b.type('refcursor');
@@ -26,24 +27,26 @@ export const arrayOf = (elements: readonly pg.Expression[]): pg.Expression =>
   elements.length > 0 ? { kind: 'array', elements } : textArray([]);
 
 export function sendRows(
-  query: pg.Query,
+  given: pg.Query,
   columns: readonly ResultColumn[],
   eager: boolean,
   site: Site,
   part?: ComputePart,
 ): pg.Statement[] {
+  const { query, columns: described, pointers } = withTextPointers(given, columns, site);
+  const items = [...columns, ...pointers];
   const cursor = site.declare('result', REFCURSOR);
   const rowCount = site.rowCountTarget();
   site.scope.resultSets.push({ columns, certain: site.frequency === 'once' });
-  for (const place of bpcharColumns(query, columns)) site.scope.bpcharColumns.add(place);
+  for (const place of bpcharColumns(given, columns)) site.scope.bpcharColumns.add(place);
 
   const keys = orderKeys(columns, site).map(String);
   const send = site.facts.options.isDetached
     ? b.shim('send_rows', b.variable(cursor), describeEach(columns, cursor, site))
-    : b.shim('send_rows', b.variable(cursor), describeColumns(query, columns), {
+    : b.shim('send_rows', b.variable(cursor), describeColumns(query, items), {
         order_by: keys.length > 0 ? textArray(keys) : undefined,
       });
-  const sending = [...markColumns(columns, part, site), b.assign(cursor, send)];
+  const sending = [...markColumns(described, part, site), b.assign(cursor, send)];
   const locks = takesLocks(query);
   // Nor is it known which of such a string's items can fail.
   const isLazy = !eager && !site.facts.options.isDetached;
@@ -52,7 +55,7 @@ export function sendRows(
   // A cursor runs its query at each fetch, unless the query keeps its rows.
   const name = 'kept_rows';
   const kept = q.select([q.STAR], { with: [{ name, body: query, materialized: true }], from: [q.table({ name })] });
-  const types = textArray(columns.map((column) => column.type.base));
+  const types = textArray(items.map((column) => column.type.base));
   const run = locks ? b.shim('run_now', b.variable(cursor), types) : b.shim('run_now', b.variable(cursor));
   return [
     locks ? { kind: 'open', cursor, query } : { kind: 'open', cursor, query: kept, scroll: true },

@@ -173,6 +173,36 @@ describeOnServer('TDS 5.0', () => {
     expect((await wide.query('select w from words')).texts).toEqual([['é日']]);
   });
 
+  test.each(['', "print 'in a block' "])(
+    'a text value comes with its pointer, and is written through it: %s',
+    async (before) => {
+      const client = await connect();
+      await run(
+        client,
+        "create table #t (id int primary key, body text null) insert #t select 1, 'a' union all select 2, 'b'",
+      );
+      const [[, pointer]] = (await client.query('select id, textptr(body) from #t where id = 2')).rows;
+      client.socket.write(
+        packets(PacketType.tokens, new Tokens().language(`${before}select body from #t where id = 2`).out.written),
+      );
+      expect((await (await client.channel.next())!.body()).toString('hex')).toContain(`d110${pointer}`);
+      await run(client, `writetext bulk #t.body 0x${pointer} timestamp = 0x00 with log`);
+      await client.exchange(PacketType.bulk, Buffer.from(int(3) + hex('new'), 'hex'));
+      expect((await client.query('select body from #t order by id')).texts).toEqual([['a'], ['new']]);
+      await run(client, 'writetext bulk #t.body 0x00');
+      expect((await client.exchange(PacketType.bulk, Buffer.from(int(1) + hex('x'), 'hex'))).numbers).toEqual([7123]);
+    },
+  );
+
+  test('a table can be made anew with other types', async () => {
+    const client = await connect();
+    for (const type of ['varchar(5)', 'text']) {
+      await run(client, `create table #t (a ${type}) insert #t values ('a')`);
+      expect((await client.query('select a from #t')).texts).toEqual([['a']]);
+      await run(client, 'drop table #t');
+    }
+  });
+
   test('textsize cuts on a whole character', async () => {
     const client = await connect();
     await run(client, 'set textsize 4');

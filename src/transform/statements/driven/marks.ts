@@ -1,4 +1,5 @@
 import { firstSelect, isDataStatement } from '../../../analyze/queries';
+import type { Binding } from '../../../analyze/scope';
 import type { ResultColumn } from '../../../analyze/symbols';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
@@ -17,6 +18,8 @@ export type StatementKind = 'select' | 'insert' | 'update' | 'delete' | 'merge' 
 export interface SentColumn extends ResultColumn {
   readonly identity?: boolean;
   readonly origin?: { readonly table: string; readonly column: string };
+  /** Where each row has its text pointer. */
+  readonly pointerAt?: number;
 }
 
 export interface StatementMark {
@@ -95,20 +98,26 @@ export function markColumns(
   return marked({ type: 'columns', columns: sent, part, ...statementMark(statementHere(site), site) }, site);
 }
 
-/** The columns of the statement here, with the tables' columns that they show. */
-export function sentColumns(columns: readonly ResultColumn[], site: Site): SentColumn[] {
+/** For each item of the query here, the table's column that it shows, if it is one. */
+export function shownColumns(site: Site): (Binding | undefined)[] {
   const { queries } = site.ctx.facts;
   const statement = statementHere(site);
   const query =
     statement?.kind === 'select-statement' || statement?.kind === 'declare-cursor' ? statement.query : undefined;
   const items = query?.body.kind === 'select' ? queries.blocks.get(firstSelect(query))?.items : undefined;
-  return columns.map(({ label, type, nullable }, at) => {
-    const value = items?.[at]?.value;
-    const found =
-      value?.kind === 'column' ? (queries.bindings.get(value) ?? queries.starColumns.get(value)) : undefined;
+  return (items ?? []).map(({ value }) =>
+    value?.kind === 'column' ? (queries.bindings.get(value) ?? queries.starColumns.get(value)) : undefined,
+  );
+}
+
+/** The columns of the statement here, with the tables' columns that they show. */
+export function sentColumns(columns: readonly SentColumn[], site: Site): SentColumn[] {
+  const shown = shownColumns(site);
+  return columns.map(({ label, type, nullable, pointerAt }, at) => {
+    const found = shown[at];
     const table = found?.table.relation?.name;
     const origin = found && table !== undefined ? { table, column: found.column.name } : undefined;
-    return { label, type, nullable, identity: found?.column.identity, origin };
+    return { label, type, nullable, identity: found?.column.identity, origin, pointerAt };
   });
 }
 
@@ -128,7 +137,8 @@ export function withMarks(statement: ast.Statement, translation: Translation, si
   const isCompute = statement.kind === 'select-statement' && statement.query.compute.length > 0;
   const isCall = commandOf(statement) === 'execute';
   const counts = reportsCount(statement, sendsRows);
-  if (!counts && !isCompute && !isCall && !(site.effects.has('writes') && !sendsRows)) return translation;
+  const isEnded = statement.kind === 'set-options' || (site.effects.has('writes') && !sendsRows);
+  if (!counts && !isCompute && !isCall && !isEnded) return translation;
   const mark = json({
     type: 'done',
     hasStatus: statement.kind === 'execute' || undefined,
