@@ -185,7 +185,10 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     tokens text[] := tsql.tokens(command);
     final integer := cardinality(tokens);
-    forms jsonb[];
+    folded text COLLATE "C" := lower(command);
+    head text;
+    is_possible boolean;
+    forms jsonb[] := '{}';
     form jsonb;
     line text;
     label text;
@@ -197,9 +200,18 @@ DECLARE
 BEGIN
     FOREACH line IN ARRAY patterns LOOP
         label := split_part(line, ': ', 1);
-        pattern := to_jsonb(tsql.tokens(substr(line, length(label) + 3)));
+        line := substr(line, length(label) + 3);
+        CONTINUE WHEN label NOT LIKE 'form%' AND NOT is_possible;
+        -- Most lines start with words that the string lacks, and that is far quicker to see than their tokens.
+        head := split_part(CASE WHEN line LIKE '{optional}%' THEN substr(line, strpos(line, '].') + 2) ELSE line END, '{', 1);
+        IF folded NOT LIKE '%' || translate(lower(head), ' .,()[]"<>=!' || chr(92), '%%%%%%%%%%%%%') || '%' THEN
+            is_possible := label NOT LIKE 'form%';
+            CONTINUE;
+        END IF;
+        is_possible := true;
+        pattern := to_jsonb(tsql.tokens(line));
         IF label LIKE 'form%' THEN
-            forms := forms || jsonb_build_object('pattern', pattern);
+            forms := forms || jsonb_build_object('form', substr(label, 6), 'pattern', pattern);
         ELSE
             form := forms[cardinality(forms)];
             forms[cardinality(forms)] := form || jsonb_build_object(split_part(label, '.', 1),
@@ -211,14 +223,14 @@ BEGIN
     END LOOP;
     WHILE place <= final LOOP
         best_end := 0;
-        FOR number IN 1 .. cardinality(forms) LOOP
-            tried := tsql.match_pattern(tokens, place, forms[number] -> 'pattern', forms[number]);
+        FOREACH form IN ARRAY forms LOOP
+            tried := tsql.match_pattern(tokens, place, form -> 'pattern', form);
             CONTINUE WHEN tried.holes::text LIKE '%"same %' AND EXISTS (
                 SELECT FROM jsonb_each_text(tried.holes) AS same, tsql.name_parts(same.value) AS own,
                     tsql.name_parts(tried.holes ->> split_part(same.key, ' ', 2)) AS other
                 WHERE same.key LIKE 'same %' AND lower(own[cardinality(own)]) <> lower(other[cardinality(other)]));
             IF tried.rest > best_end THEN
-                best := tried.holes || jsonb_build_object('form', number);
+                best := tried.holes || jsonb_build_object('form', form -> 'form');
                 best_end := tried.rest;
             END IF;
             EXIT WHEN best_end > final;
@@ -239,7 +251,7 @@ CREATE OR REPLACE FUNCTION tsql.match_form(command text, patterns text[]) RETURN
 LANGUAGE sql STABLE
 RETURN (SELECT tsql.match_forms(command, patterns, false));
 
--- A name from a string, as PostgreSQL knows it. It can be only what the source would know, and so none of PostgreSQL's own tables.
+-- A name from a string, as PostgreSQL knows it. It can be only what the source would know, and so none of PostgreSQL's own tables or roles.
 CREATE OR REPLACE FUNCTION tsql.assembled_name(written text, kind text, db text) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -260,6 +272,7 @@ BEGIN
             RETURN format('%I.%I', db, name);
         END IF;
     ELSIF cardinality(parts) <= 2 AND to_regclass('pg_catalog.' || quote_ident(name)) IS NULL
+        AND NOT EXISTS (SELECT FROM pg_catalog.pg_roles WHERE rolname = name AND (rolsuper OR rolname ~ '^pg_'))
         AND (cardinality(parts) = 1 OR lower(parts[1]) !~ '^(pg_.*|tsql|information_schema|)$')
     THEN
         -- PostgreSQL cuts a long name, and two of a pivot's columns could then be one.

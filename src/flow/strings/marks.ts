@@ -1,4 +1,5 @@
-import { BIGINT, familyOf, FLOAT, INT, MONEY, numeric, type SqlType } from '../../dialect/types';
+import { BIGINT, familyOf, FLOAT, INT, numeric, type SqlType } from '../../dialect/types';
+import { digitsOf } from '../../dialect/types/hierarchy';
 
 // A sample is a string that the code can build. Where only run time knows the text, it has one private-use character.
 
@@ -8,21 +9,27 @@ export const TEXT_MARK = '\ue000';
 export const NAME_MARK = '\ue001';
 
 const FIRST_NUMBER_MARK = 0xe002;
-const NUMBER_TYPES = [INT, BIGINT, FLOAT, MONEY, ...Array.from({ length: 39 }, (_, scale) => numeric(38, scale))];
+const MOST_DIGITS = 38;
+const DIGITS = Array.from({ length: MOST_DIGITS + 1 }, (_, count) => count);
+const NUMBER_TYPES = [
+  INT,
+  BIGINT,
+  FLOAT,
+  ...DIGITS.flatMap((precision) => DIGITS.map((scale) => numeric(precision, scale))),
+];
 
 /** For a character class. */
-export const MARKS = '\ue000-\ue03f';
+export const MARKS = '\ue000-\ue7ff';
 const ANY_MARK = new RegExp(`[${MARKS}]`, 'g');
 
-/** A number of this type, written out. */
+/** A number of this type, written out. Money is then a decimal. */
 export function numberMark(type: SqlType): string {
   const family = familyOf(type);
+  const { whole, scale } = digitsOf(type);
   const at =
-    family === 'integer'
-      ? Number(type.base === 'bigint')
-      : NUMBER_TYPES.findIndex(
-          (each) => familyOf(each) === family && (family !== 'numeric' || each.scale === (type.scale ?? 0)),
-        );
+    family === 'integer' || family === 'float'
+      ? NUMBER_TYPES.indexOf(family === 'float' ? FLOAT : whole > 10 || type.base === 'unsigned int' ? BIGINT : INT)
+      : NUMBER_TYPES.findIndex((each) => each.precision === whole + scale && each.scale === scale);
   return String.fromCharCode(FIRST_NUMBER_MARK + at);
 }
 

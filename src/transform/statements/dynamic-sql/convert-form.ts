@@ -1,7 +1,7 @@
-import { familyOf, INT, type SqlType, UNKNOWN } from '../../../dialect/types';
+import { type SqlType, UNKNOWN } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
-import { type ListKind, wordOf } from '../../../flow/strings/outline';
+import { type ListKind } from '../../../flow/strings/outline';
 import { variableType } from '../../expressions';
 import { databaseArgument } from '../../names';
 import type { Site } from '../site';
@@ -19,7 +19,6 @@ import {
   ALL_ITEMS,
   digitsFor,
   isPlaceholder,
-  nameOfFlag,
   nameOfHole,
   patternsOf,
   Places,
@@ -37,8 +36,9 @@ import {
   withHoles,
   withItems,
 } from './forms';
+import { foundValue, hasUntypedName, type HoleVariable, isInText, placedValue, variablesOf } from './hole-variables';
 import { DECIMAL, type Hole } from './holes';
-import { cut, type CutList, dropsCleanly, placeholder, spotsOf, turned } from './pieces';
+import { cut, type CutList, dropsCleanly, spotsOf, turned } from './pieces';
 
 export interface ConvertedForm extends Converted {
   readonly patterns: readonly string[];
@@ -51,7 +51,6 @@ export interface ConvertedForm extends Converted {
 /** The variable for what `tsql.match_form` finds. */
 export const holesOf = (site: Site): string => site.declare('holes', b.type('jsonb'));
 
-const NAMES: readonly Hole['hole'][] = ['table', 'object', 'column', 'name', 'names', 'digits'];
 /** A list's items can depend on those of the lists before it here. */
 const LIST_ORDER: readonly ListKind[] = ['pivot', 'group', 'values', 'set', 'select', 'where', 'arms', 'order'];
 
@@ -75,27 +74,17 @@ export function convertForm(written: Form, call: Call): ConvertedForm | Failure 
   if (!(whole instanceof Failure) || slotsIn(form).length === 0) return whole;
   const { form: rest, failures } = new FormConverter(form, call).withoutFailingItems();
   const isEmptied = ({ items, continues, slot }: Slot): boolean => items.length === 0 && !continues && slot !== 'where';
-  const isSame = partsIn(rest).length === partsIn(form).length;
-  return isSame || slotsIn(rest).some(isEmptied) ? whole : new FormConverter(rest, call).convert(failures);
-}
-
-function hasUntypedName(form: Form): boolean {
-  const parts = partsIn(form);
-  const pivots = slotsIn(form).some(({ slot }) => slot === 'pivot');
-  return parts.some((part, at) => {
-    if (!isHole(part)) return false;
-    const before = wordOf(parts[at - 1]);
-    if (part.hole === 'table') return !['table', 'on'].includes(before);
-    const isInQuery = parts
-      .slice(0, at)
-      .some((each) => ['select', 'insert', 'update', 'delete'].includes(wordOf(each)));
-    return (part.hole === 'column' || part.hole === 'name') && isInQuery && !pivots && before !== 'as';
-  });
+  if (slotsIn(rest).some(isEmptied)) return whole;
+  const outcome = partsIn(rest).length < partsIn(form).length ? new FormConverter(rest, call).convert(failures) : whole;
+  // Items that are each valid may be so in the strings that the code builds, though not all at once.
+  const hasValidItems = slotsIn(rest).some(({ items }) => items.length > 0);
+  return outcome instanceof Failure && hasValidItems ? new Failure(outcome.reason) : outcome;
 }
 
 class FormConverter {
   private readonly places: Places;
-  private readonly holes: Hole[];
+  private readonly holes: readonly Hole[];
+  private variables: readonly HoleVariable[];
   private readonly slots: readonly Slot[];
   private readonly isUntyped: boolean;
   /** Its text is made at run time. Otherwise it is plain PL/pgSQL, with a flag for each condition. */
@@ -108,9 +97,10 @@ class FormConverter {
     this.places = new Places(form);
     this.holes = partsIn(form).filter(isHole);
     this.slots = slotsIn(form);
+    this.variables = variablesOf(form, this.places);
     this.isUntyped = hasUntypedName(form);
     this.isAssembled =
-      this.holes.some(({ hole }) => NAMES.includes(hole)) ||
+      this.holes.some(isInText) ||
       this.slots.some(({ slot, hasOr, repeats }) => !joinsConditions(slot) || hasOr || repeats);
   }
 
@@ -146,14 +136,9 @@ class FormConverter {
       return [...candidatesFor(item, hole, [], selected, hasPositions && tables === undefined), item];
     };
     return withItems(this.form, (slot) => {
-      const items = slot.items.flatMap((item) => candidates(slot, item));
-      const written = new Set(slot.items.map((item) => JSON.stringify(item.parts)));
-      return items.filter(
-        (item) =>
-          !item.isGuess ||
-          slot.items.includes(item) ||
-          (!written.has(JSON.stringify(item.parts)) && written.add(JSON.stringify(item.parts))),
-      );
+      const written = new Set(slot.items.map(({ parts }) => JSON.stringify(parts)));
+      const isNew = ({ parts }: Item): boolean => written.size < written.add(JSON.stringify(parts)).size;
+      return slot.items.flatMap((item) => candidates(slot, item).filter((each) => each === item || isNew(each)));
     });
   }
 
@@ -191,17 +176,10 @@ class FormConverter {
     return (slot) => {
       if (slot === target) return [wanted];
       const outer = slot.items.find((item) => slotsIn(item.parts).includes(target));
-      if (joinsConditions(slot.slot) || slot.slot === 'order')
-        return outer ? [outer] : slot.slot === 'order' ? slot.items.slice(0, Number(this.isInWindow(slot))) : [];
+      if (joinsConditions(slot.slot) || slot.slot === 'order') return outer ? [outer] : [];
       const items = sound.get(slot) ?? slot.items.filter(({ isGuess }) => !isGuess);
       return outer && !items.includes(outer) ? [...items, outer] : items;
     };
-  }
-
-  private isInWindow(slot: Slot): boolean {
-    const before = partsIn(this.form).map((part) => (part === slot ? part : wordOf(part)));
-    const head = before.slice(0, before.indexOf(slot));
-    return head.lastIndexOf('over') > head.lastIndexOf('from');
   }
 
   private text(select: Selection, descending?: Slot): string {
@@ -210,71 +188,19 @@ class FormConverter {
 
   private trial(select: Selection, descending?: Slot, onPlaceholder?: Manner['onPlaceholder']): Conversion | Failure {
     const declare = (inner: Site): void => {
-      for (const { name, type, nullable } of this.variables())
+      for (const { name, type, nullable } of this.variables)
         inner.scope.variables.add({ name, type, nullable, target: name });
     };
     const uses = partsIn(this.form).flatMap((part) => (typeof part === 'string' && /^@[^@]/.test(part) ? part : []));
     return convertText(this.text(select, descending), this.call, { isDetached: true, declare, uses, onPlaceholder });
   }
 
-  private variables(): { name: string; place: string; type: SqlType; nullable: boolean; hole?: Hole }[] {
-    const { places } = this;
-    const flags = this.slots.flatMap(({ slot, items }) =>
-      joinsConditions(slot) ? items.map((item) => places.of(item)) : [],
-    );
-    return [
-      ...flags.map((place) => ({ name: nameOfFlag(place), place, type: INT, nullable: false })),
-      ...this.holes.flatMap((hole) => {
-        const [place, type] = [places.of(hole), this.typeOf(hole)];
-        return type ? { name: `@${nameOfHole(place)}`, place, type, nullable: hole.hole === 'value', hole } : [];
-      }),
-    ];
-  }
-
-  private typeOf(hole: Hole): SqlType | undefined {
-    switch (hole.hole) {
-      case 'number':
-        return hole.type;
-      case 'string':
-        return this.isUntyped && hole.meetsColumn
-          ? UNKNOWN
-          : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
-      case 'value':
-        return hole.type ?? (this.isUntyped ? UNKNOWN : { base: 'varchar' });
-      case 'strings':
-        return this.isUntyped ? UNKNOWN : { base: 'varchar' };
-      case 'numbers':
-      case 'procedure':
-        return { base: 'varchar' };
-      // A pivot's column is also the value that it is for.
-      case 'column':
-      case 'name':
-        return this.slots.some(({ slot }) => slot === 'pivot') ? { base: 'varchar' } : undefined;
-      case 'table':
-      case 'object':
-      case 'same':
-      case 'names':
-      case 'digits':
-      case 'direction':
-      case 'of':
-        return undefined;
-    }
-  }
-
-  private valueOf(text: pg.Expression, hole: Hole, type: SqlType): pg.Expression {
-    const { ctx, env } = this.call.site;
-    if (type === UNKNOWN) return text;
-    const isBlank = hole.hole === 'string' && env.options.dialect.emptyStringIsBlank;
-    const value = isBlank ? b.call('coalesce', b.call('nullif', text, b.string('')), b.string(' ')) : text;
-    return familyOf(type) === 'string' && !this.isAssembled ? value : b.cast(value, variableType(type, ctx));
-  }
-
   private plain(): Converted | Failure {
     const { site } = this.call;
     const declare = (inner: Site): void => {
-      for (const { name, place, type, nullable, hole } of this.variables()) {
-        const found = b.binary(b.variable(holesOf(site)), '->>', b.string(place));
-        const value = hole ? this.valueOf(found, hole, type) : b.call('num_nonnulls', found);
+      for (const variable of this.variables) {
+        const { name, place, type, nullable, hole } = variable;
+        const value = foundValue(variable, b.variable(holesOf(site)), site.ctx);
         const target = inner.declare(hole ? `hole_${place}` : name.slice(1), variableType(type, site.ctx), value);
         inner.scope.variables.add({ name, type, nullable, target });
       }
@@ -293,28 +219,21 @@ class FormConverter {
     const lists = this.slots.filter(({ slot, items }) => !joinsConditions(slot) && items.length > 0);
     const twins = new Map([...twinned].map((slot) => [slot, twinOf(slot)]));
     for (const twin of twins.values()) this.places.add(twin.parts);
-    const holes = [...twins.values()].flatMap(({ parts }) => partsIn(parts).filter(isHole));
-    this.holes.push(...holes);
     const all: Selection = (slot) => [...slot.items, ...(twins.has(slot) ? [twins.get(slot) as Item] : [])];
+    this.variables = variablesOf([...this.form, ...[...twins.values()].flatMap(({ parts }) => parts)], this.places);
     const conversion = this.trial(all);
     if (conversion instanceof Failure) return conversion;
 
     const cutLists = lists.flatMap((slot) => this.cutList(slot, all, conversion.block) ?? []);
-    const variables = this.variables();
+    const { variables } = this;
+    const { site } = this.call;
     const template =
       cutLists.length === lists.length &&
       cut(conversion.block, {
         lists: cutLists,
         insertsByName: this.holes.flatMap((hole) => (hole.hole === 'names' ? Number(this.places.of(hole)) : [])),
         flags: new Map(variables.flatMap(({ name, place, hole }) => (hole ? [] : [[name, place]]))),
-        values: new Map(
-          variables.flatMap(({ name, place, type, hole }) => {
-            if (!hole) return [];
-            const word =
-              hole.hole === 'strings' && type === UNKNOWN ? 'strings' : NAMES.includes(hole.hole) ? 'label' : 'value';
-            return [[name, this.valueOf(placeholder(`${word} ${place}`), hole, type)]];
-          }),
-        ),
+        values: new Map(variables.flatMap((each) => (each.hole ? [[each.name, placedValue(each, site.ctx)]] : []))),
         digits: new Map(
           this.holes.flatMap((hole) =>
             hole.hole === 'digits' ? [[digitsFor(this.places.of(hole)), this.places.of(hole)]] : [],
@@ -322,7 +241,6 @@ class FormConverter {
         ),
       });
     if (!template) return new Failure('Its parts cannot be converted one by one.');
-    const { site } = this.call;
     const run: pg.Statement = {
       kind: 'executeTemplate',
       ...template,

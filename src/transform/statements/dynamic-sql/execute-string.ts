@@ -36,6 +36,7 @@ export function transformExecuteString(statement: ast.ExecuteString, site: Site,
   const converted = convertString(operands, { statement, site, bind });
   const { forms, failures } = converted;
   const [only] = forms;
+  if (statement.text.kind === 'string' && !only && failures.length === 0) return { statements: [] };
   if (!only)
     throw new NotConverted('dynamic-sql', statement, failures[0]?.reason ?? 'The code does not show what the text is.');
   // The forms include combinations that the code never builds, so an invalid one is no fault.

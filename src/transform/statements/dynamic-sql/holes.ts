@@ -33,7 +33,8 @@ export interface Readings {
 }
 
 const COMPARISONS = ['=', '<>', '<', '<=', '>', '>=', '!='];
-const BEFORE_A_VALUE = new Set([...COMPARISONS, ...words('+ - * / % & | like between then else')]);
+const BEFORE_A_VALUE = new Set([...COMPARISONS, 'like', 'between']);
+const ARITHMETIC = words('+ - * / % & |');
 const BEFORE_A_TABLE = words('from join update delete insert merge using statistics identity_insert');
 const BEFORE_AN_OBJECT = words('table view sequence procedure proc function trigger into exists references');
 const CLAUSES = words('select from where on having set order group exec execute');
@@ -47,6 +48,11 @@ const CHOICES = {
     { hole: 'number', type: DECIMAL, isGuess: true },
     { hole: 'string', written: '', meetsColumn: true, isGuess: true },
   ],
+  // In arithmetic, a decimal's digits would decide those of the result.
+  operand: [
+    { hole: 'number', type: INT, isGuess: true },
+    { hole: 'string', written: '', meetsColumn: false, isGuess: true },
+  ],
   operator: [...COMPARISONS, 'like'],
   connective: ['and', 'or'],
   columns: [{ hole: 'column' }, '*'],
@@ -54,18 +60,37 @@ const CHOICES = {
 
 type Choice = { readonly choice: keyof typeof CHOICES };
 
-/** The clause that a token is in, and the word before the parenthesis if it is within one. */
-function placeOf(tokens: readonly string[], at: number): { clause: string; within?: string } {
+/** Where a token stands, by the words around it. */
+interface Position {
+  readonly earlier: string;
+  readonly before: string;
+  readonly after: string;
+  readonly statement: string;
+  readonly clause: string;
+  /** The word before the parenthesis, if it is within one. */
+  readonly within?: string;
+}
+
+function positionOf(tokens: readonly string[], at: number, end: number): Position {
+  const word = (place: number): string => wordOf(tokens[place]);
+  const statement = wordOf(tokens.slice(0, at).findLast((each) => STATEMENT_WORDS.has(wordOf(each))));
+  const near = { earlier: word(at - 2), before: word(at - 1), after: word(end), statement };
   let within: string | undefined;
   for (let [back, depth] = [at - 1, 0]; back >= 0; back--) {
-    const word = wordOf(tokens[back]);
-    if (word === ')') depth++;
-    else if (word === '(' && depth > 0) depth--;
-    else if (word === '(') within ??= wordOf(tokens[back - 3]) === 'for' ? 'pivot' : wordOf(tokens[back - 1]);
-    else if (depth === 0 && (CLAUSES.has(word) || STATEMENT_WORDS.has(word))) return { clause: word, within };
+    const clause = word(back);
+    if (clause === ')') depth++;
+    else if (clause === '(' && depth > 0) depth--;
+    else if (clause === '(') within ??= word(back - 3) === 'for' ? 'pivot' : word(back - 1);
+    else if (depth === 0 && (CLAUSES.has(clause) || STATEMENT_WORDS.has(clause))) return { ...near, clause, within };
   }
-  return { clause: '', within };
+  return { ...near, clause: '', within };
 }
+
+const isStored = ({ within, clause, before }: Position): boolean =>
+  within === 'values' || (clause === 'set' && before === '=' && within === undefined);
+const isSortKey = ({ clause, within, before }: Position): boolean =>
+  clause === 'order' && within === undefined && (before === 'by' || before === ',');
+const isLast = ({ after }: Position): boolean => ['', ',', 'and', 'or'].includes(after) || endsList(after);
 
 const isName = (token = ''): boolean => /^[[\p{L}_#"\ue000\ue001]/u.test(token) && !/^N'/i.test(token);
 const isWord = (word: string): boolean => RESERVED_WORDS.has(word) || endsList(word) || BEFORE_A_TABLE.has(word);
@@ -119,74 +144,38 @@ type Outcome = readonly (Token | Choice)[] | { readonly gap: string; readonly ma
 
 function read(tokens: readonly string[], at: number, end: number, isString: boolean): Outcome {
   const token = tokens[at] as string;
-  const [before, after] = [wordOf(tokens[at - 1]), wordOf(tokens[end])];
-  const { clause, within } = placeOf(tokens, at);
-  const isStored = within === 'values' || (clause === 'set' && before === '=' && within === undefined);
-  if (isString) return [{ hole: 'string', written: token, meetsColumn: isStored || COMPARISONS.includes(before) }];
+  const position = positionOf(tokens, at, end);
+  const { before, clause } = position;
+  if (isString)
+    return [{ hole: 'string', written: token, meetsColumn: isStored(position) || COMPARISONS.includes(before) }];
   const type = numberTypeOfMark(token);
   const isInSequence = ['create', 'alter'].includes(clause) && tokens.some((each) => wordOf(each) === 'sequence');
   if (isInSequence && (type ?? ['with', 'by'].includes(before))) return [{ hole: 'digits' }];
-  const isKey = clause === 'order' && within === undefined && (before === 'by' || before === ',');
-  if (type) return isKey ? [{ hole: 'column' }] : [{ hole: 'number', type }];
+  if (type) return isSortKey(position) ? [{ hole: 'column' }] : [{ hole: 'number', type }];
   if (token.startsWith('@')) return { gap: "A variable's name comes from another variable." };
   if (before === '' || before === ';') return { gap: 'The command itself comes from a variable.' };
-
   if (before === 'use') return { gap: 'Its database comes from a variable.' };
-  const statement = wordOf(tokens.slice(0, at).findLast((each) => STATEMENT_WORDS.has(wordOf(each))));
-  const role = roleOfName(before, wordOf(tokens[at - 2]), clause, within, statement);
+
+  const role = roleOfName(position);
   if (role) return [{ hole: role }];
-  if (after === '(' && !isOperand(before) && !['index', 'constraint'].includes(before) && !isWord(before))
+  if (position.after === '(' && (clause === 'select' || CONDITIONS.has(clause)) && !isOperand(before))
     return { gap: "A function's name comes from a variable." };
   if (tokens[end - 2] === '.' && tokens.slice(at, end - 2).some(hasMarks)) {
     const column = tokens[end - 1] ?? '';
     return [{ hole: 'same' }, '.', hasMarks(column) ? { hole: 'name' } : column];
   }
-  if (token !== TEXT_MARK || end > at + 1)
-    return tokens.slice(at, end).map((part): Token => (hasMarks(part) ? { hole: 'name' } : part));
-
-  const isLast = after === '' || after === ',' || endsList(after);
-  const isCount = [before, within].includes('top') || ['offset', 'next', 'first', 'rowcount'].includes(before);
-  if (isCount) return [{ hole: 'number', type: INT }];
-  if (isKey) return [{ hole: 'column' }];
-  if (isStored && isLast && ['(', ',', '='].includes(before)) return [{ hole: 'value' }];
-  const selectsNoTable = clause === 'select' && !tokens.slice(at).map(wordOf).includes('from');
-  const isArgument =
-    clause.startsWith('exec') ||
-    within === 'in' ||
-    within === 'values' ||
-    (before === ',' && within !== undefined && within !== 'pivot' && clause !== 'insert');
-  const followsOperator = BEFORE_A_VALUE.has(before) && !(clause === 'select' && (before === '=' || before === '*'));
-  if (followsOperator || isArgument || selectsNoTable || (before === 'and' && wordOf(tokens[at - 3]) === 'between'))
-    return [{ choice: 'value' }];
-
-  const followsTop = clause === 'select' && [2, 4].some((back) => wordOf(tokens[at - back]) === 'top');
-  if (
-    (isOperand(before) || before === ')' || before === '*') &&
-    !followsTop &&
-    !['create', 'alter', 'drop'].includes(clause)
-  ) {
-    if (clause === 'order') return [{ hole: 'direction' }];
-    if (!CONDITIONS.has(clause) || isLast || after === 'and' || after === 'or')
-      return { gap: 'A clause comes from a variable.', mayBeEmpty: true };
-    return [{ choice: endsCondition(tokens, at) ? 'connective' : 'operator' }];
-  }
-  const standsAlone =
-    (isLast || after === 'and' || after === 'or') &&
-    ['where', 'having', 'on', 'and', 'or', '(', 'not'].includes(before);
-  if (CONDITIONS.has(clause) && standsAlone && (within === undefined || !isOperand(within)))
-    return { gap: 'A condition comes from a variable.' };
-  const isWholeList =
-    clause === 'select' && within === undefined && before !== ',' && before !== '=' && after === 'from';
-  return [isWholeList ? { choice: 'columns' } : { hole: before === 'as' ? 'name' : 'column' }];
+  if (token === TEXT_MARK && end === at + 1)
+    return readAsValue(position, tokens, at) ?? readAsText(position, tokens, at);
+  return tokens.slice(at, end).map((part): Token => (hasMarks(part) ? { hole: 'name' } : part));
 }
 
-function roleOfName(
-  before: string,
-  earlier: string,
-  clause: string,
-  within: string | undefined,
-  statement: string,
-): 'table' | 'object' | 'procedure' | undefined {
+function roleOfName({
+  earlier,
+  before,
+  statement,
+  clause,
+  within,
+}: Position): 'table' | 'object' | 'procedure' | undefined {
   if (before === 'exec' || before === 'execute') return 'procedure';
   if (before === 'into' && (earlier === 'insert' || earlier === 'merge')) return 'table';
   if (before === 'table' && (earlier === 'truncate' || earlier === 'alter')) return 'table';
@@ -196,6 +185,44 @@ function roleOfName(
   if (before === 'on' && ['grant', 'revoke'].includes(statement)) return 'object';
   if (before === ',' && clause === 'from' && within === undefined) return 'table';
   return undefined;
+}
+
+/** Bare text where a value belongs. */
+function readAsValue(position: Position, tokens: readonly string[], at: number): Outcome | undefined {
+  const { before, after, clause, within } = position;
+  if ([before, within].includes('top') || ['offset', 'next', 'first', 'rowcount'].includes(before))
+    return [{ hole: 'number', type: INT }];
+  if (isStored(position) && isLast(position) && ['(', ',', '='].includes(before)) return [{ hole: 'value' }];
+  // `select @v = ' + @column`, and `select *` with more to come.
+  const selectsName = clause === 'select' && (before === '=' || before === '*');
+  const endsBetween = before === 'and' && wordOf(tokens[at - 3]) === 'between';
+  if (clause.startsWith('exec') || within === 'in' || endsBetween || (BEFORE_A_VALUE.has(before) && !selectsName))
+    return [{ choice: ARITHMETIC.has(after) ? 'operand' : 'value' }];
+  const isArgument = within === 'values' || (before === ',' && within !== undefined && within !== 'pivot');
+  const selectsNoTable = clause === 'select' && !tokens.slice(at).map(wordOf).includes('from');
+  const isOperated = (ARITHMETIC.has(before) && !selectsName) || before === 'then' || before === 'else';
+  return (isArgument && clause !== 'insert' && position.statement !== 'create') || selectsNoTable || isOperated
+    ? [{ choice: 'operand' }]
+    : undefined;
+}
+
+/** Bare text anywhere else. */
+function readAsText(position: Position, tokens: readonly string[], at: number): Outcome {
+  const { before, after, clause, within } = position;
+  const followsTop = clause === 'select' && [2, 4].some((back) => wordOf(tokens[at - back]) === 'top');
+  const followsOperand = (isOperand(before) || before === ')' || before === '*') && !followsTop;
+  if (followsOperand && !['create', 'alter', 'drop'].includes(clause)) {
+    if (clause === 'order') return [{ hole: 'direction' }];
+    if (!CONDITIONS.has(clause) || isLast(position))
+      return { gap: 'A clause comes from a variable.', mayBeEmpty: true };
+    return [{ choice: endsCondition(tokens, at) ? 'connective' : 'operator' }];
+  }
+  const startsCondition = CONDITIONS.has(before) || ['and', 'or', '(', 'not'].includes(before);
+  if (CONDITIONS.has(clause) && startsCondition && isLast(position) && (within === undefined || !isOperand(within)))
+    return { gap: 'A condition comes from a variable.' };
+  const isWholeList =
+    clause === 'select' && within === undefined && before !== ',' && before !== '=' && after === 'from';
+  return [isWholeList ? { choice: 'columns' } : { hole: before === 'as' ? 'name' : 'column' }];
 }
 
 /** Whether a comparison stands between the token and the start of its condition. */
