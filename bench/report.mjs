@@ -2,17 +2,22 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
-import { estateFiles, writeFiles } from './estate.mjs';
+import { writeFiles } from './estate.mjs';
 import { bestOf, check, inFolder, note, seconds, tsql2pg } from './support.mjs';
 
-const PROCEDURES = 10_000;
+const [TABLES, PROCEDURES] = [1000, 9000];
 
-/** One procedure in ten is manual, and the estate's long chains of calls wait for those. */
-function estateWithWork() {
-  let count = 0;
-  const spoil = (text) => text.replace(/^return 0$/gm, (line) => (count++ % 10 === 9 ? 'return @undeclared' : line));
-  return estateFiles(PROCEDURES).map(spoil);
-}
+/** One procedure in ten is manual, and chains of 500 calls wait for those. */
+const procedure = (n) => `create procedure post_${n} @id int as
+delete account_${n % TABLES} where id = @id
+${n % 500 === 0 ? '' : `exec post_${n - 1} @id`}
+return ${n % 10 === 9 ? '@undeclared' : 0}
+go
+`;
+
+const table = (n) => `create table account_${n} (id int primary key, balance money not null)\ngo\n`;
+
+const script = (length, text) => Array.from({ length }, (_, n) => text(n)).join('');
 
 /** How long report.html takes to answer, up to the frame that shows the answer. */
 export async function report() {
@@ -20,7 +25,7 @@ export async function report() {
   const executablePath = process.env.CHROMIUM ?? folders.map((each) => join(each, 'chromium')).find(existsSync);
   if (!executablePath) return note('skipped', 'install chromium, or set CHROMIUM');
   await inFolder(async (folder) => {
-    writeFiles(join(folder, 'in'), estateWithWork());
+    writeFiles(join(folder, 'in'), [script(TABLES, table), script(PROCEDURES, procedure)]);
     tsql2pg(['convert', join(folder, 'in'), '-o', join(folder, 'out')], { tolerant: true });
     const browser = await chromium.launch({ executablePath });
     try {
@@ -36,7 +41,7 @@ async function measure(page, url) {
   const steps = [
     ['open the page', 2, () => page.goto(url), '#causes'],
     ['list the objects', 0.5, () => page.click('#tabs >> text=Objects'), '#source'],
-    ['open the last', 0.5, () => page.press('#list', 'End'), `#object h1:text-is("post_${PROCEDURES - 1}")`],
+    ['open the last', 0.5, () => page.press('#list', 'End'), `#object h1:has-text("post_${PROCEDURES - 1}")`],
     ['mark a line', 0.5, () => page.click('#problems button.place'), '#converted .marked'],
     ['search names', 0.5, () => page.fill('[name=search]', 'dbo.post_7777'), '#count:text-is("1 object")'],
     ['clear the search', 0.5, () => page.fill('[name=search]', ''), '#count:has-text(",")'],

@@ -42,6 +42,7 @@ class Run<Item> {
     if (first === undefined || this.length < SHORTEST_RUN) return items;
     const samples = [...this.samples.values()].map((row, index) => ({
       ...row,
+      runText: { start, end },
       standsFor: () => (index === 0 ? reparse({ start, end }) : []),
     }));
     return fold(samples, first, end);

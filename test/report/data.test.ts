@@ -71,6 +71,12 @@ test('text and lines follow an included file, and a table has its statements fro
   );
 });
 
+test('a long script of rows is shown from its first to its last', async () => {
+  const rows = Array.from({ length: 200 }, (_, n) => `insert t values ('${String(n).padEnd(5000)}')`).join('\n');
+  const [, batch] = (await dataOf(`create table t (s text)\ngo\n${rows}`)).objects;
+  expect(batch.text.source.map(({ line, text }) => [line, text === rows])).toEqual([[3, true]]);
+});
+
 test('no two objects have one address', async () => {
   const { objects } = await dataOf(
     files({
@@ -154,6 +160,7 @@ describe('progress', () => {
   test.each([
     ['{"version":2,"objects":[]}', 'reads "version": 1'],
     ['{"version":1,"inputs":[]}', 'is not a report.json: objects'],
+    ['{"version":1,"objects":[{"kind":"Table"}]}', 'objects.0.kind: No object has this kind'],
     ['<!doctype html>', 'should be a report.json'],
   ])('%s is refused', (text, message) => expect(changes(text, SOURCE)).rejects.toThrow(message));
 

@@ -133,6 +133,16 @@ describeIf(BROWSER)('in a browser', () => {
     expect(await marked('source')).toEqual(["print 'step 8'"]);
   });
 
+  test('an input file with the path of a generated one is told from it', async () => {
+    const conversion = await convert({
+      name: 'procedures/p.sql',
+      text: `create proc p as\n${times(20, (n) => `print '${n}'`)}`,
+    });
+    await open(conversion.files().get('report.html')!, '#view=objects');
+    await page.click(`#converted .line:has-text("'2'")`);
+    expect(await marked('source')).toEqual(["print '2'"]);
+  });
+
   test("a finding in an override is under the override's line, which has no counterpart", async () => {
     const overrides = folderWith({ 'procedures/p.sql': '-- by hand\nSELECT FROM WHERE;' });
     await open(await htmlOf('create procedure p as return', { overrides, check: true }), '#view=objects');

@@ -44,7 +44,7 @@ function describeFrame({ frame, locations }: LocatedFrame, folder: string): stri
 
 function describe({ object, line, text, place, match, alternatives }: Location, folder: string): string {
   const address = new URLSearchParams({ view: 'objects', object: object.address });
-  if (match === 'statement' || match === 'override') address.set('at', `${object.override ?? object.path}:${line}`);
+  if (match === 'statement' || match === 'override') address.set('at', `pg:${object.override ?? object.path}:${line}`);
   const others = alternatives.map((each) => `${each.file}:${each.line}`).join(', ');
   const lines = [
     `${place.file}:${place.line}: ${object.kind} ${object.name}`,

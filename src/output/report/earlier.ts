@@ -7,7 +7,7 @@ const REPORT = z.object({
   version: z.literal(1, 'This release of tsql2pg reads "version": 1'),
   objects: z.array(
     z.object({
-      kind: z.string(),
+      kind: z.string().regex(/^[a-z]+(?:[ -][a-z]+)*$/, 'No object has this kind'),
       name: z.string(),
       database: z.string().optional(),
       owner: z.string().optional(),

@@ -9,10 +9,16 @@ import { qualifiedName } from './names';
 import { blocks } from './page/findings';
 import type { Change, Progress } from './page/model';
 
+/** Anything longer is rows, which would take much memory to copy. */
+const LONGEST_CODE = 1_000_000;
+
 /** It changes with the object's own statements, and not with their place or the blanks between their words. */
 export function textFingerprint({ source, span, passages = [{ source, span }] }: ProjectObject): string {
-  const texts = passages.map((passage) => withoutPasswords(passage.source.slice(passage.span)).replace(/\s+/g, ' '));
-  return fingerprint(texts.sort().join('\n'));
+  const prints = passages.map((passage) => {
+    const text = passage.source.slice(passage.span);
+    return text.length > LONGEST_CODE ? fingerprint(text) : withoutPasswords(text).replace(/\s+/g, ' ');
+  });
+  return fingerprint(prints.sort().join('\n'));
 }
 
 /** What has happened since an earlier report. `changes` is by the objects' keys. */
@@ -86,7 +92,7 @@ function paired(
   for (const markOf of MARKS) {
     const keyOf = (each: Identity): string | false => {
       const mark = markOf(each);
-      return mark && JSON.stringify([each.kind, each.database, hasOwners && each.owner, ...mark]);
+      return mark && JSON.stringify([each.kind, each.database, hasOwners && each.owner, ...mark]).normalize();
     };
     const candidates = new Map<string, EarlierObject[]>();
     for (const object of [...unclaimed].reverse()) {

@@ -131,8 +131,9 @@ aside #filters { padding: 10px 12px 0; }
 #problems li { display: grid; grid-template-columns: 66px minmax(0, 1fr) fit-content(35%); align-items: baseline; gap: 10px; }
 #problems .badge { text-align: center; }
 .places { text-align: right; }
+.place:not(:last-child)::after { content: ','; }
 .places div { display: inline; }
-.places button, .place { display: inline-block; margin: 0 0 0 8px; }
+.places button, .place { display: inline-block; margin: 0 0 0 5px; }
 
 #graph summary { width: fit-content; color: var(--quiet); font-size: 12px; }
 .picture { --gap: 18px; display: grid; grid-template-columns: minmax(0, 1fr) fit-content(36%) minmax(0, 1fr); align-items: start; gap: calc(2 * var(--gap)); margin-top: 3px; }

@@ -1,3 +1,4 @@
+import type { Span } from '../../source';
 import type { Commented, DataType, Identifier, Node, ObjectName, Option } from './common';
 import type { Call, ColumnReference, Expression, Variable } from './expressions';
 import type { Statement } from './index';
@@ -223,6 +224,8 @@ export interface Insert extends Modification<'insert'> {
    * replaced by these statements, which are parsed afresh at each call. They may be none, where another sample has them.
    */
   readonly standsFor?: () => Iterable<Statement>;
+  /** The text of that whole run. */
+  readonly runText?: Span;
 }
 
 /** `values ()` and `default values` are one row with no values. */

@@ -1,5 +1,7 @@
 import type { Diagnostic } from '../../diagnostics';
 import type * as pg from '../../emit/tree';
+import type * as ast from '../../parse/tree';
+import type { Span } from '../../source';
 import type { Draft } from '../objects/draft';
 import type { Drafts } from '../objects/drafts';
 import type { Usage } from '../objects/usage';
@@ -84,15 +86,19 @@ function statusOf(diagnostics: readonly Diagnostic[], installs: boolean): Status
 
 function passagesOf({ parts }: Draft): Passage[] | undefined {
   const passages = parts.flatMap(({ statements, env: { source } }) =>
-    statements.map(({ start, end, comments }) => ({
-      source,
-      span: {
-        start: Math.min(start, comments.leading[0]?.start ?? start),
-        end: Math.max(end, comments.trailing.at(-1)?.end ?? end),
-      },
-    })),
+    statements.map((statement) => ({ source, span: textOf(statement) })),
   );
   return passages.length > 0 ? passages : undefined;
+}
+
+/** With its comments, and for a sample all the rows that it stands for. */
+function textOf(statement: ast.Statement): Span {
+  const { start, end, comments } = statement;
+  if (statement.kind === 'insert' && statement.runText) return statement.runText;
+  return {
+    start: Math.min(start, comments.leading[0]?.start ?? start),
+    end: Math.max(end, comments.trailing.at(-1)?.end ?? end),
+  };
 }
 
 /** Removes exact repeats. `letter-case` is kept once for each name, wherever it stands. */

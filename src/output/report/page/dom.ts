@@ -29,19 +29,17 @@ export function table(headings: readonly string[], rows: readonly (readonly Chil
 
 /** Shows the first few of a long list, and the rest on request. The button stays, and so keeps the focus. */
 export function fewOf<T>(items: readonly T[], few: number, show: (items: readonly T[]) => Child): HTMLElement {
+  // The button would take the room of the one that it hides.
+  if (items.length <= few + 1) return h('div', {}, show(items));
   const part = h('div', {}, show(items.slice(0, few)));
-  const box = h('div', {}, part);
-  if (items.length > few) {
-    const more = button('more', `Show all ${figure(items.length)}`, () => {
-      const isWhole = more.ariaExpanded !== 'true';
-      part.replaceChildren(h('div', {}, show(isWhole ? items : items.slice(0, few))));
-      more.ariaExpanded = String(isWhole);
-      more.textContent = isWhole ? 'Show fewer' : `Show all ${figure(items.length)}`;
-    });
-    more.ariaExpanded = 'false';
-    box.append(more);
-  }
-  return box;
+  const more = button('more', `Show all ${figure(items.length)}`, () => {
+    const isWhole = more.ariaExpanded !== 'true';
+    part.replaceChildren(h('div', {}, show(isWhole ? items : items.slice(0, few))));
+    more.ariaExpanded = String(isWhole);
+    more.textContent = isWhole ? 'Show fewer' : `Show all ${figure(items.length)}`;
+  });
+  more.ariaExpanded = 'false';
+  return h('div', {}, part, more);
 }
 
 export function button(style: string, text: Child, onclick: () => void): HTMLButtonElement {

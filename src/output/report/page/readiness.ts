@@ -20,9 +20,10 @@ export class Readiness {
     this.neededBy = objects.map(() => []);
     for (const [id, needs] of this.needs.entries()) for (const need of needs) this.neededBy[need]?.push(id);
 
-    // A client can create a #table, as it does on the source.
+    // A client can create a #table, as it does on the source. An override or an acceptance settles any other lack.
     const isObstacle = (object: ObjectSummary): boolean =>
-      object.status === 'manual' || object.missing.some((index) => missing[index]?.kind !== 'temporary table');
+      object.status === 'manual' ||
+      (object.status === 'review' && object.missing.some((index) => missing[index]?.kind !== 'temporary table'));
     this.obstacles = new Set(objects.flatMap((object, id) => (isObstacle(object) ? id : [])));
     this.held = reach(this.obstacles, (id) => this.neededBy[id]);
 

@@ -31,7 +31,7 @@ export class Sides {
   ) {
     const choose = (listing: Listing, row: number): void => {
       const { file, line } = listing.rows[row] ?? item;
-      this.pointedAt = `${file}:${line}`;
+      this.pointedAt = `${listing === this.converted ? 'pg:' : ''}${file}:${line}`;
       amend({ object: item.address, at: this.pointedAt });
     };
     this.source = new Listing(
@@ -79,10 +79,10 @@ export class Sides {
     return this.find(file, line) !== undefined;
   }
 
-  /** `at` is `file:line`, on either side. */
+  /** `at` is `file:line`. After `pg:` it is in the PostgreSQL, whose files can have the same paths as the input's. */
   mark(at = ''): void {
-    const [, file = '', line] = /^([^]*):(\d+)$/.exec(at) ?? [];
-    const [listing, row] = this.find(file, Number(line)) ?? [];
+    const [, side, file = '', line] = /^(pg:)?([^]*):(\d+)$/.exec(at) ?? [];
+    const [listing, row] = this.find(file, Number(line), side ? [this.converted] : undefined) ?? [];
     if (!listing || row === undefined) {
       for (const each of [this.source, this.converted]) each.mark([], undefined);
       this.note.textContent = at && 'That line is no longer in this object';
@@ -115,8 +115,8 @@ export class Sides {
     return isSource ? 'No line here stands for that one alone' : 'That line stands for no one statement';
   }
 
-  private find(file: string, line: number): [Listing, number] | undefined {
-    for (const listing of [this.source, this.converted]) {
+  private find(file: string, line: number, listings = [this.source, this.converted]): [Listing, number] | undefined {
+    for (const listing of listings) {
       const row = listing.rowAt(file, line);
       if (row !== undefined) return [listing, row];
     }
