@@ -3,7 +3,7 @@ import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { writeFiles } from './estate.mjs';
-import { bestOf, check, inFolder, note, seconds, tsql2pg } from './support.mjs';
+import { bestOf, check, inFolder, note, tsql2pg } from './support.mjs';
 
 const [TABLES, PROCEDURES] = [1000, 9000];
 
@@ -19,7 +19,7 @@ const table = (n) => `create table account_${n} (id int primary key, balance mon
 
 const script = (length, text) => Array.from({ length }, (_, n) => text(n)).join('');
 
-/** How long report.html takes to answer, up to the frame that shows the answer. */
+/** The CPU time that report.html's own thread takes to answer, up to the frame that shows the answer. */
 export async function report() {
   const folders = process.env.PATH.split(delimiter);
   const executablePath = process.env.CHROMIUM ?? folders.map((each) => join(each, 'chromium')).find(existsSync);
@@ -47,15 +47,25 @@ async function measure(page, url) {
     ['clear the search', 0.5, () => page.fill('[name=search]', ''), '#count:has-text(",")'],
     ['show the work list', 0.5, () => page.click('#tabs >> text=Work list'), '#work table'],
     ['show progress', 0.5, () => page.click('#tabs >> text=Progress'), '#obstacles'],
-    ['search all the code', 3, () => page.goto(`${url}#view=objects&in=code&search=CALL post_41(`), '#list a'],
+    [
+      'search all the code',
+      3,
+      () => page.goto(`${url}#view=objects&in=code&search=exec post_41 @`),
+      '#count:text-is("1 object")',
+    ],
   ];
+  const session = await page.context().newCDPSession(page);
+  await session.send('Performance.enable', { timeDomain: 'threadTicks' });
+  const spent = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'TaskDuration').value;
   const trials = steps.map(([, , act, sign], index) => async () => {
     if (index === 0) await page.goto('about:blank');
-    return seconds(async () => {
-      await act();
-      await page.locator(sign).first().waitFor();
-      await page.evaluate('new Promise(requestAnimationFrame)');
-    });
+    // The count starts again with each document.
+    const before = index === 0 ? 0 : await spent();
+    await act();
+    await page.locator(sign).first().waitFor();
+    await page.evaluate('new Promise(requestAnimationFrame)');
+    return (await spent()) - before;
   });
   for (const [index, time] of (await bestOf(3, trials)).entries()) {
     const [title, limit] = steps[index];
