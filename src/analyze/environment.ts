@@ -23,6 +23,8 @@ export interface Environment {
   readonly qualifiesNames?: boolean;
   /** In dynamic SQL, whether a name stands for one that only run time knows. */
   isPlaceholder?(name: string): boolean;
+  /** In dynamic SQL, run time chooses among the items of a select list. */
+  readonly columnsVary?: boolean;
   /** Is told the tables whose column such a name must be. */
   onPlaceholder?(name: string, tables: readonly Pick<Table, 'name' | 'columns' | 'open'>[]): void;
   /** The text was built as the code ran, so it can have a name that only the server knows, such as a key's. */

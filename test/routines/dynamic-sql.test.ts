@@ -39,6 +39,12 @@ describe('the status of a routine', () => {
     ],
     ['a whole condition', "exec ('select Id from Town where ' + @text)", 'manual', ['dynamic-sql']],
     ['a whole clause', "exec ('select Id from Town t ' + @text)", 'manual', ['dynamic-sql']],
+    [
+      "an unpivot's columns",
+      "exec ('select * from Road unpivot (n for k in (' + @text + ')) u')",
+      'manual',
+      ['dynamic-sql'],
+    ],
     ['a database by name', "exec ('use ' + @text + ' delete Town')", 'manual', ['dynamic-sql']],
     ['a function by name', "exec ('select dbo.' + @text + '(1)')", 'manual', ['dynamic-sql']],
     [

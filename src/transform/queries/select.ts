@@ -220,6 +220,11 @@ function transformOrdering(
   const item = position === undefined ? undefined : items[position];
   const key = select.distinct && item && !hasOwnKey(value, ctx) ? item.value : keyFor(value, ctx);
 
+  if (ctx.columnsVary) {
+    // The key must mean the same whichever items are selected beside it.
+    const table = key.kind === 'column' ? (key.table ?? bindingsIn(value, ctx)[0]?.table.alias) : undefined;
+    return isLiteral(key) ? [] : [sortKey(key.kind === 'column' ? { ...key, table } : key, nullable, descending)];
+  }
   const repeats = key.kind !== 'column' && !isLiteral(key) && isDeepStrictEqual(key, item?.value);
   if (repeats && position !== undefined && !open) {
     const name = item?.alias;

@@ -206,3 +206,116 @@ EXEC Found 'AND', 'Cy', 3;
 GO
 -- => rows [[3], [2]]
 -- => rows [[3]]
+
+-- case: a sort key that is also an optional column
+CREATE PROCEDURE Shown @a bit, @b bit, @c bit, @sort varchar(20) AS
+DECLARE @sql varchar(max) = 'SELECT j.Id';
+IF @a = 1 SET @sql += ', LEN(Title)';
+IF @b = 1 SET @sql += ', -ClientId AS ClientId';
+IF @c = 1 SET @sql += ', Title';
+EXEC (@sql + ' FROM Job j ORDER BY ' + IIF(@sort = 'size', 'LEN(Title) DESC', 'j.ClientId DESC') + ', j.Id');
+GO
+EXEC Shown 0, 1, 0, '';
+EXEC Shown 1, 0, 1, 'size';
+GO
+-- => rows [[3, -2], [1, -1], [2, -1]]
+-- => rows [[2, 4, "fill"], [1, 3, "dig"], [3, 3, "dig"]]
+
+-- case: a cursor comes back from a string of several forms
+CREATE PROCEDURE Walked @title varchar(9), @sort varchar(20) AS
+DECLARE @c CURSOR, @id int, @sql nvarchar(max) = 'SET @c = CURSOR STATIC FOR SELECT Id FROM Job';
+IF @title IS NOT NULL SET @sql += ' WHERE Title = ' + QUOTENAME(@title, '''');
+SET @sql += ' ORDER BY ' + @sort + '; OPEN @c';
+EXEC sp_executesql @sql, N'@c CURSOR OUTPUT', @c OUTPUT;
+FETCH @c INTO @id; CLOSE @c; DEALLOCATE @c;
+SELECT @id;
+GO
+EXEC Walked 'dig', 'Id desc';
+EXEC Walked NULL, 'Title desc';
+GO
+-- => rows [[3]]
+-- => rows [[2]]
+
+-- case: a table type is a parameter, and a test of existence has the filters
+CREATE TYPE Ids AS TABLE (Id int);
+GO
+CREATE PROCEDURE Chosen @ids Ids READONLY, @title varchar(9), @sort varchar(20) AS
+DECLARE @sql nvarchar(max), @and nvarchar(99) = ISNULL(' AND Title = ' + QUOTENAME(@title, ''''), '');
+SET @sql = 'IF EXISTS (SELECT * FROM Job WHERE Id IN (SELECT Id FROM @ids)' + @and + ') SELECT Id FROM Job WHERE Id IN (SELECT Id FROM @ids)' + @and
+  + ' ORDER BY ' + @sort + ' ELSE PRINT ''none''';
+EXEC sp_executesql @sql, N'@ids Ids READONLY', @ids;
+GO
+DECLARE @ids Ids;
+INSERT @ids VALUES (1), (2);
+EXEC Chosen @ids, NULL, 'Due desc';
+EXEC Chosen @ids, 'x', 'Id';
+GO
+-- => rows [[2], [1]]
+-- => message "none"
+
+-- case: the old paging by two tops, into a temporary table
+CREATE PROCEDURE Paged @table sysname, @key sysname, @size int, @page int AS
+CREATE TABLE #page (Id int);
+DECLARE @sql nvarchar(max) = 'INSERT INTO #page SELECT TOP ' + STR(@size) + ' [' + @key + '] FROM [' + @table + '] WHERE [' + @key + '] NOT IN (SELECT TOP '
+  + STR(@size * (@page - 1)) + ' [' + @key + '] FROM [' + @table + '] ORDER BY [' + @key + '] DESC) ORDER BY [' + @key + '] DESC';
+EXEC (@sql);
+SELECT Id FROM #page;
+GO
+EXEC Paged 'Job', 'Id', 2, 2;
+GO
+-- => rows [[1]]
+
+-- case: a delete in rounds reads the row count, with nocount set in the string
+CREATE PROCEDURE Purged @table sysname, @column sysname, @before datetime, @size int AS
+DECLARE @rows int = 1, @rounds int = 0;
+DECLARE @sql nvarchar(max) = N'SET NOCOUNT ON;
+  DELETE TOP (' + CAST(@size AS nvarchar(9)) + N') FROM dbo.' + QUOTENAME(@table) + N' -- oldest
+  WHERE ' + QUOTENAME(@column) + N' < @before; SET @rows = @@ROWCOUNT;';
+WHILE @rows > 0
+BEGIN
+  EXEC sp_executesql @sql, N'@before datetime, @rows int OUTPUT', @before, @rows OUTPUT;
+  SET @rounds += 1;
+END
+SELECT @rounds, COUNT(*) FROM Job;
+GO
+EXEC Purged 'Job', 'Due', '20210101', 1;
+GO
+-- => rows [[3, 1]]
+
+-- case: a pivot counts by date
+CREATE PROCEDURE Kept AS
+DECLARE @cols nvarchar(max);
+SELECT @cols = ISNULL(@cols + ',', '') + '[' + CONVERT(char(10), Due, 120) + ']' FROM Job WHERE Due IS NOT NULL ORDER BY Due;
+EXEC ('SELECT * FROM (SELECT Title, CAST(Due AS date) AS Day, Id FROM Job) j PIVOT (COUNT(Id) FOR Day IN (' + @cols + ')) AS p ORDER BY Title');
+GO
+EXEC Kept;
+GO
+-- => rows [["dig", 1, 0], ["fill", 0, 1]]
+-- => columns ["Title", "2020-01-01", "2020-02-01"]
+
+-- case: a word is sought in each of the columns that a list names
+CREATE PROCEDURE Sought @columns varchar(99), @word varchar(9) AS
+DECLARE @sql nvarchar(max) = 'SELECT Id FROM Job WHERE 1 = 0';
+SELECT @sql += ' OR CAST(' + QUOTENAME(value) + ' AS varchar(30)) LIKE @word' FROM STRING_SPLIT(@columns, ',');
+SET @sql += ' ORDER BY Id';
+EXEC sp_executesql @sql, N'@word varchar(9)', @word;
+GO
+EXEC Sought 'Id,ClientId,Title', '2';
+EXEC Sought 'Due', 'feb%';
+GO
+-- => rows [[2], [3]]
+-- => rows [[2]]
+
+-- case: with real schemas, a name from a variable finds its own
+-- flags: --dialect mssql --real-schemas
+CREATE SCHEMA Old;
+GO
+CREATE TABLE Old.Job (Id int);
+GO
+CREATE PROCEDURE Counted @table varchar(99) AS EXEC ('SELECT COUNT(*) FROM ' + @table);
+GO
+EXEC Counted 'Old.Job';
+EXEC Counted 'Job';
+GO
+-- => rows [[0]]
+-- => rows [[3]]

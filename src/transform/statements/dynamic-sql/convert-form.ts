@@ -192,7 +192,9 @@ class FormConverter {
         inner.scope.variables.add({ name, type, nullable, target: name });
     };
     const uses = partsIn(this.form).flatMap((part) => (typeof part === 'string' && /^@[^@]/.test(part) ? part : []));
-    return convertText(this.text(select, descending), this.call, { isDetached: true, declare, uses, onPlaceholder });
+    const columnsVary = this.slots.some(({ slot }) => slot === 'select' || slot === 'pivot');
+    const manner = { isDetached: true, isUntyped: this.isUntyped, columnsVary, declare, uses, onPlaceholder };
+    return convertText(this.text(select, descending), this.call, manner);
   }
 
   private plain(): Converted | Failure {
@@ -247,7 +249,7 @@ class FormConverter {
       holes: b.variable(holesOf(site)),
       database: databaseArgument(site.ctx),
     };
-    return conversion.adopt(run, this.isUntyped || lists.some(({ slot }) => slot === 'select' || slot === 'pivot'));
+    return conversion.adopt(run);
   }
 
   private cutList(slot: Slot, all: Selection, block: pg.Block): CutList | undefined {

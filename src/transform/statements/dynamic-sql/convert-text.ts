@@ -53,7 +53,7 @@ export interface Converted {
 export interface Conversion {
   readonly block: pg.Block;
   /** Makes its diagnostics, calls and result sets the routine's own. `run` runs the block. */
-  adopt(run: pg.Statement, columnsVary?: boolean): Converted;
+  adopt(run: pg.Statement): Converted;
 }
 
 export interface Manner {
@@ -62,6 +62,8 @@ export interface Manner {
   declare(inner: Site): void;
   /** The variables that the text names. */
   readonly uses?: readonly string[];
+  readonly columnsVary?: boolean;
+  readonly isUntyped?: boolean;
   readonly onPlaceholder?: Environment['onPlaceholder'];
 }
 
@@ -113,6 +115,7 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
   const env: Environment = {
     ...environmentOf(source, parent),
     isPlaceholder,
+    columnsVary: manner.columnsVary,
     onPlaceholder: manner.onPlaceholder,
     report: (code, _, message) => {
       if (CATALOGUE[code].level === 'manual') problem ??= new Failure(inWords(message), MISMATCHES.has(code));
@@ -144,12 +147,12 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
   for (const [name, cursor] of earlierCursors) cursors.set(name, cursor);
   if (problem !== undefined) return problem;
 
-  const adopt: Conversion['adopt'] = (run, columnsVary) => {
+  const adopt: Conversion['adopt'] = (run) => {
     for (const [how, code, message] of reports) parent.env[how](code, at, message);
     for (const [name, cursor] of site.scope.cursors) cursors.set(name, cursor);
     for (const [key, name] of site.scope.calls) if (!isPlaceholder(name.name)) parent.scope.calls.set(key, name);
     for (const { columns } of site.scope.resultSets)
-      parent.scope.resultSets.push({ columns: columnsVary ? [] : columns, certain: false });
+      parent.scope.resultSets.push({ columns: manner.columnsVary || manner.isUntyped ? [] : columns, certain: false });
     const writes = manner.isDetached || summary.does('writes', effects);
     return { statements: [...before, run, ...after], writes, aborts, reads: env.facts.queries.reads };
   };

@@ -154,6 +154,9 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   if (type) return isSortKey(position) ? [{ hole: 'column' }] : [{ hole: 'number', type }];
   if (token.startsWith('@')) return { gap: "A variable's name comes from another variable." };
   if (before === '' || before === ';') return { gap: 'The command itself comes from a variable.' };
+  const turn = tokens.slice(0, at).findLast((each) => /^(un)?pivot$/i.test(each));
+  if (position.within === 'pivot' && wordOf(turn) === 'unpivot')
+    return { gap: "An unpivot's columns come from a variable." };
   if (before === 'use') return { gap: 'Its database comes from a variable.' };
 
   const role = roleOfName(position);
