@@ -26,9 +26,9 @@ export interface BatchState {
   readonly hasEnded: boolean;
   /** An error has ended the batch, or is on its way to a CATCH. */
   readonly isUnwinding: boolean;
-  readonly error: number;
-  readonly rowCount: number;
-  readonly transtate: string;
+  error: number;
+  rowCount: number;
+  transtate: string;
   /** The JSON of `tsql.options` and `tsql.temporaries`, or else empty. */
   readonly options: string;
   readonly temporaries: string;

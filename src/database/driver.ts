@@ -36,6 +36,14 @@ const writeSettings = (settings: Value | undefined): string => `
   SELECT set_config(key, value, false) FROM json_each_text(${literal(settings)})
   WHERE value IS NOT NULL AND (key <> 'role' OR value = 'none' OR value IN (SELECT rolname FROM pg_roles))`;
 
+const READ_STATE = `SELECT ${STATE}`;
+
+/** Fails, and so skips the COMMIT that was sent behind it, in the rare case that a call has left a transaction to deal with. */
+const READ_SETTLED_STATE = `${READ_STATE}, CASE WHEN tsql.trancount() > 0 OR tsql.must_undo() THEN tsql.fail(266, 'The transaction goes on.') END`;
+
+/** Makes converted code send its output as notices, and know that its caller is a batch. */
+export const LISTEN = `SELECT tsql.listen(true), set_config('tsql.batch', 'on', false)`;
+
 const CANCEL_PAUSE_MS = 100;
 
 /** An error with which the source server would refuse a whole batch. */
@@ -110,7 +118,7 @@ export class Driver {
   async start(): Promise<void> {
     const { rows } = await this.connection.query(`SELECT ${IS_POOLED}`);
     if (rows[0]?.[0] === 't') throw new StartError(`A script ${NEEDS_OWN_CONNECTION}`);
-    await this.connection.query(`SELECT tsql.listen(true), set_config('tsql.batch', 'on', false)`);
+    await this.connection.query(LISTEN);
     this.isStarted = true;
   }
 
@@ -190,19 +198,25 @@ export class Driver {
     if (isOpen) commands.push({ sql: 'SAVEPOINT batch' });
     if (begins) commands.push({ sql: 'BEGIN' });
     const first = commands.length;
-    for (const [at, { sql, places }] of form.statements.entries())
-      commands.push({
-        sql,
-        values: places.map((place) => values[place] ?? null),
-        onRow: at === form.main ? onRow : undefined,
-      });
+    for (const { sql, places } of form.statements) {
+      const isMain = commands.length === first + form.main;
+      commands.push({ sql, values: places.map((place) => values[place] ?? null), onRow: isMain ? onRow : undefined });
+    }
     let read: Row | undefined;
-    if (readsState) commands.push({ sql: `SELECT ${STATE}`, onRow: (row) => void (read = row) });
+    const onState = (row: Row): void => void (read = row);
+    if (begins)
+      commands.push({ sql: 'SAVEPOINT called' }, { sql: READ_SETTLED_STATE, onRow: onState }, { sql: 'COMMIT' });
+    else if (readsState) commands.push({ sql: READ_STATE, onRow: onState });
 
     const { counts, error } = await this.cancellable(this.pipeline.send(commands));
     this.hasSavepoint = isOpen;
-    this.outcome = { isOpen, rolledBack: false };
-    if (error) {
+    this.outcome.rolledBack = false;
+    const isUnsettled = begins && error !== undefined && counts.length === commands.length - 2;
+    if (isUnsettled)
+      [read] = (
+        await this.connection.query(`ROLLBACK TO SAVEPOINT called; RELEASE SAVEPOINT called; ${READ_STATE}`)
+      ).rows;
+    else if (error) {
       if (!isStatementError(error) || !isDatabaseError(error) || (isOpen && counts.length < first))
         throw new StartError(`Lost the connection to PostgreSQL: ${messageOf(error)}`);
       if (isOpen || begins) await this.connection.query(isOpen ? 'ROLLBACK TO SAVEPOINT batch' : 'ROLLBACK');
@@ -211,12 +225,14 @@ export class Driver {
     const count = counts[first + form.main] ?? 0;
     if (!read) {
       const transtate = form.kind === 'change' && this.state.transtate !== '-1' ? '' : this.state.transtate;
-      this.state = { ...this.state, error: 0, rowCount: count, transtate };
+      this.state.error = 0;
+      this.state.rowCount = count;
+      this.state.transtate = transtate;
       return count;
     }
-    const found = stateFrom(read);
-    const state = { ...found, error: form.kind === 'call' && form.returnsError ? found.error : 0 };
-    this.hasTransaction = isOpen || begins;
+    const state = stateFrom(read);
+    if (form.kind !== 'call' || !form.returnsError) state.error = 0;
+    this.hasTransaction = isOpen || isUnsettled;
     const mustEnd = this.hasTransaction && this.dialect.hasTryCatch && (state.isUnwinding || state.transtate === '-1');
     await this.settle(mustEnd ? await this.enter('', 'true') : { state, isPaused: false, isAborted: false });
     return count;

@@ -104,8 +104,13 @@ export class Executor {
     given: Given,
   ): Promise<{ conversion: Conversion; batch: Batch; values: Given['values']; holdings: Holdings }> {
     const holdings = this.held.namedIn(given.text, this.driver.state.temporaries);
-    const found = await this.conversions.find(given, given.values, this.surroundings(holdings), this.asker);
-    return { ...found, holdings };
+    const { conversion, batch, values } = await this.conversions.find(
+      given,
+      given.values,
+      this.surroundings(holdings),
+      this.asker,
+    );
+    return { conversion, batch, values, holdings };
   }
 
   surroundings({ temporaries, cursors, procedures }: Holdings): Surroundings {
@@ -190,7 +195,7 @@ export class Executor {
     holdings: Holdings,
   ): Promise<{ failure?: ErrorEvent; outputs: readonly Value[]; hasEnded?: boolean }> {
     const { driver, response, options } = this;
-    const places = [...input.arguments.keys()].filter((at) => input.arguments[at]?.output);
+    const places = input.arguments.map(({ output }, at) => (output ? at : -1)).filter((at) => at !== -1);
     const unchanged = places.map((at) => values[at] ?? null);
     const missing = conversion.missing.length > 0 ? await this.missingTable(conversion) : undefined;
     if (missing) return { failure: await driver.refuse(missing), outputs: unchanged, hasEnded: true };

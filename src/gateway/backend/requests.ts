@@ -26,6 +26,7 @@ export const quotedName = (name: string): string =>
     .map((part) => part && quoted(part))
     .join('.');
 
+const WORD = /^\w+$/;
 const VARIABLE = /^@[\p{L}\p{N}_@#$]+$/u;
 
 function argumentOf(parameter: Parameter, name: string | undefined, isConverted: boolean): BatchArgument {
@@ -39,7 +40,8 @@ function argumentOf(parameter: Parameter, name: string | undefined, isConverted:
 
 /** Some drivers give each value its own length. Where that shows nowhere, it would only cost a conversion. */
 function withoutLength(type: SqlType): SqlType {
-  return type.base === 'varchar' || type.base === 'varbinary' ? { ...type, length: undefined } : type;
+  const { base, wide } = type;
+  return base === 'varchar' || base === 'varbinary' ? { base, wide } : type;
 }
 
 function valuesOf(parameters: readonly Parameter[], dialect: Dialect): Given['values'] {
@@ -85,13 +87,14 @@ export function batchOf(written: string, parameters: readonly Parameter[], diale
 }
 
 export function callOf(name: string, parameters: readonly Parameter[], dialect: Dialect): Given {
-  const [, procedure = '', group = ''] = /^(.*?)(;\d+)?\s*$/s.exec(checkText(name)) ?? [];
+  const group = /;\d+$/.exec(checkText(name).trimEnd())?.[0] ?? '';
+  const procedure = name.trim().slice(0, -group.length || undefined);
   const args = parameters.map((parameter, at) => {
     const { name: own, output } = argumentOf(parameter, parameter.name, true);
     return `${own ? `${own} = ` : ''}${parameter.kind === 'default' ? 'default' : variableFor(at)}${output ? ' output' : ''}`;
   });
   return {
-    text: `exec ${quotedName(procedure.trim())}${group} ${args.join(', ')}`,
+    text: `exec ${WORD.test(procedure) ? `[${procedure}]` : quotedName(procedure)}${group} ${args.join(', ')}`,
     input: { arguments: parameters.map((each, at) => argumentOf(each, variableFor(at), true)) },
     values: valuesOf(parameters, dialect),
   };

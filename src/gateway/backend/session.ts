@@ -1,9 +1,11 @@
 import type { Relation } from '../../analyze/symbols';
 import type { Connection } from '../../database/connection';
+import { LISTEN } from '../../database/driver';
 import { useSchema } from '../../database/names';
 import type { SqlType } from '../../dialect/types';
 import { quoteString } from '../../emit/quoting';
-import { applySettings, STANDARD_SETTINGS } from '../../runtime-shims/settings';
+import { StartError } from '../../errors';
+import { applySettings, IS_POOLED, NEEDS_OWN_CONNECTION, STANDARD_SETTINGS } from '../../runtime-shims/settings';
 import { bulkInsert } from './bulk';
 import type { Conversions } from './conversion';
 import { parameterTypes, tableNamed } from './conversion/describe';
@@ -11,7 +13,17 @@ import { Cursors } from './cursors';
 import type { Database } from './databases';
 import { Executor, type Given } from './executor';
 import { isMetadataCall, METADATA_QUERY } from './metadata';
-import type { ClientSession, Login, Parameter, Request, ResponseEvent, Sink, TableColumn, Value } from './model';
+import type {
+  ClientSession,
+  Login,
+  Output,
+  Parameter,
+  Request,
+  ResponseEvent,
+  Sink,
+  TableColumn,
+  Value,
+} from './model';
 import {
   BadRequest,
   batchOf,
@@ -27,7 +39,7 @@ import {
 import { Response } from './responses';
 import { columnOf, columnsOf, valueOf } from './responses/columns';
 
-/** As DISCARD ALL, but `@@spid` keeps its lock and the pipeline its plans. */
+/** As DISCARD ALL, but the prepared statements stay. */
 export const FORGET_SESSION = `
   CLOSE ALL; RESET ROLE; DISCARD TEMP; DISCARD SEQUENCES;
   SELECT pg_advisory_unlock_all(); RESET ALL; ${applySettings(STANDARD_SETTINGS, 'session')}`;
@@ -76,14 +88,16 @@ export class GatewaySession implements ClientSession {
     return size < 0 ? 2 ** 31 - 1 : size || (textSizeOfZero ?? Number(defaultSettings.textsize));
   }
 
-  async start(): Promise<void> {
+  /** `before` goes in the same round trip, since a pool resets a session each time that it lends it. */
+  async start(before = ''): Promise<void> {
     const { connection, executor, login } = this;
-    await executor.driver.start();
-    const { rows } =
-      await connection.query(`${useSchema(this.home.schema)}; SELECT tsql.spid(), tsql.keeps_offsets(), set_config('tsql.served', 'on', false),
-      tsql.set_for_client('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}),
-      tsql.set_for_client('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))})`);
-    [this.processId, this.keepsOffsets] = [Number(rows[0]?.[0]), rows[0]?.[1] === 't'];
+    const { rows } = await connection.query(`${before}; ${useSchema(this.home.schema)}; ${LISTEN};
+      SELECT tsql.spid(), tsql.keeps_offsets(), ${IS_POOLED}, set_config('tsql.served', 'on', false),
+        tsql.set_for_client('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}),
+        tsql.set_for_client('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))})`);
+    const [processId, keepsOffsets, isPooled] = rows[0] ?? [];
+    if (isPooled === 't') throw new StartError(`Each client ${NEEDS_OWN_CONNECTION}`);
+    [this.processId, this.keepsOffsets] = [Number(processId), keepsOffsets === 't'];
     const language = login.language?.toLowerCase().replaceAll('\0', '');
     if (language && language !== this.language && language !== 'english')
       await executor.run({ text: `set language ${quoted(language)}`, input: { arguments: [] }, values: [] });
@@ -129,7 +143,8 @@ export class GatewaySession implements ClientSession {
     const { driver } = executor;
     const isolation = executor.setting('isolation');
     const response = new Response((event) => this.deliver(event, sink), executor.options, this.keepsOffsets);
-    [executor.response, driver.isCancelled] = [response, false];
+    executor.response = response;
+    driver.isCancelled = false;
     try {
       await this.dispatch(request, response);
     } catch (error) {
@@ -250,11 +265,10 @@ export class GatewaySession implements ClientSession {
     const { executor, connection, conversions, login, home } = this;
     if (keepsTransaction && this.inTransaction) return executor.resetOptions(home);
     if (this.inTransaction) response.send({ kind: 'environment', what: 'transaction', to: 'rollback' });
-    await executor.driver.finish();
-    await connection.query(`${FORGET_SESSION}; SELECT set_config('tsql.spid', '${this.processId}', false)`);
+    if (this.inTransaction) await connection.query('ROLLBACK');
     this.executor = new Executor(connection, conversions, login.user, home, executor.driver.pipeline);
     this.cursors = new Cursors(this.executor);
-    await this.start();
+    await this.start(`${FORGET_SESSION}; SELECT set_config('tsql.spid', '${this.processId}', false)`);
   }
 
   private surroundings(text: string): ReturnType<Executor['surroundings']> {
@@ -282,12 +296,12 @@ export class GatewaySession implements ClientSession {
 /** `values` are those of the output parameters, in order. */
 function sendOutputs(parameters: readonly Parameter[], values: readonly Value[], response: Response): void {
   if (values.length === 0) return;
-  const wanted = parameters.flatMap((parameter, position) =>
-    parameter.kind === 'scalar' && parameter.output ? { ...parameter, position } : [],
-  );
-  const outputs = wanted.map(({ name = '', type, position }, at) => {
-    const value = valueOf(values[at] ?? null, type, response.keepsOffsets);
-    return { position, column: columnOf({ label: name, type, nullable: true }, () => [value]), value };
+  const outputs: Output[] = [];
+  parameters.forEach((parameter, position) => {
+    if (parameter.kind !== 'scalar' || !parameter.output) return;
+    const { name = '', type } = parameter;
+    const value = valueOf(values[outputs.length] ?? null, type, response.keepsOffsets);
+    outputs.push({ position, column: columnOf({ label: name, type, nullable: true }, () => [value]), value });
   });
   response.send({ kind: 'outputs', outputs });
 }

@@ -1,4 +1,4 @@
-import { describeType } from '../../dialect/types';
+import { describeType, type SqlType } from '../../dialect/types';
 import type {
   ClientSession,
   Command,
@@ -53,6 +53,8 @@ export class Responder {
   private broken = false;
   private lostCharacter = false;
   private transactions = 0;
+  /** A repeated request has the same types. */
+  private readonly formats = new WeakMap<SqlType, { textSize: number; format: Field['format'] }>();
 
   constructor(
     private readonly channel: Channel,
@@ -198,8 +200,12 @@ export class Responder {
 
   private fieldOf(column: SentColumn): Field {
     const { textSize } = this.session;
+    const known = this.formats.get(column.type);
+    if (known?.textSize === textSize) return { column, format: known.format };
     const onLostCharacter = (): void => void (this.lostCharacter = true);
-    return { column, format: outgoingType(column.type, { ...this.peer, textSize, onLostCharacter }) };
+    const format = outgoingType(column.type, { textSize, onLostCharacter, ...this.peer });
+    this.formats.set(column.type, { textSize, format });
+    return { column, format };
   }
 
   private hold(token: number, command: number, failed: boolean, count?: number, status = 0): void {
@@ -210,7 +216,14 @@ export class Responder {
 
   /** The writer, for a token that follows any `done` that is waiting. */
   private next(): TokenWriter {
-    if (this.held) this.tokens.done({ ...this.held, status: this.held.status | DoneStatus.more });
+    const { held } = this;
+    if (held)
+      this.tokens.done({
+        token: held.token,
+        command: held.command,
+        count: held.count,
+        status: held.status | DoneStatus.more,
+      });
     this.held = undefined;
     return this.tokens;
   }

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { CompileOptions } from '../../../options';
+import type { BatchInput } from '../../../transform/routines';
 import type { Unconverted } from '../model';
 import { type Context, convert } from './convert';
 import { Shapes } from './literals';
@@ -94,7 +95,7 @@ export class Conversions {
 
   private async exact(batch: Batch, around: Surroundings, asker: Asker, logs = false): Promise<Conversion> {
     const { user, link, hasOwnObjects } = asker;
-    const key = `${JSON.stringify([user, keyOf(around), batch.input])}${batch.text}`;
+    const key = `${user}\0${keyOf(around)}\0${keyOfInput(batch.input)}\0${batch.text}`;
     const entry = hasOwnObjects ? undefined : this.entries.get(key);
     if (entry && (!this.isCheckDue(entry) || (await this.holds(entry, link)))) return entry.conversion;
 
@@ -139,6 +140,8 @@ function serialOf(held: object): number {
   return serials.get(held) ?? 0;
 }
 
+// No name or text has a zero character. These run for each request, where JSON would take several times as long.
+
 function keyOf({
   place,
   options,
@@ -147,9 +150,25 @@ function keyOf({
   temporaries,
   cursors,
   procedures,
-}: Surroundings): unknown[] {
-  const key: unknown[] = [place.database, place.owner, quotedIdentifiers, isolation, options];
+}: Surroundings): string {
+  let key = `${place.database ?? ''}\0${place.owner ?? ''}\0${quotedIdentifiers} ${isolation} ${options.join()}`;
+  if (temporaries.size + cursors.size + procedures.size === 0) return key;
   for (const held of [temporaries, cursors, procedures])
-    for (const [name, each] of held) key.push(name, serialOf(each));
+    for (const [name, each] of held) key += ` ${JSON.stringify(name)}${serialOf(each)}`;
+  return key;
+}
+
+function keyOfInput({ declaration, arguments: given }: BatchInput): string {
+  let key = declaration === undefined ? '\0' : `(${declaration}\0`;
+  for (const { name = '', type, output, isDefault, isNeverNull } of given) {
+    const flags =
+      (output ? 'o' : '') +
+      (isDefault ? 'd' : '') +
+      (isNeverNull ? 'n' : '') +
+      (type.wide ? 'w' : '') +
+      (type.inBytes ? 'b' : '') +
+      (type.trimmed ? 't' : '');
+    key += `${name} ${type.base} ${type.length ?? ''},${type.precision ?? ''},${type.scale ?? ''} ${flags} ${type.declaredAs ?? ''} ${type.collation ?? ''};`;
+  }
   return key;
 }

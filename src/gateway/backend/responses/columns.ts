@@ -19,7 +19,9 @@ export function columnOf(sent: SentColumn, values: () => readonly Value[] = () =
   return { ...sent, type: { ...type, precision: type.precision ?? MOST_DIGITS, scale: Math.min(scale, MOST_DIGITS) } };
 }
 
-export function columnsOf(sent: readonly SentColumn[], rows: Rows = []): Column[] {
+export function columnsOf(sent: readonly SentColumn[], rows: Rows = []): readonly Column[] {
+  // The same columns each time let a protocol keep what it has worked out for them.
+  if (sent.every((column) => columnOf(column) === column)) return sent;
   return sent.map((column, at) => columnOf(column, () => rows.map((row) => row[at] ?? null)));
 }
 
@@ -39,14 +41,14 @@ export function routineColumns(
       columns.every(({ label, type }, at) => label === sent[at]?.label && type.base === sent[at].type.base),
   );
   return sent.map(({ label, type: given }, at) => {
-    const known = fitting.flatMap((columns) => columns[at] ?? []);
-    let type = known.map((column) => column.type).reduce(wider, known[0]?.type ?? given);
+    const known = fitting.map((columns) => columns[at] as ResultColumn);
+    let type = known.reduce((most, column) => wider(most, column.type), known[0]?.type ?? given);
     const { length } = type;
     if (length !== undefined && type.base.endsWith('char') && rows.some((row) => (row[at]?.length ?? 0) > 2 * length))
       type = { ...type, base: 'varchar', length: undefined };
     const nullable =
       known.length === 0 || known.some((column) => column.nullable) || hasMore || rows.some((row) => row[at] === null);
-    return { label, type, nullable };
+    return known[0]?.type === type && known[0].nullable === nullable ? known[0] : { label, type, nullable };
   });
 }
 
@@ -79,8 +81,9 @@ export function valueOf(text: Value, { base }: SqlType, keepsOffsets: boolean): 
 
 /** From PostgreSQL's text to that of a `Value`, in place. */
 export function readRows(rows: readonly Value[][], columns: readonly Column[], keepsOffsets: boolean): void {
-  for (const [at, { type }] of columns.entries())
+  columns.forEach(({ type }, at) => {
     if (READERS[type.base]) for (const row of rows) row[at] = valueOf(row[at] ?? null, type, keepsOffsets);
+  });
 }
 
 /** The fields of PostgreSQL's text for a record, such as `(1,,"a ""b""")`. */

@@ -294,12 +294,14 @@ export class Response {
     result: Omit<OpenResult, 'columns' | 'count'>,
   ): void {
     this.send({ kind: 'columns', columns, orderBy, computes: result.computes });
-    this.result = { ...result, columns, count: 0 };
+    const { command, inProcedure, counts, computes } = result;
+    this.result = { columns, command, inProcedure, counts, computes, count: 0 };
   }
 
   private flush(): void {
     const { rows, result } = this;
-    [this.rows, this.size] = [[], 0];
+    this.rows = [];
+    this.size = 0;
     if (!result) return;
     readRows(rows, result.columns, this.keepsOffsets);
     result.count += rows.length;
@@ -318,9 +320,9 @@ export class Response {
   /** The routines that are running, innermost first. */
   private callStack(where = ''): Reached[] {
     const stack: Reached[] = [];
-    for (const [, schema, written = ''] of where.matchAll(ROUTINE_IN_CONTEXT)) {
-      const name = written.replace(/^"|"$/g, '');
-      if (schema !== 'tsql') stack.push(this.routines.get(name) ?? { name, hasNoCount: false, results: [] });
+    for (let found; (found = ROUTINE_IN_CONTEXT.exec(where));) {
+      const name = found[2]?.replaceAll('"', '') ?? '';
+      if (found[1] !== 'tsql') stack.push(this.routines.get(name) ?? { name, hasNoCount: false, results: [] });
     }
     return stack;
   }
@@ -329,7 +331,10 @@ export class Response {
 const KEY_AND_VALUE = /("(?:[^"\\]|\\.)*"):(?:"[^"\\]*(?:\\.[^"\\]*)*"|[^,]*)/g;
 
 function sentOf({ columns, names }: Payload & { type: 'records' }): Pick<ResultColumn, 'label' | 'type'>[] {
-  const keys = [...names.matchAll(KEY_AND_VALUE)].map(([, key = '']) => JSON.parse(key) as string);
+  const distinct = Object.keys(JSON.parse(names) as object);
+  // An object has each key once, and those that are numbers first.
+  const isWhole = distinct.length === columns.length && !/^\d/.test(distinct[0] ?? '');
+  const keys = isWhole ? distinct : [...names.matchAll(KEY_AND_VALUE)].map(([, key = '']) => JSON.parse(key) as string);
   // The columns of a table that the converter did not know.
   if (columns.length === 0) return keys.map((label) => ({ label, type: { base: 'unknown' } }));
   return columns.map((entry, at) => {

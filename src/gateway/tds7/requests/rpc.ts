@@ -57,7 +57,9 @@ function readParameter(reader: ByteReader, peer: Peer): Parameter {
   if (reader.peek() === TypeCode.table) return { ...readTable(reader, peer), name };
   const isVariant = reader.peek() === TypeCode.variant;
   const described = readType(reader, peer);
-  const { type, value } = isVariant ? readVariant(reader, peer) : { ...described, value: described.read(reader) };
+  const { type, value } = isVariant
+    ? readVariant(reader, peer)
+    : { type: described.type, value: described.read(reader) };
   // An output with no value coming in is flagged as a default too, and must still come back.
   return flags & ParameterFlag.default && !output
     ? { kind: 'default', name }

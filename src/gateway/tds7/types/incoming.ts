@@ -160,7 +160,9 @@ function stringType(code: StringCode, reader: ByteReader, peer: Peer): IncomingT
 }
 
 function withBytes(type: SqlType, bytes: number): SqlType {
-  return { ...type, length: Math.max(1, Math.min(bytes, MAX_SHORT_BYTES) >> (type.wide ? 1 : 0)) };
+  const { base, wide } = type;
+  const length = Math.max(1, Math.min(bytes, MAX_SHORT_BYTES) >> (wide ? 1 : 0));
+  return wide ? { base, wide, length } : { base, length };
 }
 
 /** Reads the collation, if the type has one. */
