@@ -1,0 +1,125 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
+import { describeOnServer } from '../../support/database';
+import { ask } from '../../support/served';
+import { runTsql } from '../../support/tsql';
+import { answers, rowsOf, useBackend } from './support';
+
+describeOnServer('connections of the gateway', () => {
+  const gateway = useBackend();
+  const { database } = gateway;
+
+  async function waitUntil(condition: string) {
+    while (
+      (
+        await database.rows(
+          `SELECT EXISTS (SELECT FROM pg_stat_activity WHERE datname = current_database() AND ${condition})`,
+        )
+      )[0][0] === 'f'
+    )
+      await setTimeout(20);
+  }
+
+  test('have the rights of their own login, whoever has sent the same text', async () => {
+    const user = `tsql2pg_gateway_${randomBytes(4).toString('hex')}`;
+    const owner = await gateway.connect();
+    await answers(
+      owner,
+      'create table secret (a int) insert secret values (7)',
+      'create proc p as select a + 1 from secret',
+    );
+    await database.rows(`CREATE ROLE ${user} LOGIN PASSWORD 'pw'; GRANT EXECUTE ON PROCEDURE p TO ${user}`);
+    const guest = await gateway.connect({ user, password: 'pw' });
+    for (const [session, rows] of [
+      [owner, [['7']]],
+      [guest, [['Msg 10330']]],
+    ] as const)
+      expect(await rowsOf(session, 'select a from secret where a = 7')).toEqual(rows);
+    expect(await rowsOf(guest, 'exec p create table #t (a int) insert #t values (1) select a from #t')).toEqual([
+      ['8'],
+      ['1'],
+    ]);
+    expect(await rowsOf(owner, 'select a from #t')).toEqual([['Msg 208']]);
+    await guest.close();
+    await database.rows(`DROP OWNED BY ${user}; DROP ROLE ${user}`);
+  });
+
+  test.each([{ user: '' }, { user: 'tsql2pg_nobody' }, { database: 'nowhere' }])(
+    'refuse the login %j',
+    async (login) => {
+      const { session, messages } = await gateway.logIn(login);
+      expect([session, messages.at(-1)?.number]).toEqual([undefined, 4002]);
+    },
+  );
+
+  test('see the definitions that others commit, and no others', async () => {
+    const [reader, writer] = [await gateway.connect(), await gateway.connect()];
+    const read = () => rowsOf(reader, 'select * from t');
+    expect(await read()).toEqual([['Msg 208']]);
+    await answers(writer, 'begin tran create table t (a int) insert t values (1)', 'select * from t');
+    expect(await read()).toEqual([['Msg 208']]);
+    await ask(writer, 'commit');
+    expect(await read()).toEqual([['1']]);
+    await database.rows('ALTER TABLE t ADD b integer DEFAULT 2');
+    await setTimeout(1100);
+    expect(await read()).toEqual([['1', '2']]);
+    await runTsql(database, `drop table t\ngo\nselect c = 'new' into t`);
+    await setTimeout(1100);
+    expect(await read()).toEqual([['new']]);
+  });
+
+  test('hold no transaction while idle, and keep the locks that a hint asks for', async () => {
+    const [first, second] = [await gateway.connect(), await gateway.connect()];
+    await answers(first, 'create table t (k int primary key, v int) insert t values (1, 1)', 'select 1 select 2');
+    expect(
+      await database.rows(
+        `SELECT state FROM pg_stat_activity WHERE datname = current_database() AND state LIKE 'idle in%'`,
+      ),
+    ).toEqual([]);
+    await answers(first, 'begin tran', 'select v from t holdlock where k = 1');
+    await ask(second, 'set lock nowait');
+    expect(await rowsOf(second, 'update t set v = 2 where k = 1')).toEqual([['Msg 12205']]);
+  });
+
+  test('keep what came before a cancel, and roll back when they close', async () => {
+    const session = await gateway.connect();
+    await ask(session, 'create table t (a int)');
+    const running = answers(session, `insert t values (1) waitfor delay '00:10:00' insert t values (2)`);
+    await waitUntil(`wait_event = 'PgSleep'`);
+    expect(await database.rows('SELECT a FROM t')).toEqual([['1']]);
+    session.cancel();
+    expect(await running).toEqual(['insert 1']);
+
+    const dropped = answers(session, `begin tran insert t values (3) waitfor delay '00:10:00' commit`);
+    await waitUntil(`wait_event = 'PgSleep'`);
+    await session.close();
+    await dropped;
+    expect(await database.rows('LOCK t; SELECT a FROM t')).toEqual([['1']]);
+  });
+
+  test.each(['select a, b from big', 'exec p'])('read %s only as fast as the client does', async (text) => {
+    const session = await gateway.connect();
+    await database.rows(
+      `CREATE VIEW big AS SELECT generate_series(1, 100000) AS a, repeat('x', 200)::varchar(200) AS b`,
+    );
+    await ask(session, 'create proc p as select a, b from big');
+    let rows = 0;
+    const stuck = new Promise<void>(() => undefined);
+    const running = session.execute({ kind: 'batch', text }, (event) => {
+      if (event.kind === 'rows') rows += event.rows.length;
+      return stuck;
+    });
+    await waitUntil(`wait_event = 'ClientWrite'`);
+    await setTimeout(100);
+    expect(rows).toBeLessThan(5000);
+    session.cancel();
+    await running;
+    expect(await rowsOf(session, 'select 1')).toEqual([['1']]);
+  });
+
+  test('log each distinct batch that did not convert, once', async () => {
+    const session = await gateway.connect();
+    await answers(session, `dbcc checktable('first')`, `dbcc checktable('second')`, 'select 1');
+    expect(gateway.log).toEqual([{ text: 'dbcc checktable(?)', codes: ['administrator-task'] }]);
+  });
+});
