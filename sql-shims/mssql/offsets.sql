@@ -3,11 +3,13 @@
 -- sorts and indexes `tsql.instant(value)`.
 --
 -- Earlier releases made it a timestamptz. Where one of them installed such a column or routine, the domain is over
--- timestamptz instead, so that the rows and the callers' types stay. Each function that reads a value takes either.
+-- timestamptz instead, and the install script takes copies of the code that say timestamptz. So the rows and the
+-- callers' types stay. Each function that reads a value takes either.
 
 DO $$
 DECLARE
     is_in_use boolean := false;
+    is_wanted boolean := current_setting('tsql.offsets', true) IS DISTINCT FROM 'off';
 BEGIN
     IF to_regtype('tsql.datetimeoffset') IS NOT NULL THEN
         RETURN;
@@ -21,17 +23,19 @@ BEGIN
             WHERE atttypid = 'timestamptz'::regtype AND relkind = 'r'
                 AND relnamespace NOT IN ('pg_catalog'::regnamespace, 'tsql'::regnamespace));
     END IF;
-    IF is_in_use THEN
-        CREATE DOMAIN tsql.datetimeoffset AS timestamptz;
+    IF is_in_use AND is_wanted THEN
         RAISE WARNING 'This database has datetimeoffset as timestamptz, and goes on so: stored and returned values are in UTC.'
             USING HINT = 'To keep offsets, install in a new database and copy the rows.';
+    END IF;
+    IF is_in_use OR NOT is_wanted THEN
+        CREATE DOMAIN tsql.datetimeoffset AS timestamptz;
     ELSE
         CREATE DOMAIN tsql.datetimeoffset AS text COLLATE "C" CONSTRAINT iso_8601 CHECK (
             VALUE ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T](?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:[.][0-9]{1,9})?)? ?(?:Z|[-+](?:(?:0[0-9]|1[0-3])(?::[0-5][0-9])?|14(?::00)?))?)?$'
             AND isfinite(VALUE::timestamp));
     END IF;
     EXECUTE format('CREATE OR REPLACE FUNCTION tsql.keeps_offsets() RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN %s',
-        (NOT is_in_use)::text);
+        (is_wanted AND NOT is_in_use)::text);
 END $$;
 
 -- The casts from text are immutable here, because a value starts with its year and no zone is left to the session.

@@ -1,7 +1,7 @@
 import { wordsIn } from '../analyze/names';
 import { compileProject } from '../compile';
 import { openEngine } from '../database/engine';
-import { describeDatabase, withInstalledSchemas } from '../database/introspect';
+import { describeDatabase, withInstalledOptions } from '../database/introspect';
 import { StartError } from '../errors';
 import type { CompileOptions } from '../options';
 import type { Migration } from '../output/migration';
@@ -91,7 +91,7 @@ export async function prepareTranslation(
 async function installed(url: string, scripts: readonly SourceFile[], given: CompileOptions): Promise<Compiler> {
   const connection = await openEngine({ kind: 'server', url });
   try {
-    const options = await withInstalledSchemas(connection, given);
+    const options = await withInstalledOptions(connection, given);
     const session = new Session(options);
     const known = (await describeDatabase(connection, options, scripts)).flatMap(
       (source) => session.read(source).segments,

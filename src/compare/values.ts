@@ -97,7 +97,8 @@ function momentReader(base: BaseType, values: readonly string[]): ValueReader {
     if (!moment) return text.trim();
     const { date, time } = inUtc(moment);
     if (isTimeOfDay({ base })) return time.slice(0, length);
-    return base === 'date' ? date : `${date} ${time.slice(0, length)}`;
+    const offset = base === 'datetimeoffset' ? (moment.offset ?? '+00:00') : '';
+    return base === 'date' ? date : `${date} ${time.slice(0, length)}${offset}`;
   });
 }
 

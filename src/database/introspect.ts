@@ -1,4 +1,4 @@
-import type { CompileOptions } from '../options';
+import { type CompileOptions, keepsOffsets } from '../options';
 import { SourceFile } from '../source';
 import type { Connection } from './connection';
 import { declarationOf, type InstalledObject } from './declarations';
@@ -95,7 +95,7 @@ const REAL_SCHEMAS = `
   SELECT concat(CASE WHEN db <> 'public' THEN tsql.db_name(db) END, '.', lower(name)), target FROM tsql.real_schemas`;
 
 /** The options, with the names that the database already has for SQL Server's schemas. */
-export async function withInstalledSchemas(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
+async function withInstalledSchemas(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
   if (!options.dialect.hasSchemas) return options;
   // An earlier release's schema tsql has no such table.
   const [[table] = []] = (await connection.query(`SELECT to_regclass('tsql.real_schemas')`)).rows;
@@ -103,6 +103,21 @@ export async function withInstalledSchemas(connection: Connection, options: Comp
   if (rows.length === 0) return options;
   const installed = rows.map(([key, target]) => [key?.toLowerCase() ?? '', target ?? ''] as const);
   return { ...options, realSchemas: { ...options.realSchemas, ...Object.fromEntries(installed) } };
+}
+
+/** A database of an earlier release has each `datetimeoffset` as `timestamptz`. */
+async function withInstalledTypes(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
+  if (!options.dialect.types.has('datetimeoffset') || !keepsOffsets(options)) return options;
+  const { rowCount } = await connection.query(
+    `SELECT FROM pg_catalog.pg_type WHERE oid = to_regtype('tsql.datetimeoffset') AND typbasetype = 'text'::regtype
+     UNION ALL SELECT WHERE to_regnamespace('tsql') IS NULL`,
+  );
+  return rowCount === 0 ? { ...options, types: { ...options.types, datetimeoffset: 'timestamptz' } } : options;
+}
+
+/** The options, with what the database has settled already. */
+export async function withInstalledOptions(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
+  return withInstalledTypes(connection, await withInstalledSchemas(connection, options));
 }
 
 /**

@@ -13,7 +13,7 @@ import { rowFilterOf } from '../transform/names';
 import type { Connection } from './connection';
 import { Driver, inputOf, type StringRequest } from './driver';
 import { InstalledRoutines } from './installed-routines';
-import { describeDatabase, withInstalledSchemas } from './introspect';
+import { describeDatabase, withInstalledOptions } from './introspect';
 import { missingTable, useSchema } from './names';
 
 export type RunEvent =
@@ -36,7 +36,7 @@ export async function* runSources(
   connection: Connection,
   hooks: RunHooks = {},
 ): AsyncGenerator<RunEvent> {
-  const options = hooks.start ? given : await withInstalledSchemas(connection, given);
+  const options = hooks.start ? given : await withInstalledOptions(connection, given);
   const session = new Session(options, hooks.start);
   const installed = hooks.start
     ? []

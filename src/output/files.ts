@@ -1,6 +1,7 @@
 import { printScript } from '../emit';
 import { shimSql } from '../shims/script';
 import * as install from './install/script';
+import { offsetsSetting } from './install/timestamptz';
 import type { Migration } from './migration';
 
 export const ROLES_PATH = 'roles.sql';
@@ -20,12 +21,12 @@ DO $$ BEGIN IF tsql.find_in_use() THEN CALL tsql.raise_guards(); END IF; END $$;
 `;
 
 /** The whole install as plain SQL, in one transaction. What cannot install follows it, as comments. */
-export function singleScript({ units, leftOut, project }: Migration): string {
+export function singleScript({ units, leftOut, project, options }: Migration): string {
   const roles: Parameters<typeof printScript>[0] = [
     { kind: 'comment', text: `Roles are server-wide, so these are not run:\n\n${printScript(project.roles)}` },
   ];
   return [
-    `${install.SESSION_SETTINGS}\n\nBEGIN;\n`,
+    `${install.SESSION_SETTINGS}\n\nBEGIN;\n${offsetsSetting(options)}`,
     shimSql(),
     ...units.flatMap(({ sql, override, phase }, at) => [
       ...(phase === 'data' && units[at - 1]?.phase !== 'data' ? [RAISE_GUARDS] : []),

@@ -54,6 +54,7 @@ export const SETTINGS = {
   pending: surviving(
     local('The first error’s message, to be raised when the outermost call ends if the client does not listen.'),
   ),
+  offsets: local('`off` makes the first install of schema `tsql` keep each `datetimeoffset` as `timestamptz`.'),
   pooled: either(
     'Whether the connection is shared through a [pooler](concurrency.md#pools). This one is yours to set.',
   ),

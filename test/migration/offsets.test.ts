@@ -2,6 +2,7 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Client } from 'pg';
+import { convert } from '../../src';
 import { call } from '../../src/runtime-shims';
 import { folderWith, psql, readFiles, tsql2pg } from '../support/cli';
 import { createDatabase, describeOnServer } from '../support/database';
@@ -50,6 +51,7 @@ describeOnServer('datetimeoffset', () => {
       await client.query(`CALL addvisit(1, '2020-01-01 10:00+02'::timestamptz)`);
       const stored = () => rows(`SELECT v::text, pg_typeof(at)::text FROM visit AS v WHERE id = 1`);
       const before = await stored();
+      await client.query('CREATE MATERIALIZED VIEW ours AS SELECT at FROM latest');
 
       await tsql2pg(['convert'], { cwd });
       const upgrade = () => psql(url, ['-v', 'part=code', '-f', 'out/install.sql'], { cwd });
@@ -77,13 +79,25 @@ describeOnServer('datetimeoffset', () => {
       expect(json).toMatchObject({ outputs: { next: '2020-01-05 08:00:00+00' } });
       expect(await rows('SELECT at FROM latest')).toEqual([[new Date('2020-01-04T08:00Z')]]);
 
-      const input = `select At, count(*) from Visit where At = '2020-01-01 03:00 -05:00' group by At`;
+      const input = `exec AddVisit 5, '2020-01-05' select At, count(*) from Visit where At = '2020-01-01 03:00 -05:00' group by At`;
       const run = await tsql2pg(['run', '-', '--format', 'json', '--database', url], { cwd, input });
+      expect(run.stdout).not.toContain('"error"');
       expect(run.stdout).toContain('[["2020-01-01 08:00:00+00:00","1"]]');
 
       await client.query('SET enable_seqscan = off');
       const plan = await rows(`EXPLAIN SELECT FROM visit WHERE tsql.instant(made) = now()`);
       expect(String(plan)).toMatch(/Index Cond: \(made = /);
+    }));
+
+  test('the config can ask for timestamptz in a new database', () =>
+    withDatabase(async (_, client) => {
+      const conversion = await convert(readFileSync(join(FIXTURE, 'app.sql'), 'utf8'), {
+        dialect: 'mssql',
+        types: { datetimeoffset: 'timestamptz' },
+      });
+      await client.query(conversion.script());
+      const { rows } = await client.query(`SELECT tsql.call('AddVisit', '[1, "2020-01-01 10:00 +02:00"]')`);
+      expect(rows[0].call).toMatchObject({ outputs: { next: '2020-01-02 08:00:00+00' } });
     }));
 
   test('a new database keeps what plain clients write, and finds it by its moment', () =>

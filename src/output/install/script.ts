@@ -1,10 +1,12 @@
 import { printType, quoteString } from '../../emit/quoting';
+import type { CompileOptions } from '../../options';
 import type { Phase } from '../../project/model';
 import type { Migration, Unit } from '../migration';
 import { guardedBatches, guardedPath } from './guarded-batches';
 import { qualified, textArray } from './literals';
 import { chooseShapes, ifReshaped, reshapedTables, reshapedUnit, tableOf } from './reshaped-tables';
 import { sourceTables, tableCheck, trimmedIndexes } from './table-check';
+import { CHOOSE_OFFSETS, offsetsSetting, timestamptzCopies, timestamptzPath } from './timestamptz';
 
 export const SHIM_PATH = 'tsql.sql';
 const INSTALL_PATH = 'install.sql';
@@ -22,20 +24,31 @@ export function installScripts(migration: Migration): Map<string, string> {
   const { units } = migration;
   const tables = sourceTables(migration);
   const indexes = trimmedIndexes(tables);
-  const body = (style: Style): string =>
-    sections(units, style) + (indexes ? `\\if :with_code\n${style.file(INDEXES_PATH)}\\endif\n\n` : '');
+  const variants = [
+    ...inPhases(units, 'data').map((unit): [string, string] => [guardedPath(unit), guardedBatches(unit)]),
+    ...units.flatMap((unit) => reshapedUnit(unit) ?? []).map(({ path, sql }): [string, string] => [path, sql]),
+  ];
+  const copies = timestamptzCopies([...units.map(({ path, sql }) => [path, sql] as const), ...variants]);
+  const body = ({ file: include, code }: Style): string => {
+    const file = (path: string): string =>
+      copies.has(timestamptzPath(path))
+        ? `\\if :keeps_offsets\n${include(path)}\\else\n${include(timestamptzPath(path))}\\endif\n`
+        : include(path);
+    const last = indexes ? `\\if :with_code\n${file(INDEXES_PATH)}\\endif\n\n` : '';
+    return (copies.size > 0 ? CHOOSE_OFFSETS : '') + sections(units, { file, code }) + last;
+  };
   return new Map([
-    [INSTALL_PATH, `${PREAMBLE}\n${body(TOGETHER)}COMMIT;\n${reportSkipped(units)}`],
+    [INSTALL_PATH, `${preamble(migration.options)}\n${body(TOGETHER)}COMMIT;\n${reportSkipped(units)}`],
     [KEEP_GOING_PATH, keepGoingScript(body(ONE_BY_ONE), units)],
     [ATTEMPT_PATH, ATTEMPT_SCRIPT],
     [CHECK_PATH, tableCheck(units, tables)],
     ...(indexes ? [[INDEXES_PATH, indexes] as const] : []),
-    ...inPhases(units, 'data').map((unit): [string, string] => [guardedPath(unit), guardedBatches(unit)]),
-    ...units.flatMap((unit) => reshapedUnit(unit) ?? []).map(({ path, sql }): [string, string] => [path, sql]),
+    ...variants,
+    ...copies,
   ]);
 }
 
-const PREAMBLE = `-- Installs the converted database, all or nothing:
+const preamble = (options: CompileOptions): string => `-- Installs the converted database, all or nothing:
 --
 --     psql DATABASE -f install.sql
 --
@@ -74,7 +87,7 @@ DO $$ BEGIN RAISE EXCEPTION 'batches must be safe, all or none'; END $$;
 \\endif
 
 BEGIN;
-\\ir ${SHIM_PATH}
+${offsetsSetting(options)}\\ir ${SHIM_PATH}
 
 \\if :with_check
 SAVEPOINT comparison;
@@ -93,22 +106,22 @@ COMMIT;
 /** How a script installs a file, and the units of a phase of code. */
 interface Style {
   readonly file: (path: string) => string;
-  readonly code: (units: readonly Unit[]) => string;
+  readonly code: (units: readonly Unit[], style: Style) => string;
 }
 
 const lines = (units: readonly Unit[], line: (unit: Unit) => string): string => units.map(line).join('');
 
 const TOGETHER: Style = {
   file: (path) => `\\ir ${path}\n`,
-  code: (units) => `${setAside(units)}\n${files(units, TOGETHER)}CALL tsql.restore_code_attributes();\n`,
+  code: (units, style) => `${setAside(units)}\n${files(units, style)}CALL tsql.restore_code_attributes();\n`,
 };
 
 const ONE_BY_ONE: Style = {
   file: (path) => `\\set file ${path} \\ir ${ATTEMPT_PATH}\n`,
-  code: (units) =>
+  code: (units, style) =>
     lines(units, (unit) => {
       const { views, routines } = codeOf([unit]);
-      return `SELECT ${views} AS views, ${routines} AS routines \\gset\n${files([unit], ONE_BY_ONE)}`;
+      return `SELECT ${views} AS views, ${routines} AS routines \\gset\n${files([unit], style)}`;
     }),
 };
 
@@ -184,7 +197,7 @@ function sections(units: readonly Unit[], style: Style): string {
     section('with_tables', ['tables'], plain),
     restoreFirstShapes(units, style),
     section('with_rest', ['keys'], plain),
-    section('with_code', ['code', 'triggers', 'catalog'], style.code),
+    section('with_code', ['code', 'triggers', 'catalog'], (own) => style.code(own, style)),
     section('with_batches', ['data'], (own) => batches(own, style)),
     section('with_rest', ['references'], plain),
     section('with_code', ['policies'], plain),

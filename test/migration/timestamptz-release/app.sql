@@ -19,3 +19,7 @@ select At, datepart(hour, At at time zone 'Tokyo Standard Time') as Tokyo from V
 union select At, 0 from Latest
 order by 1, 2
 go
+create function dbo.Later (@at datetimeoffset) returns datetimeoffset as begin return dateadd(day, 1, @at) end
+go
+create table Job (At datetimeoffset, check (dbo.Later(At) > At))
+go

@@ -3,7 +3,7 @@ import { wordsIn } from '../../../analyze/names';
 import { isDefinition } from '../../../analyze/schema';
 import type { Connection } from '../../../database/connection';
 import type { Driver } from '../../../database/driver';
-import { describeObjects, withInstalledSchemas } from '../../../database/introspect';
+import { describeObjects, withInstalledOptions } from '../../../database/introspect';
 import { CHANGING_WORDS, namedObjects } from '../../../database/needed-objects';
 import type { CompileOptions } from '../../../options';
 import type * as ast from '../../../parse/tree';
@@ -58,7 +58,7 @@ export async function stampOf(names: readonly string[], { driver }: Link): Promi
 export async function optionsFor(given: CompileOptions, { connection }: Link): Promise<CompileOptions> {
   const { rows } = await connection.query(DATABASES);
   const schemas = Object.fromEntries(rows.map(([name, schema]) => [name ?? '', schema ?? '']));
-  return withInstalledSchemas(connection, { ...given, schemas: { ...schemas, ...given.schemas } });
+  return withInstalledOptions(connection, { ...given, schemas: { ...schemas, ...given.schemas } });
 }
 
 const CACHE_SIZE = 32_000_000;
