@@ -45,6 +45,11 @@ BEGIN
     RETURN to_json(held);
 END $$;
 
+-- A call that has failed owes only the result sets that it had sent.
+CREATE OR REPLACE FUNCTION tsql.is_result_due(held json, place integer) RETURNS boolean
+LANGUAGE sql STABLE
+RETURN place <= json_array_length(held) OR NOT tsql.aborted();
+
 -- The rows of one of them, if it is as declared. `nullable` has an entry for each column.
 CREATE OR REPLACE FUNCTION tsql.declared_rows(held json, place integer, declared integer, nullable boolean[]) RETURNS SETOF json
 LANGUAGE plpgsql AS $$
@@ -71,7 +76,7 @@ END $$;
 CREATE OR REPLACE FUNCTION tsql.check_result_count(held json, declared integer) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
-    IF json_array_length(held) > declared THEN
+    IF json_array_length(held) > declared AND NOT tsql.aborted() THEN
         PERFORM tsql.fail(11535, format('EXECUTE statement failed because its WITH RESULT SETS clause specified %s result set(s), '
             'and the statement tried to send more result sets than this.', declared));
     END IF;

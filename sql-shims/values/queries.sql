@@ -48,7 +48,8 @@ BEGIN
         EXECUTE format('TRUNCATE %s', relation);
     END IF;
 EXCEPTION WHEN object_in_use OR feature_not_supported THEN
-    IF EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relation AND NOT tgisinternal AND tgtype & 8 <> 0) THEN
+    -- A DELETE would also leave the rows that a security policy hides.
+    IF row_security_active(relation) OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = relation AND NOT tgisinternal AND tgtype & 8 <> 0) THEN
         RAISE;
     END IF;
     EXECUTE format('DELETE FROM %s', relation);

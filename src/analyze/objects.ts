@@ -109,7 +109,7 @@ export interface Table extends Relation, Named {
   /** SQL Server's system versioning is on, and earlier versions of the rows go to this table. */
   readonly history?: TargetName;
   /** That table's name in the source, where it is given one. */
-  readonly historyName?: string;
+  readonly historyName?: Pick<ast.ObjectName, 'owner' | 'name'>;
   /**
    * The target of the top-level `select into` that defines it. The project creates the table first, so that statement
    * only inserts.

@@ -256,6 +256,7 @@ export const SHIM_SIGNATURES = {
   is_plain_pattern: [['pattern', 'escape']],
   is_pooled: [[]],
   is_referenced: [['relation']],
+  is_result_due: [['held', 'place']],
   is_rolemember: [['p_db', 'p_role', 'p_member?']],
   is_srvrolemember: [['p_role']],
   is_trying: [[]],

@@ -84,7 +84,7 @@ export function rowFilterOf(
   relation: Relation | undefined,
   { catalog }: Pick<Context, 'catalog'>,
 ): pg.Name | undefined {
-  const isFiltered = relation?.kind === 'table' && !relation.missing && catalog.survey.isFiltered(relation);
+  const isFiltered = relation?.kind === 'table' && catalog.survey.isFiltered(relation);
   return isFiltered ? { schema: 'tsql', name: 'visible' } : undefined;
 }
 

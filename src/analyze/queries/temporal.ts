@@ -1,7 +1,8 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { analyzeExpression } from '../expressions';
-import { isTable, type SchemaObject } from '../objects';
+import { isTable } from '../objects';
+import { historyOf } from '../schema/temporal';
 import type { Scope, Table } from '../scope';
 
 /** A table as `for system_time` reads it. */
@@ -15,10 +16,7 @@ export function withVersions(table: Table, node: ast.TableReference, scope: Scop
   for (const moment of node.period?.moments ?? []) analyzeExpression(moment, scope);
   scope.env.facts.queries.reads.add(temporal);
   const { history } = temporal;
-  const isHistory = ({ target }: SchemaObject): boolean =>
-    target.schema === history.schema && target.name === history.name;
-  const past =
-    temporal.historyName && scope.env.catalog.namesakes(temporal.historyName, temporal.database).find(isHistory);
-  const relations = past && isTable(past) ? [temporal, past] : [temporal];
+  const past = historyOf(temporal);
+  const relations = past ? [temporal, past] : [temporal];
   return { ...table, relation: undefined, versions: { tables: [temporal.target, history], relations, start, end } };
 }

@@ -98,6 +98,7 @@ export const RESULTS = {
   detach_results: 'Copies the rows of waiting result sets, so that their tables can be dropped or altered.',
   capture: 'Starts `insert … exec`: holds back the result sets that follow.',
   held_results: '`with result sets`: ends `tsql.capture`, and gives the result sets that it kept.',
+  is_result_due: 'Whether a declared result set is to be sent, although the call may have failed.',
   declared_rows: 'The rows of one of those result sets, if it has the declared columns.',
   check_result_count: 'Raises an error if a call sent more result sets than were declared.',
   captured: 'Ends `insert … exec`, and gives the rows that were held back.',

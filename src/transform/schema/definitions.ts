@@ -131,6 +131,8 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
       return dropUnknown(change);
     case 'drop-named-part':
       return [dropNamedPart(change, ctx)];
+    case 'set-history':
+      return [...transformTableChange(change, ctx), ...prepareRowFilter(change.table, ctx)];
     case 'modify-column':
       return [...refuseStoredNulls(change, ctx), ...transformTableChange(change, ctx)];
     case 'rename':

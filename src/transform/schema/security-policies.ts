@@ -4,6 +4,7 @@ import { isRoutine, isTable, type SchemaObject, type Table } from '../../analyze
 import { missing } from '../../analyze/schema/changes';
 import { lookUpColumn } from '../../analyze/schema/columns';
 import { storedEnvironment } from '../../analyze/schema/sites';
+import { historyOf } from '../../analyze/schema/temporal';
 import { tableScope } from '../../analyze/scope';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
@@ -28,7 +29,7 @@ export function transformSecurityPolicy(
   const named = [databaseArgument(ctx, name.database), b.string(name.owner ?? 'dbo'), b.string(name.name)] as const;
   if (action === 'drop') return [b.callShim('drop_policy', ...named, ifExists ? b.TRUE : b.FALSE)];
   const changes = predicates.map((predicate) => {
-    const table = ctx.catalog.resolve(predicate.table, ctx);
+    const table = ctx.catalog.resolve(predicate.table, ctx) ?? undefinedHistory(predicate.table, ctx);
     if (!isTable(table)) throw notATable(table, predicate.table);
     const { call } = predicate;
     const texts = b.strings(predicate.action, printName(table.target), predicate.operation);
@@ -45,6 +46,13 @@ export function transformSecurityPolicy(
     ...changes,
     ...(isEnabled === undefined ? [] : [b.callShim('enable_policy', ...named, isEnabled ? b.TRUE : b.FALSE)]),
   ];
+}
+
+/** The install makes a history table that the input only names. */
+function undefinedHistory(name: ast.ObjectName, ctx: Context): Table | undefined {
+  const wanted = printName(ctx.catalog.targetOf(name, ctx));
+  const histories = ctx.catalog.objects().filter(isTable).map(historyOf);
+  return histories.find((history) => history && printName(history.target) === wanted);
 }
 
 function notATable(object: SchemaObject | undefined, name: ast.ObjectName): NotConverted {
@@ -93,9 +101,9 @@ function checkReads(call: ast.Call, table: Table, ctx: Context): void {
 
 /** Converted code calls a table's filter from the start, so it is there, showing every row, before its policy is. */
 export function prepareRowFilter(table: SchemaObject, ctx: Context): pg.ScriptStatement[] {
-  return isTable(table) && rowFilterOf(table, ctx)
-    ? [b.callShim('need_filter', b.string(printName(table.target)))]
-    : [];
+  return (isTable(table) ? [table, historyOf(table)] : []).flatMap((each) =>
+    each && rowFilterOf(each, ctx) ? [b.callShim('need_filter', b.string(printName(each.target)))] : [],
+  );
 }
 
 export function removeRowFilter(table: Table, ctx: Context): pg.ScriptStatement[] {

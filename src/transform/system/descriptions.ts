@@ -165,7 +165,7 @@ function relationDetail({ relation, definition, bindings, constraints }: Describ
     name: relation.name,
     owner: relation.owner,
     // `run` loads the objects that a description names.
-    history: isTable(relation) ? relation.historyName : undefined,
+    history: isTable(relation) ? relation.historyName?.name : undefined,
     rowLocks: flag(isTable(relation) && !relation.allPages),
     columns: byTarget(relation.columns, (column) => ({
       ...columnDetail(column),

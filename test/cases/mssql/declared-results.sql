@@ -60,3 +60,22 @@ declare @sql nvarchar(99) = 'select Name from Item where Id = ' + cast((select m
 exec (@sql) with result sets ((Short varchar(3)))
 go
 -- => rows [["mar"]]
+
+-- case: a column converts from the type of whichever select ran
+create procedure Either @first bit as
+if @first = 1 select cast('00000000-0000-0000-0000-0000000000ab' as uniqueidentifier), 1 else select null, 2.5
+go
+exec Either 1 with result sets ((Id char(36), N int))
+exec Either 0 with result sets ((Id char(36), N int))
+go
+-- => rows [["00000000-0000-0000-0000-0000000000AB", 1]]
+-- => rows [[null, 2]]
+
+-- case: a call that fails has sent its earlier rows
+-- shipped with: --heed try
+create procedure Failing as begin select 1; throw 50001, 'no', 1 end
+go
+begin try exec Failing with result sets ((a int), (b int)) end try begin catch select error_number() end catch
+go
+-- => rows [[1]]
+-- => rows [[50001]]

@@ -128,3 +128,19 @@ go
 create security policy Second add filter predicate dbo.Mine(Id) on dbo.Note
 go
 -- => error 33264
+
+-- case: a history table that the server makes can have a filter too
+create table Rate (Id int primary key, TenantId int, Since datetime2 generated always as row start, Till datetime2 generated always as row end,
+  period for system_time (Since, Till)) with (system_versioning = on (history_table = dbo.RatePast))
+insert Rate (Id, TenantId) values (1, 1), (2, 2)
+waitfor delay '00:00:00.01'
+update Rate set Id = Id + 10
+go
+alter security policy Tenants add filter predicate dbo.Mine(TenantId) on dbo.Rate, add filter predicate dbo.Mine(TenantId) on dbo.RatePast
+go
+exec sp_set_session_context N'tenant', 2
+select Id from Rate for system_time all order by Id
+select count(*) from dbo.RatePast
+go
+-- => rows [[2], [12]]
+-- => rows [[1]]

@@ -34,7 +34,8 @@ const versions = (catalog: string, owner: string): string =>
 const STAMP = `
   SELECT md5(string_agg(entry, ' ' ORDER BY entry)) FROM (
     SELECT concat_ws(':', c.oid, c.relname, c.relnamespace, c.relowner, ${versions('pg_attribute', 'attrelid')}, ${versions('pg_index', 'indrelid')},
-      ${versions('pg_constraint', 'conrelid')}, ${versions('pg_trigger', 'tgrelid')}, ${versions('pg_rewrite', 'ev_class')})
+      ${versions('pg_constraint', 'conrelid')}, ${versions('pg_trigger', 'tgrelid')}, ${versions('pg_rewrite', 'ev_class')},
+      ${versions('pg_policy', 'polrelid')})
     FROM unnest($1::name[]) AS wanted (name), LATERAL (SELECT * FROM pg_catalog.pg_class WHERE relname = wanted.name OFFSET 0) AS c
     WHERE c.relpersistence <> 't' AND c.oid >= 16384
     UNION

@@ -3,6 +3,7 @@ import { describeName, targetName } from '../../../analyze/names';
 import { describeTableVariable, silently } from '../../../analyze/routines/signatures';
 import type { ResultColumn } from '../../../analyze/symbols';
 import { NotConverted } from '../../../diagnostics';
+import { familyOf, isNumber, numeric, rangeOf, type SqlType } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import * as q from '../../../emit/query-builders';
 import type * as pg from '../../../emit/tree';
@@ -35,7 +36,7 @@ export function withDeclaredResults(
       ({ length }) => length === columns.length,
     );
     const items = columns.map((column, at) => {
-      const given = { type: givenType(candidates, at) ?? { base: column.type.base }, nullable: true };
+      const given = { type: sentType(candidates, at, column, exec, ctx), nullable: true };
       const field = unpack(b.column('fields', 'given'), at, variableType(given.type, ctx));
       const value = coerce(field, given, column, 'variable', exec, ctx);
       return q.item(b.cast(value, variableType(column.type, ctx)), targetName(column.label));
@@ -55,9 +56,32 @@ export function withDeclaredResults(
     b.assign(before, b.shim('capture')),
     ...call.statements,
     b.assign(held, b.shim('held_results', b.variable(before))),
-    b.ifThen(b.not(b.shim('aborted')), [...sends.flat(), surplus]),
+    ...sends.map((send, place) => b.ifThen(b.shim('is_result_due', b.variable(held), b.number(place + 1)), send)),
+    surplus,
   ];
   return { ...call, statements, mayFail: true };
+}
+
+/** The type in which a column is read from its text. Where the code does not show it, a whole number may still come as 2.5. */
+function sentType(
+  candidates: readonly (readonly ResultColumn[])[],
+  at: number,
+  { label, type }: ResultColumn,
+  exec: ast.Statement,
+  ctx: Context,
+): SqlType {
+  const known = givenType(
+    candidates.filter((columns) => columns[at]?.type.base !== 'null'),
+    at,
+  );
+  if (known) return known;
+  if (familyOf(type) === 'string')
+    ctx.report(
+      'sql-server-detail',
+      exec,
+      `If ${label} comes as a date, a float, money or a GUID, it has PostgreSQL’s text for that.`,
+    );
+  return isNumber(type) && type.base !== 'bit' && rangeOf(type) ? numeric(38, 10) : { base: type.base };
 }
 
 function columnsOf(result: ast.DeclaredResult, at: ast.Statement, ctx: Context): ResultColumn[] {
