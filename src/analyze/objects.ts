@@ -192,3 +192,10 @@ export function isTable(object: Relation | SchemaObject | undefined): object is 
 export function isRoutine(object: SchemaObject | undefined): object is RoutineObject {
   return object !== undefined && 'parts' in object;
 }
+
+/** A history table has its table's columns, whether or not the input defines it. */
+export function historyOf(table: Table): Table | undefined {
+  const { history, historyName } = table;
+  if (!history || !historyName) return undefined;
+  return { ...table, name: historyName.name, owner: historyName.owner, target: history, history: undefined };
+}

@@ -1,5 +1,5 @@
 import { Client } from 'pg';
-import { QUIET, installer } from '../migration/support';
+import { installer } from '../migration/support';
 import { describeOnServer, useDatabase } from '../support/database';
 
 describeOnServer('min_active_rowversion', () => {

@@ -1,8 +1,7 @@
 import { NotConverted } from '../../diagnostics';
 import type * as ast from '../../parse/tree';
 import { analyzeExpression } from '../expressions';
-import { isTable } from '../objects';
-import { historyOf } from '../schema/temporal';
+import { historyOf, isTable } from '../objects';
 import type { Scope, Table } from '../scope';
 
 /** A table as `for system_time` reads it. */

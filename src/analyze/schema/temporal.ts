@@ -26,10 +26,3 @@ export function changeVersioning(option: ast.Option, before: Table, env: Environ
     table: { ...before, history: value === 'on' ? history : undefined, historyName: named },
   };
 }
-
-/** A history table has its table's columns, whether or not the input defines it. */
-export function historyOf(table: Table): Table | undefined {
-  const { history, historyName } = table;
-  if (!history || !historyName) return undefined;
-  return { ...table, name: historyName.name, owner: historyName.owner, target: history, history: undefined };
-}

@@ -1,10 +1,9 @@
 import { analyzeExpression } from '../../analyze/expressions';
 import { describeName } from '../../analyze/names';
-import { isRoutine, isTable, type SchemaObject, type Table } from '../../analyze/objects';
+import { historyOf, isRoutine, isTable, type SchemaObject, type Table } from '../../analyze/objects';
 import { missing } from '../../analyze/schema/changes';
 import { lookUpColumn } from '../../analyze/schema/columns';
 import { storedEnvironment } from '../../analyze/schema/sites';
-import { historyOf } from '../../analyze/schema/temporal';
 import { tableScope } from '../../analyze/scope';
 import { NotConverted } from '../../diagnostics';
 import * as b from '../../emit/builders';
