@@ -46,7 +46,9 @@ function asRunEvents(events: readonly ResponseEvent[]): RunEvent[] {
       const isGuid = (at: number) => columns?.columns[at].type.base === 'uniqueidentifier';
       const target = rows ?? open(columns?.columns.map(({ label }) => label) ?? []);
       for (const row of event.rows)
-        target.push(row.map((value, at) => (value && isGuid(at) ? value.toUpperCase() : value)));
+        target.push(
+          row.slice(0, columns?.columns.length).map((value, at) => (value && isGuid(at) ? value.toUpperCase() : value)),
+        );
     }
     if (event.kind === 'compute-row') {
       open(columns?.computes[event.compute].aggregates.map(({ operator }) => operator) ?? []).push([...event.values]);

@@ -93,7 +93,9 @@ export function namedTemporary<Made extends Relation>(table: Made, summary: Summ
   const name = isShared ? key : `${definition.name.name.replaceAll('#', '_').slice(0, 20)}${key}`;
   // Routines that share a table must agree on its columns, so the whole input decides for it.
   const uses = isShared ? env.catalog.survey.insertionOrder : InsertionOrder.of(statements);
-  const insertionOrder = uses.isNeeded(table.name, isShared) ? orderColumn(table) : undefined;
+  const order = orderColumn(table);
+  // No later batch of a client can be foreseen. An identity costs nothing, but a callee's `*` could meet an added column.
+  const insertionOrder = uses.isNeeded(table.name, isShared) || (env.isBuilt && order?.identity) ? order : undefined;
   return { ...table, target: { ...table.target, name: targetName(name) }, insertionOrder };
 }
 

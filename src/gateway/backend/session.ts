@@ -67,7 +67,8 @@ export class GatewaySession implements ClientSession {
   ) {
     this.executor = new Executor(connection, conversions, login.user, home);
     this.cursors = new Cursors(this.executor);
-    this.stopListening = connection.onNotice((notice) => this.executor.response?.notice(notice));
+    const stops = [connection.onNotice((notice) => this.executor.response?.notice(notice)), containFaults(connection)];
+    this.stopListening = () => stops.forEach((stop) => stop());
   }
 
   get database(): string {
@@ -291,6 +292,28 @@ export class GatewaySession implements ClientSession {
       ) === true
     );
   }
+}
+
+/**
+ * A user's SQL decides what PostgreSQL sends: a notice that is none of ours, or a value too long for a string. An exception
+ * in reading that would end the process, so this makes it end the one connection. The result undoes it.
+ */
+function containFaults({ client }: Connection): () => void {
+  const { stream } = client.connection;
+  const readers = stream.listeners('data') as ((chunk: Buffer) => void)[];
+  const guarded = (chunk: Buffer): void => {
+    try {
+      for (const read of readers) read(chunk);
+    } catch (error) {
+      stream.destroy(new Error('its answer could not be read', { cause: error }));
+    }
+  };
+  stream.on('data', guarded);
+  for (const read of readers) stream.off('data', read);
+  return () => {
+    for (const read of readers) stream.on('data', read);
+    stream.off('data', guarded);
+  };
 }
 
 /** `values` are those of the output parameters, in order. */

@@ -117,6 +117,15 @@ describeOnServer('connections of the gateway', () => {
     expect(await rowsOf(session, 'select 1')).toEqual([['1']]);
   });
 
+  test('are lost one at a time to a notice that cannot be read', async () => {
+    const [first, second] = [await gateway.connect(), await gateway.connect()];
+    await ask(first, 'create table t (a int)');
+    await database.rows(`CREATE FUNCTION noisy() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE INFO 'no JSON' USING ERRCODE = 'TS100'; RETURN NULL; END $$;
+      CREATE TRIGGER noisy AFTER INSERT ON t EXECUTE FUNCTION noisy()`);
+    await expect(ask(first, 'insert t values (1)')).rejects.toThrow(/could not be read/);
+    expect(await rowsOf(second, 'select 1')).toEqual([['1']]);
+  });
+
   test('log each distinct batch that did not convert, once', async () => {
     const session = await gateway.connect();
     await answers(session, `dbcc checktable('first')`, `dbcc checktable('second')`, 'select 1');

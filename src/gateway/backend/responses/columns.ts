@@ -94,7 +94,8 @@ export function fieldsOf(record: string): Value[] {
   for (let at = 0; at <= text.length; at++) {
     let end = text[at] === '"' ? text.indexOf('"', at + 1) : text.indexOf(',', at);
     if (text[at] === '"') {
-      while (text[end + 1] === '"') end = text.indexOf('"', end + 2);
+      while (end !== -1 && text[end + 1] === '"') end = text.indexOf('"', end + 2);
+      if (end === -1) throw new Error('A record has an open quote.');
       fields.push(text.slice(at + 1, end).replace(/(["\\])\1/g, '$1'));
       at = end + 1;
     } else {

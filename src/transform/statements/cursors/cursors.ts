@@ -14,7 +14,7 @@ import type { Open, Point } from '../../../flow/ir';
 import type { Translation } from '../../../flow/lower';
 import { isInstruction, statementAt } from '../../../flow/traverse';
 import type * as ast from '../../../parse/tree';
-import { walk } from '../../../parse/walk';
+import { contains, walk } from '../../../parse/walk';
 import type { Span } from '../../../source';
 import type { Context } from '../../context';
 import { variableType } from '../../expressions';
@@ -125,7 +125,7 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
     site.isBatch || site.mode === 'dynamic' || summary.calls(`borrows cursor ${name}`) || summary.mayNameInText(name);
   const changes = `changes cursor ${name}` as const;
   const isChanged = site.isBatch
-    ? site.program.graph.leadingTo(changes).has(unit.vertex) || (isServed(site) && mayBeUpdated(statement))
+    ? site.program.graph.leadingTo(changes).has(unit.vertex) || (isServed(site) && mayBeUpdated(statement, unit))
     : summary.does(changes);
   analyzeQuery(statement.query, rootScope(ctx));
   const converted = transformCursorQuery(statement.query, ctx, {
@@ -181,7 +181,10 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
 }
 
 /** Where no later batch can be foreseen, only the declaration says whether one may change the cursor's rows. */
-function mayBeUpdated({ query, scroll, options }: ast.DeclareCursor): boolean {
+function mayBeUpdated({ cursor, query, scroll, options }: ast.DeclareCursor, { statements }: Unit): boolean {
+  const ends = (node: ast.AnyNode): boolean =>
+    node.kind === 'deallocate' && node.cursor.name === cursor.name && node.start > query.start;
+  if (options.includes('local') || contains(statements, ends)) return false;
   if (query.for) return query.for.mode === 'update';
   return !scroll && !options.some((option) => SIZED.has(option) || option === 'read_only' || option === 'fast_forward');
 }
