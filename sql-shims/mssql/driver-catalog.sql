@@ -109,3 +109,34 @@ BEGIN
         LENGTH:int, SCALE:smallint, RADIX:smallint, NULLABLE:smallint, REMARKS, COLUMN_DEF, SQL_DATA_TYPE:smallint,
         SQL_DATETIME_SUB:smallint, CHAR_OCTET_LENGTH:int, ORDINAL_POSITION:int, IS_NULLABLE, SS_DATA_TYPE:tinyint');
 END $$;
+
+-- What SqlClient's DeriveParameters reads, by name. MANAGED_DATA_TYPE is a SqlDbType, and PARAMETER_TYPE is 1 for an input,
+-- 2 for an output and 4 for the status.
+CREATE OR REPLACE FUNCTION tsql.sp_procedure_params_100_managed(p_db text, p_name text, p_owner text DEFAULT NULL) RETURNS integer
+    LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+DECLARE
+    v_procedure tsql.objects := tsql.find_object(p_db, concat_ws('.', '[' || p_owner || ']', '[' || p_name || ']'), '{P}');
+    v_managed text[] := '{bigint,binary,bit,char,datetime,decimal,float,image,int,money,nchar,ntext,nvarchar,real,uniqueidentifier,
+        smalldatetime,smallint,smallmoney,text,timestamp,tinyint,varbinary,varchar,sql_variant,-,xml,-,-,-,-,table,date,time,datetime2,datetimeoffset}';
+    result refcursor;
+BEGIN
+    OPEN result FOR
+        SELECT p.name, p.place, p.direction, array_position(v_managed, replace(p.type, 'numeric', 'decimal')) - 1,
+            CASE WHEN p.length = -1 THEN 0 WHEN p.type IN ('nchar', 'nvarchar') THEN p.length / 2 WHEN p.type ~ 'char|binary' THEN p.length END,
+            nullif(p.precision, 0), CASE WHEN p.type IN ('decimal', 'numeric') THEN p.scale END,
+            coalesce(p.user_type, p.type), tsql.db_name(p_db), 'dbo', NULL::text, NULL::text, NULL::text,
+            CASE WHEN p.type ~ 'time' THEN p.scale END
+        FROM (
+            SELECT '@RETURN_VALUE', 0, 4, 'int', 4, 10, 0, NULL WHERE v_procedure.id IS NOT NULL
+            UNION ALL
+            SELECT f.name, f.colid, 1 + (f.typed ? 'output')::integer, CASE WHEN f.typed ? 'columns' THEN 'table' ELSE t.name END,
+                t.max_length, t.precision, t.scale, f.typed ->> 'userType'
+            FROM tsql.fields AS f
+            LEFT JOIN LATERAL tsql.microsoft_type(f.typed) AS t ON true
+            WHERE f.db = v_procedure.db AND f.id = v_procedure.id AND f.number = 1
+        ) AS p (name, place, direction, type, length, precision, scale, user_type)
+        ORDER BY p.place;
+    RETURN tsql.show_last(result, 'PARAMETER_NAME, ORDINAL_POSITION:int, PARAMETER_TYPE:smallint, MANAGED_DATA_TYPE:smallint,
+        CHARACTER_MAXIMUM_LENGTH:int, NUMERIC_PRECISION:smallint, NUMERIC_SCALE:smallint, TYPE_NAME, TYPE_CATALOG_NAME, TYPE_SCHEMA_NAME,
+        XML_CATALOGNAME, XML_SCHEMANAME, XML_SCHEMACOLLECTIONNAME, SS_DATETIME_PRECISION:int');
+END $$;

@@ -736,6 +736,7 @@ export const SHIM_SIGNATURES = {
   sp_password: [['p_db', 'p_password?', 'p_name?', 'p_immediate?']],
   sp_pkeys: [['p_db', 'p_name?', 'p_owner?', 'p_qualifier?']],
   sp_primarykey: [['p_db', 'p_table', '...p_columns']],
+  sp_procedure_params_100_managed: [['p_db', 'p_name', 'p_owner?']],
   sp_procxmode: [['p_db', 'p_name?', 'p_mode?']],
   sp_releaseapplock: [['db', 'resource?', 'owner?']],
   sp_role: [['p_db', 'p_action?', 'p_role?', 'p_grantee?']],

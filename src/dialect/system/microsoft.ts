@@ -254,6 +254,9 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   sp_datatype_info: forDrivers('data_type:int odbcver:int', 'sp_datatype_info_80'),
   'sp_datatype_info_90, sp_datatype_info_100': forDrivers('data_type:int odbcver:int'),
   sp_columns: forDrivers(`${DRIVERS_TABLE} column_name odbcver:int`, 'sp_columns_80'),
+  sp_procedure_params_100_managed: forDrivers(
+    'procedure_name! group_number:unused procedure_schema parameter_name:unused',
+  ),
   sp_tables: report('table_name table_owner table_qualifier table_type fusepattern:unused'),
   sp_statistics: report(`${DRIVERS_TABLE} index_name is_unique accuracy:unused`),
   sp_special_columns: report('table_name! table_owner qualifier col_type scope:unused nullable:unused odbcver:unused'),

@@ -33,9 +33,8 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   identity_update: works('An update may always change an identity, and the counter moves past the new value.'),
   context_info: works('SQL Server’s.'),
 
-  'nocount, procid, offsets, flushmessage, proc_output_params, send_locator, textptr_parameters, colnames': noEffect(
-    'Concerns only the source’s wire protocol.',
-  ),
+  'nocount, procid, offsets, flushmessage, proc_output_params, send_locator, textptr_parameters, colnames, no_browsetable':
+    noEffect('Concerns only the source’s wire protocol.'),
   ansi_padding: noEffect('SQL Server’s. A column that is created while it is off is marked for review.'),
   cursor_rows: noEffect('`set cursor rows`. A fetch into variables reads one row either way.'),
   char_convert: noEffect('The client’s encoding is `client_encoding`.'),

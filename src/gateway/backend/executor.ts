@@ -313,7 +313,12 @@ export class Executor {
 }
 
 function firstOptions({ options }: Conversions): ClientOptions {
-  return { nocount: false, fmtonly: false, quoted_identifier: options.dialect.syntax.quotedIdentifiers };
+  return {
+    nocount: false,
+    fmtonly: false,
+    no_browsetable: false,
+    quoted_identifier: options.dialect.syntax.quotedIdentifiers,
+  };
 }
 
 const placeIn = ({ name, schema }: Database): Place => ({

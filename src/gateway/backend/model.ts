@@ -26,7 +26,7 @@ export interface Column {
   /** Its `usertype` in `systypes`, where that is a user's type. */
   readonly userType?: number;
   /** The table's column that it shows, where that is known. Text pointers and updatable cursors need it. */
-  readonly origin?: { readonly table: string; readonly column: string };
+  readonly origin?: { readonly table: string; readonly column: string; readonly isKey?: boolean };
   /** Of a `text` or `image` column: where each row has its text pointer, as one more value after those of the columns. */
   readonly pointerAt?: number;
 }
@@ -213,6 +213,8 @@ export interface ClientSession {
   /** `@@spid`. */
   readonly processId: number;
   readonly inTransaction: boolean;
+  /** `set no_browsetable on`, by which a client asks for each column's origin. */
+  readonly browses?: boolean;
   /** `@@textsize`: the bytes of a `text` or `image` value to send. The protocol cuts the value, as it knows the character set. */
   readonly textSize: number;
   /** An error of the request's is a `message`. It rejects only when the session is lost, and the client must then be dropped. */

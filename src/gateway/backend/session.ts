@@ -83,6 +83,10 @@ export class GatewaySession implements ClientSession {
     return this.executor.driver.outcome.isOpen;
   }
 
+  get browses(): boolean {
+    return this.executor.options.no_browsetable;
+  }
+
   get textSize(): number {
     const { textSizeOfZero, defaultSettings } = this.conversions.options.dialect;
     const size = Number(this.executor.setting('textsize'));

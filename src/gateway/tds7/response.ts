@@ -54,7 +54,7 @@ export class Responder {
   private lostCharacter = false;
   private transactions = 0;
   /** A repeated request has the same types. */
-  private readonly formats = new WeakMap<SqlType, { textSize: number; format: Field['format'] }>();
+  private readonly formats = new WeakMap<SqlType, { textSize: number; nullable: boolean; format: Field['format'] }>();
 
   constructor(
     private readonly channel: Channel,
@@ -122,7 +122,7 @@ export class Responder {
   private write(event: ResponseEvent): void {
     switch (event.kind) {
       case 'columns':
-        this.columns(event.columns);
+        this.columns(event.columns, { withOrigins: this.session.browses });
         this.computes = event.computes;
         if (event.orderBy.length > 0) this.tokens.order(event.orderBy);
         return;
@@ -198,13 +198,16 @@ export class Responder {
     this.message(notice(0, text, MAX_INFO_SEVERITY));
   }
 
-  private fieldOf(column: SentColumn): Field {
+  private fieldOf(given: SentColumn): Field {
+    // A null that analysis did not foresee could not be sent in a fixed type, so only a table's word is taken.
+    const nullable = given.nullable || !given.origin;
+    const column = nullable === given.nullable ? given : { ...given, nullable };
     const { textSize } = this.session;
     const known = this.formats.get(column.type);
-    if (known?.textSize === textSize) return { column, format: known.format };
+    if (known?.textSize === textSize && known.nullable === nullable) return { column, format: known.format };
     const onLostCharacter = (): void => void (this.lostCharacter = true);
-    const format = outgoingType(column.type, { textSize, onLostCharacter, ...this.peer });
-    this.formats.set(column.type, { textSize, format });
+    const format = outgoingType(column.type, nullable, { textSize, onLostCharacter, ...this.peer });
+    this.formats.set(column.type, { textSize, nullable, format });
     return { column, format };
   }
 

@@ -39,7 +39,7 @@ export const Environment = {
 } as const;
 
 const ColumnFlag = { nullable: 0x01, writable: 0x04, maybeWritable: 0x08, identity: 0x10, computed: 0x20 } as const;
-const OriginFlag = { expression: 0x04, hidden: 0x10, renamed: 0x20 } as const;
+const OriginFlag = { expression: 0x04, key: 0x08, hidden: 0x10, renamed: 0x20 } as const;
 
 /** The user type by which a client tells a `timestamp` from a `binary(8)`. */
 const TIMESTAMP_TYPE = 80;
@@ -142,7 +142,10 @@ export class TokenWriter {
         const name = origin?.column === label ? undefined : origin?.column;
         out.uint8(at + 1).uint8(origin ? tables.indexOf(origin.table) + 1 : 0);
         out.uint8(
-          (origin ? 0 : OriginFlag.expression) | (hidden ? OriginFlag.hidden : 0) | (name ? OriginFlag.renamed : 0),
+          (origin ? 0 : OriginFlag.expression) |
+            (origin?.isKey ? OriginFlag.key : 0) |
+            (hidden ? OriginFlag.hidden : 0) |
+            (name ? OriginFlag.renamed : 0),
         );
         if (name) writeString(out, name, 1);
       });

@@ -195,6 +195,7 @@ export const SYSTEM_PROCEDURES = {
     'sp_datatype_info',
     'sp_datatype_info_90',
     'sp_datatype_info_100',
+    'sp_procedure_params_100_managed',
     'sp_server_info',
     'sp_addrole',
     'sp_addrolemember',

@@ -179,3 +179,14 @@ set language british
 select @@datefirst, date_format from sys.dm_exec_sessions where session_id = @@spid
 go
 -- => rows [[3, "dmy"]]
+
+-- case: a driver asks for a procedure's parameters
+create database shop
+go
+use shop
+go
+create procedure Prices @name nvarchar(20), @cost decimal(9, 2) output, @notes varchar(max) as return
+go
+exec shop.sys.sp_procedure_params_100_managed @procedure_name = N'prices'
+go
+-- => rows [["@RETURN_VALUE", 0, 4, 8, null, 10, null, "int", "shop", "dbo", null, null, null, null], ["@name", 1, 1, 12, 20, null, null, "nvarchar", "shop", "dbo", null, null, null, null], ["@cost", 2, 2, 5, null, 9, 2, "decimal", "shop", "dbo", null, null, null, null], ["@notes", 3, 1, 22, 0, null, null, "varchar", "shop", "dbo", null, null, null, null]]

@@ -2,34 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeIf, findProgram } from '../../apps/programs';
-import { execute, folderWith, writeFiles } from '../../support/cli';
+import { execute, writeFiles } from '../../support/cli';
 import { describeOnServer } from '../../support/database';
+import { JTDS_JAR, useFreeTds } from '../programs';
 import { useGateway } from '../support';
-
-const JTDS_JAR = process.env.JTDS ?? '/usr/share/java/jtds.jar';
 
 describeOnServer('Sybase clients', () => {
   const gateway = useGateway();
-  const folder = folderWith();
-
-  /** Runs a program of FreeTDS's, whose only server is this gateway. */
-  async function freetds(program: string, args: string[], { input = '', settings = 'tds version = 5.0' } = {}) {
-    writeFiles(folder, {
-      'freetds.conf': `[gateway]\nhost = 127.0.0.1\nport = ${gateway.port}\nclient charset = UTF-8\n${settings}\n`,
-    });
-    const login =
-      program === 'perl'
-        ? [gateway.user, gateway.password]
-        : ['-S', 'gateway', '-U', gateway.user, '-P', gateway.password];
-    const env = { FREETDSCONF: join(folder, 'freetds.conf'), LC_ALL: 'C.UTF-8' };
-    return execute(program, [...args, ...login], { input, env, cwd: folder });
-  }
-
-  const bsqldb = async (input: string) => {
-    const { stdout, stderr, status } = await freetds('bsqldb', ['-q', '-t', '|'], { input });
-    expect({ status, stderr: status ? stderr : '' }).toEqual({ status: 0, stderr: '' });
-    return stdout;
-  };
+  const { folder, freetds, bsqldb } = useFreeTds(gateway, '5.0');
 
   describeIf(findProgram('freebcp'))('FreeTDS', () => {
     test.each(['tds version = 5.0', 'tds version = auto', 'tds version = 5.0\nencryption = require'])(

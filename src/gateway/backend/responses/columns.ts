@@ -7,6 +7,7 @@ import type { Column, Value } from '../model';
 type Rows = readonly (readonly Value[])[];
 
 const MOST_DIGITS = 38;
+const [NAME_LENGTH, SHORT_LENGTH] = [128, 4000];
 
 /** Fills in what the analysis left open, from the first values where it must. */
 export function columnOf(sent: SentColumn, values: () => readonly Value[] = () => []): Column {
@@ -46,10 +47,18 @@ export function routineColumns(
     const { length } = type;
     if (length !== undefined && type.base.endsWith('char') && rows.some((row) => (row[at]?.length ?? 0) > 2 * length))
       type = { ...type, base: 'varchar', length: undefined };
+    // A system procedure says no lengths, and drivers take a string that has none for a large object.
+    if (known.length === 0 && type.base === 'varchar' && length === undefined && !hasMore)
+      type = fitted(type, rows, at);
     const nullable =
       known.length === 0 || known.some((column) => column.nullable) || hasMore || rows.some((row) => row[at] === null);
     return known[0]?.type === type && known[0].nullable === nullable ? known[0] : { label, type, nullable };
   });
+}
+
+function fitted(type: SqlType, rows: Rows, at: number): SqlType {
+  const longest = rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0);
+  return { ...type, length: [NAME_LENGTH, SHORT_LENGTH].find((length) => longest <= length) };
 }
 
 function wider(a: SqlType, b: SqlType): SqlType {

@@ -41,6 +41,7 @@ export interface ClientOptions {
   nocount: boolean;
   fmtonly: boolean;
   quoted_identifier: boolean;
+  no_browsetable: boolean;
 }
 
 const EVENT_STATE = 'TS100';

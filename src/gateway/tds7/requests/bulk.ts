@@ -23,7 +23,10 @@ const DONE_BYTES = 12;
 const CHUNK_BYTES = 64 * 1024;
 
 /** What an `insert bulk` says of the rows in the next message. */
-export type BulkTarget = Omit<BulkRequest, 'rows'>;
+export interface BulkTarget extends Omit<BulkRequest, 'rows'> {
+  /** The places of the `xml` columns, whose values come as strings with a byte-order mark. */
+  readonly documents: readonly number[];
+}
 
 export const isInsertBulk = (text: string): boolean => /^\s*insert\s+bulk\s/i.test(text);
 
@@ -32,9 +35,12 @@ export async function announceBulk(text: string, context: Context): Promise<Bulk
   const target = parseInsertBulk(parserOf(text, context));
   const stored = await context.session.columnsOf(target.table);
   if (!stored) throw new Refusal(208, `Invalid object name '${target.table}'.`);
-  const labels = new Set(stored.map(({ label }) => label.toLowerCase()));
-  const unknown = target.columns.find((column) => !labels.has(column.toLowerCase()));
-  if (unknown === undefined) return target;
+  const types = new Map(stored.map(({ label, type }) => [label.toLowerCase(), type]));
+  const unknown = target.columns.find((column) => !types.has(column.toLowerCase()));
+  const documents = target.columns.flatMap((column, at) =>
+    types.get(column.toLowerCase())?.declaredAs === 'xml' ? at : [],
+  );
+  if (unknown === undefined) return { ...target, documents };
   // SQL Server fails here with no error, and drivers word one of their own.
   context.responder.message(notice(207, `Invalid column name '${unknown}'.`, MAX_INFO_SEVERITY));
   context.responder.done('other', { failed: true });
@@ -42,7 +48,7 @@ export async function announceBulk(text: string, context: Context): Promise<Bulk
 }
 
 /** `insert bulk t (a int, b varchar(9) collate c) with (keep_nulls, order (a), rows_per_batch = 10)` */
-function parseInsertBulk(p: Parser): BulkTarget {
+function parseInsertBulk(p: Parser): Omit<BulkRequest, 'rows'> {
   try {
     p.accept('insert', 'bulk');
     const { start, end } = parseObjectName(p);
@@ -78,7 +84,10 @@ export async function loadBulk(message: Message, target: BulkTarget, context: Co
   let failure: { error: unknown } | undefined;
   async function* rows(): AsyncGenerator<Value[][]> {
     try {
-      yield* readRows(message, target.columns.length, context);
+      for await (const some of readRows(message, target.columns.length, context)) {
+        for (const at of target.documents) for (const row of some) row[at] = row[at]?.replace(/^\uFEFF/, '') ?? null;
+        yield some;
+      }
     } catch (error) {
       failure = { error };
       throw error;

@@ -28,40 +28,44 @@ export interface Recipient extends Peer {
   onLostCharacter(): void;
 }
 
+type Content = (out: ByteWriter, value: string) => unknown;
+
 const MAX_TEXT_BYTES = 0x7fffffff;
 const BLANK = 0x20;
 const TEXT_POINTER_BYTES = 16;
 const TIMESTAMP_BYTES = 8;
 
-/** Every type is sent in its nullable form, so a null that analysis did not foresee is still a null. */
-export function outgoingType(type: SqlType, recipient: Recipient): OutgoingType {
+export function outgoingType(type: SqlType, nullable: boolean, recipient: Recipient): OutgoingType {
   const size = microsoftWidth(type);
+  // SqlClient reads a column that is not nullable as its fixed type, whatever the description says.
+  const sized = (fixed: number, varying: number, content: Content): OutgoingType =>
+    nullable ? short([varying, size], content) : bare(fixed, content);
   switch (type.base) {
     case 'bit':
-      return short([TypeCode.bitN, size], (out, value) => out.uint8(Number(value)));
+      return sized(TypeCode.bit, TypeCode.bitN, (out, value) => out.uint8(Number(value)));
     case 'tinyint':
-      return short([TypeCode.intN, size], (out, value) => out.uint8(Number(value)));
+      return sized(TypeCode.tinyint, TypeCode.intN, (out, value) => out.uint8(Number(value)));
     case 'smallint':
     case 'int':
-      return short([TypeCode.intN, size], (out, value) => out.int(Number(value), size));
+      return sized(TypeCode[type.base], TypeCode.intN, (out, value) => out.int(Number(value), size));
     case 'bigint':
+      return sized(TypeCode.bigint, TypeCode.intN, (out, value) => out.int64(scaled(value, 0)));
     case 'unsigned smallint':
     case 'unsigned int':
-      return short([TypeCode.intN, 8], (out, value) => out.int64(scaled(value, 0)));
     case 'unsigned bigint':
       return numericType({ base: 'numeric', precision: 20, scale: 0 });
     case 'numeric':
       return numericType(type);
     case 'real':
-      return short([TypeCode.floatN, size], (out, value) => out.float32(Number(value)));
+      return sized(TypeCode[type.base], TypeCode.floatN, (out, value) => out.float32(Number(value)));
     case 'float':
-      return short([TypeCode.floatN, size], (out, value) => out.float64(Number(value)));
+      return sized(TypeCode[type.base], TypeCode.floatN, (out, value) => out.float64(Number(value)));
     case 'smallmoney':
     case 'money':
-      return short([TypeCode.moneyN, size], (out, value) => writeMoney(out, value, size));
+      return sized(TypeCode[type.base], TypeCode.moneyN, (out, value) => writeMoney(out, value, size));
     case 'smalldatetime':
     case 'datetime':
-      return short([TypeCode.datetimeN, size], (out, value) => writeDatetime(out, value, size));
+      return sized(TypeCode[type.base], TypeCode.datetimeN, (out, value) => writeDatetime(out, value, size));
     case 'date':
       return dateType(TypeCode.date, 0, recipient);
     case 'time':
@@ -88,8 +92,18 @@ export function outgoingType(type: SqlType, recipient: Recipient): OutgoingType 
   }
 }
 
+function bare(code: number, content: Content): OutgoingType {
+  return {
+    describe: (out) => out.uint8(code),
+    write(out, value) {
+      if (value === null) throw new RangeError('A column that is not nullable has a null.');
+      content(out, value);
+    },
+  };
+}
+
 /** A value's length takes one byte, and is 0 for null. */
-function short(description: readonly number[], content: (out: ByteWriter, value: string) => unknown): OutgoingType {
+function short(description: readonly number[], content: Content): OutgoingType {
   return {
     describe: (out) => out.bytes(description),
     write: (out, value) => (value === null ? out.uint8(0) : out.sized(1, () => content(out, value))),

@@ -17,7 +17,7 @@ export type StatementKind = 'select' | 'insert' | 'update' | 'delete' | 'merge' 
 
 export interface SentColumn extends ResultColumn {
   readonly identity?: boolean;
-  readonly origin?: { readonly table: string; readonly column: string };
+  readonly origin?: { readonly table: string; readonly column: string; readonly isKey?: boolean };
   /** Where each row has its text pointer. */
   readonly pointerAt?: number;
 }
@@ -40,7 +40,12 @@ export type Mark =
   | { readonly type: 'option'; readonly name: string; readonly isOn: boolean };
 
 /** The `set` options that change no converted code, but how batches are read and answered. */
-export const CLIENT_OPTIONS: ReadonlySet<string> = new Set(['nocount', 'fmtonly', 'quoted_identifier']);
+export const CLIENT_OPTIONS: ReadonlySet<string> = new Set([
+  'nocount',
+  'fmtonly',
+  'quoted_identifier',
+  'no_browsetable',
+]);
 
 export function isServed({ parent, mode, host }: Site): boolean {
   return parent ? isServed(parent) : mode === 'driven' && host.connection.isServed;
@@ -115,10 +120,24 @@ export function sentColumns(columns: readonly SentColumn[], site: Site): SentCol
   const shown = shownColumns(site);
   return columns.map(({ label, type, nullable, pointerAt }, at) => {
     const found = shown[at];
-    const table = found?.table.relation?.name;
-    const origin = found && table !== undefined ? { table, column: found.column.name } : undefined;
+    const origin = found && originOf(found, shown);
     return { label, type, nullable, identity: found?.column.identity, origin, pointerAt };
   });
+}
+
+type Shown = ReturnType<typeof shownColumns>;
+
+/** A client that updates by the key needs all of it, so part of one is not marked. */
+function originOf({ table, column: { name } }: NonNullable<Shown[number]>, shown: Shown): SentColumn['origin'] {
+  const { relation } = table;
+  if (!relation) return undefined;
+  const key = relation.indexes.find(({ primary }) => primary)?.columns.map(({ column }) => column.name) ?? [];
+  const isShown = (part: string): boolean => shown.some((each) => each?.table === table && each.column.name === part);
+  return {
+    table: relation.owner === undefined ? relation.name : `${relation.owner}.${relation.name}`,
+    column: name,
+    isKey: (key.includes(name) && key.every(isShown)) || undefined,
+  };
 }
 
 /** The client is told how many rows the statement met. A result set is counted as it is sent. */
