@@ -19,7 +19,10 @@ export interface Location {
    * object starts. `beyond` is a line that the routine or file does not have.
    */
   readonly match: 'statement' | 'override' | 'added' | 'routine' | 'beyond';
-  /** PostgreSQL gives the line of an IF for an error in any of its conditions. These are the others. */
+  /**
+   * Other lines that the error may be from. PostgreSQL gives the line of an IF for any of its conditions, and `added`
+   * code raises what an earlier `raiserror` or `throw` has noted.
+   */
   readonly alternatives: readonly Place[];
 }
 
@@ -28,6 +31,8 @@ export interface LocatedFrame {
   /** PostgreSQL may leave out a routine's schema, and then each routine of that name is here. */
   readonly locations: readonly Location[];
 }
+
+const RAISES = /\btsql\.\w*(?:raiserror|throw)\w*\(/;
 
 /** Traces the places that an error names to the T-SQL, by the output folder that was installed. */
 export async function locate(error: string, outputFolder: string): Promise<LocatedFrame[]> {
@@ -75,7 +80,10 @@ function locationAt(object: MappedFile, lines: readonly string[], line: number):
     return first === undefined ? undefined : { file, line: first };
   };
   const place = placeAt(line);
-  if (!place) return { ...common, match: 'added', place: object };
+  if (!place) {
+    const raising = lines.flatMap((each, index) => (RAISES.test(each) ? (placeAt(index + 1) ?? []) : []));
+    return { ...common, match: 'added', place: object, alternatives: raising };
+  }
   const alternatives = otherConditions(lines, line).flatMap((each) => placeAt(each) ?? []);
   return { ...common, match: 'statement', place, alternatives };
 }

@@ -117,6 +117,16 @@ go`,
   expect(await blamed(call(2))).toEqual([`exec sp_executesql N'declare @x int = 1`]);
 });
 
+test('an error that is raised as the routine ends leads to the statements that can have noted it', async () => {
+  const { locationsOf } = await installed(`create procedure p @n int as
+if @n = 1 raiserror 20001 'one'
+print 'going on'
+if @n = 2 raiserror 20002 'two'`);
+  expect(await locationsOf('CALL p(2, NULL)')).toMatchObject([
+    { match: 'added', alternatives: [{ line: 2 }, { line: 4 }] },
+  ]);
+});
+
 test("an error in an override leads to the override's own line, and its generated caller's to the T-SQL", async () => {
   const overrides = folderWith({
     'procedures/inner_p.sql': `-- Written by hand. AS $$

@@ -9,7 +9,7 @@ import { print, printable } from '../terminal';
 const REMARKS: Record<Location['match'], string | undefined> = {
   statement: undefined,
   override: 'This is an override, so the line is in the hand-written file.',
-  added: 'The line stands for no one statement. An error from raiserror is raised at such a line, as the routine ends.',
+  added: 'The line stands for no one statement, so this is where the object starts.',
   routine: 'PostgreSQL gives no line for a function in SQL, so this is where it starts.',
   beyond: 'There is no such line. What is installed did not come from this folder.',
 };
@@ -50,7 +50,10 @@ function describe({ object, line, text, place, match, alternatives }: Location, 
     `${place.file}:${place.line}: ${object.kind} ${object.name}`,
     match !== 'beyond' && `${join(folder, object.path)}:${line}: ${text}`,
     REMARKS[match],
-    others && `PostgreSQL also gives this line for an error in the conditions at ${others}.`,
+    others &&
+      (match === 'added'
+        ? `A routine raises the error of a raiserror or throw as it ends. It has them at ${others}.`
+        : `PostgreSQL also gives this line for an error in the conditions at ${others}.`),
     `${join(folder, 'report.html')}#${address.toString().replace(/%2F|%3A/g, decodeURIComponent)}`,
   ];
   return `${lines.filter(Boolean).join('\n  ')}\n`;

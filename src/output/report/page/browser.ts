@@ -1,5 +1,5 @@
 import { type Address, currentAddress, filtersOf, link } from './address';
-import { Detail, gone } from './detail';
+import { Detail, gone } from './object/detail';
 import { counted, h } from './dom';
 import type { Estate, Item } from './estate';
 import type { Filters } from './filters';

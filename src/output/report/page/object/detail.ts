@@ -1,11 +1,11 @@
-import { amend, objectsLink } from './address';
-import { badge, breakable, button, type Child, fewOf, h, heading } from './dom';
-import type { Estate, Item } from './estate';
-import { describeChange, type Folded, folded } from './findings';
+import { amend, objectsLink } from '../address';
+import { badge, breakable, button, type Child, fewOf, h, heading } from '../dom';
+import type { Estate, Item } from '../estate';
+import { describeChange, type Folded, folded } from '../findings';
 import { graph } from './graph';
-import { linksTo } from './links';
-import type { Finding, ObjectText } from './model';
-import { explanation } from './overview';
+import { linksTo } from '../links';
+import type { Finding, ObjectText } from '../model';
+import { explanation } from '../overview';
 import { Sides } from './sides';
 
 /** One object: why it needs work, what it is tied to, and both of its texts. */

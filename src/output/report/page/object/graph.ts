@@ -1,7 +1,7 @@
-import { objectLink, objectsLink } from './address';
-import { breakable, type Child, fewOf, figure, h } from './dom';
-import type { Estate, Item } from './estate';
-import { rankOf } from './findings';
+import { objectLink, objectsLink } from '../address';
+import { breakable, type Child, fewOf, figure, h } from '../dom';
+import type { Estate, Item } from '../estate';
+import { rankOf } from '../findings';
 
 interface Box {
   readonly name: string;

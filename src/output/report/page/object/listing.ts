@@ -1,5 +1,5 @@
-import { type Child, h } from './dom';
-import type { Excerpt, Finding } from './model';
+import { type Child, h } from '../dom';
+import type { Excerpt, Finding } from '../model';
 import { type Token, tokenize } from './tokens';
 
 /** Rows are built in groups as they come into view, so a procedure of 20,000 lines opens at once. */

@@ -1,9 +1,9 @@
-import { amend } from './address';
-import { h } from './dom';
-import type { Estate, Item } from './estate';
-import { folded } from './findings';
+import { amend } from '../address';
+import { h } from '../dom';
+import type { Estate, Item } from '../estate';
+import { folded } from '../findings';
 import { Listing } from './listing';
-import type { ObjectText } from './model';
+import type { ObjectText } from '../model';
 
 /** Some rows of T-SQL, from `first` to `last`, and the rows of PostgreSQL that stand for them. */
 interface Pair {
