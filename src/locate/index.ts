@@ -32,7 +32,7 @@ export interface LocatedFrame {
   readonly locations: readonly Location[];
 }
 
-const RAISES = /\btsql\.\w*(?:raiserror|throw)\w*\(/;
+const RAISES = /\btsql\.(?:raiserror|throw|rethrow)\(/;
 
 /** Traces the places that an error names to the T-SQL, by the output folder that was installed. */
 export async function locate(error: string, outputFolder: string): Promise<LocatedFrame[]> {
