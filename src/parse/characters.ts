@@ -19,7 +19,6 @@ export const Char = {
   underscore: 95,
   openBrace: 123,
   noBreakSpace: 0xa0,
-  zeroWidthSpace: 0x200b,
   pound: 0xa3,
   yen: 0xa5,
   euro: 0x20ac,
@@ -40,7 +39,7 @@ export function isAsciiLetter(code: number): boolean {
 
 export function isBlank(code: number): boolean {
   if (code <= Char.space) return code === Char.space || (code >= Char.tab && code <= 13);
-  return code === Char.noBreakSpace || code === Char.zeroWidthSpace || code === Char.byteOrderMark || code === 0x3000;
+  return code === Char.noBreakSpace || code === Char.byteOrderMark || code === 0x3000;
 }
 
 export function isCurrency(code: number): boolean {
