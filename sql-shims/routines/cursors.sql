@@ -30,3 +30,36 @@ RETURN CASE WHEN place BETWEEN 1 AND size THEN true ELSE tsql.fail(582, 'The cur
 CREATE OR REPLACE FUNCTION tsql.remaining_rows(rows jsonb[], place integer) RETURNS text
 LANGUAGE sql STABLE
 RETURN rows[place + 1:]::text;
+
+-- A setting is read whole, so to fetch many rows from one takes quadratic time. Those of a gateway's client go in a cursor
+-- of PostgreSQL's instead. A rollback of the `open` closes that, and code that expects the array fails on the word `held`.
+CREATE OR REPLACE FUNCTION tsql.hold_rows(name text, rows jsonb[]) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    portal text := 'tsql ' || md5(name);
+    is_long boolean := cardinality(rows) > 100;
+BEGIN
+    IF portal IN (SELECT c.name FROM pg_cursors AS c) THEN
+        EXECUTE format('CLOSE %I', portal);
+    END IF;
+    IF is_long THEN
+        EXECUTE format('DECLARE %I SCROLL CURSOR WITH HOLD FOR SELECT * FROM unnest($1)', portal) USING rows;
+    END IF;
+    PERFORM tsql.keep(ARRAY['cursor ' || name || ' rows', CASE WHEN is_long THEN 'held' ELSE rows::text END,
+        'cursor ' || name || ' total', cardinality(rows)::text]);
+END $$;
+
+CREATE OR REPLACE FUNCTION tsql.held_row(name text, place integer) RETURNS jsonb
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    portal refcursor := 'tsql ' || md5(name);
+    rows text := tsql.kept('cursor ' || name || ' rows');
+    found_row jsonb;
+BEGIN
+    IF rows IS DISTINCT FROM 'held' THEN
+        RETURN (rows::jsonb[])[place];
+    ELSIF place > 0 THEN
+        FETCH ABSOLUTE place FROM portal INTO found_row;
+    END IF;
+    RETURN found_row;
+END $$;

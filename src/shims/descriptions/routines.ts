@@ -108,6 +108,8 @@ export const RESULTS = {
   statement_done: 'Tells a client of the gateway that a statement of its batch has ended, and how many rows it met.',
   interrupted: 'Ends a batch that was cancelled or lost a deadlock, and keeps what it had done outside a transaction.',
   is_commit_due: 'Whether a loop outside a transaction has run for long enough that the driver should commit its work.',
+  hold_rows: 'Stores the rows of a cursor that a client of the gateway opens, or with NULL closes it.',
+  held_row: 'The row at a place, of those that `hold_rows` stored.',
   close_cursor: 'Closes a cursor if it is open. Gives NULL, which marks the variable as closed.',
   move: 'Where a fetch lands in a cursor that is held as an array. 0 is before the first row.',
   on_a_row: 'Whether such a place is that of a row.',

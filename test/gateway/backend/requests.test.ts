@@ -149,6 +149,27 @@ describeOnServer('a Sybase client', () => {
     expect(await answers(session, 'insert t (k) values (9)')).toEqual(['fired', 'insert 1']);
   });
 
+  test.each(['for read only', 'for update'])('fetches from a long cursor %s, across a rollback', async (mode) => {
+    const session = await gateway.connect();
+    await gateway.database.rows(
+      'CREATE TABLE long AS SELECT generate_series(1, 5000) AS k; ALTER TABLE long ADD PRIMARY KEY (k)',
+    );
+    await answers(
+      session,
+      `declare c cursor for select k from long order by k ${mode}`,
+      'open c',
+      'begin tran fetch c rollback',
+    );
+    expect(await answers(session, { kind: 'fetch', cursor: 'c', count: 2 }, 'close c', 'fetch c')).toEqual([
+      '2',
+      '3',
+      'fetch 2',
+      'Msg 559, line 1',
+      'fetch failed',
+    ]);
+    expect(await rowsOf(session, 'open c fetch c')).toEqual([['1']]);
+  });
+
   test('is answered as it connects', async () => {
     const session = await gateway.connect({ language: 'british' });
     const jtds =

@@ -28,7 +28,7 @@ import { REFCURSOR } from '../result-sets';
 import type { Site } from '../site';
 import { valueFor } from '../variables';
 import { rowLoop } from './fetch';
-import { packedRows, ROWS, type Slot, slotOf, unpack } from './rows';
+import { packedRows, type Rows, ROWS, rowsSlot, type Slot, slotOf, unpack } from './rows';
 import { noteStatus, tracksStatus } from './status';
 import { bindVariables, isCursorVariable, returnCursor, returnsCursors } from './variables';
 
@@ -50,6 +50,8 @@ export interface Cursor extends CursorQuery {
   readonly isReceived?: boolean;
   /** Its columns, as a client of the gateway is told them. */
   readonly sent?: readonly SentColumn[];
+  /** A client fetches from it batch by batch, so if it has many rows, a cursor of PostgreSQL's holds them. */
+  readonly spills?: boolean;
   /** A string of several forms declares it. Only that knows its query, and so reads its rows for the `open`. */
   readonly isReadEarly?: boolean;
 }
@@ -161,6 +163,7 @@ export function declareCursor(statement: ast.DeclareCursor, site: Site): Transla
     storage,
     choices,
     ...kindOf(statement),
+    spills: isServed(site) && !summary.calls(`borrows cursor ${name}`),
     sent: isServed(site) ? sentColumns(converted.columns, site) : undefined,
     isReadEarly,
   };
@@ -204,7 +207,7 @@ function changedTable(name: string, unit: Unit, ctx: Context): { table?: Relatio
 }
 
 export const portalOf = (cursor: Cursor, site: Site): string => site.declare(cursor.name.replace('@', ''), REFCURSOR);
-export const rowsOf = (cursor: Cursor, site: Site): Slot => slotOf(cursor, 'rows', ROWS, site);
+export const rowsOf = (cursor: Cursor, site: Site): Rows => rowsSlot(cursor, site);
 export const positionOf = (cursor: Cursor, site: Site): Slot => slotOf(cursor, 'place', INTEGER, site);
 
 /** Variables in the query are read now, not when it was declared. */
@@ -235,7 +238,7 @@ export function openCursor(statement: ast.CursorAction, site: Site): Translation
   const mayBeOpen = mayBe('open', cursor, site);
   if (mayBeOpen && cursor.storage !== 'native') {
     const refusal = b.fail(558, `Cursor ${cursor.name} is already open.`);
-    statements.unshift(b.ifThen(b.isNotNull(rowsOf(cursor, site).value), [refusal]));
+    statements.unshift(b.ifThen(rowsOf(cursor, site).isOpen, [refusal]));
   }
   if (cursor.storage !== 'native') statements.push(positionOf(cursor, site).set(b.number(0)));
   if (countsFetches(site)) statements.push(slotOf(cursor, 'fetched', INTEGER, site).set(b.number(0)));
@@ -322,18 +325,14 @@ export function setCursorRows(option: ast.SetOption, site: Site): pg.Statement[]
 
 /** The keys of the row that the cursor is on. */
 export function currentKeys(cursor: Cursor, site: Site): pg.Expression[] {
-  const row = {
-    kind: 'subscript',
-    operand: rowsOf(cursor, site).value,
-    index: positionOf(cursor, site).value,
-  } as const;
+  const row = rowsOf(cursor, site).at(positionOf(cursor, site).value);
   return (cursor.keyed?.columns ?? []).map((key, at) => unpack(row, at, key.type));
 }
 
 export function currentOf(name: string, alias: string, at: ast.Statement, site: Site): pg.Expression {
   const cursor = cursorNamed(name, at, site);
   if (!cursor.keyed) throw new NotConverted('cursor-not-updatable', at, `The rows of ${name} cannot be changed.`);
-  const size = b.call('cardinality', rowsOf(cursor, site).value);
+  const { size } = rowsOf(cursor, site);
   const check = q.subquery(q.select([b.shim('on_a_row', size, positionOf(cursor, site).value)]));
   return b.and([check, cursor.keyed.matches(currentKeys(cursor, site), alias)]);
 }

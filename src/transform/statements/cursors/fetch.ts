@@ -135,7 +135,7 @@ function position(
   site: Site,
 ): { move: pg.Statement; isOnRow: pg.Expression; row: pg.Expression; size: pg.Expression; place: pg.Expression } {
   const [rows, place] = [rowsOf(cursor, site), positionOf(cursor, site)];
-  const size = b.call('cardinality', rows.value);
+  const { size } = rows;
   const direction = fetch.direction === 'next' ? undefined : b.string(fetch.direction);
   const distance = fetch.offset && valueFor(fetch.offset, { type: INT, nullable: true }, site.ctx);
   if (direction && cursor.keyed && !cursor.knowsSize) {
@@ -146,7 +146,7 @@ function position(
       direction ? b.shim('move', size, place.value, direction, distance) : b.shim('move', size, place.value),
     ),
     isOnRow: { kind: 'between', operand: place.value, low: ONE, high: size },
-    row: { kind: 'subscript', operand: rows.value, index: place.value },
+    row: rows.at(place.value),
     size,
     place: place.value,
   };
@@ -166,13 +166,16 @@ function fetchRows(fetch: ast.Fetch, cursor: Cursor, outcome: Outcome, site: Sit
     return [skip, outcome(isOnRow, sendRows(query, cursor.columns, true, site))];
   }
   const wanted = b.call('coalesce', slotOf(cursor, 'size', INTEGER, site).value, ONE);
-  const [first, rows] = [site.declare('first_place', INTEGER), site.declare('cursor_rows', ROWS)];
-  const row: pg.Expression = { kind: 'subscript', operand: b.variable(rows), index: b.column('place', 'fetched') };
+  const first = site.declare('first_place', INTEGER);
+  const [rows, index] = [rowsOf(cursor, site), b.column('place', 'fetched')];
+  const copy = cursor.spills ? undefined : site.declare('cursor_rows', ROWS);
+  const row: pg.Expression =
+    copy === undefined ? rows.at(index) : { kind: 'subscript', operand: b.variable(copy), index };
   const items = cursor.columns.map((column, at) => unpack(row, at, variableType(column.type, site.ctx)));
   const places = q.functionSource(b.call('generate_series', b.variable(first), place), 'fetched', ['place']);
   const then = [
     b.assign(first, place),
-    b.assign(rows, rowsOf(cursor, site).value),
+    ...(copy === undefined ? [] : [b.assign(copy, rows.value)]),
     positionOf(cursor, site).set(b.call('least', size, b.binary(b.binary(place, '+', wanted), '-', ONE))),
     ...sendRows(q.select(items, { from: [places] }), cursor.columns, true, site),
   ];

@@ -10,7 +10,7 @@ export const ROWS: pg.Type = { name: 'jsonb', array: true };
 /** One piece of a cursor's state. */
 export interface Slot {
   readonly value: pg.Expression;
-  set(value: pg.Expression): pg.Statement;
+  readonly set: (value: pg.Expression) => pg.Statement;
 }
 
 export function slotOf(
@@ -25,6 +25,26 @@ export function slotOf(
   }
   const key = `cursor ${cursor.name} ${piece}`;
   return { value: kept(key, type), set: (value) => keep([key, value]) };
+}
+
+/** The rows of an open cursor. */
+export interface Rows extends Slot {
+  readonly isOpen: pg.Expression;
+  /** NULL while it is closed. */
+  readonly size: pg.Expression;
+  at(place: pg.Expression): pg.Expression;
+}
+
+export function rowsSlot(cursor: Parameters<typeof slotOf>[0] & { readonly spills?: boolean }, site: Site): Rows {
+  const { value, set } = slotOf(cursor, 'rows', ROWS, site);
+  if (!cursor.spills || cursor.storage !== 'kept') {
+    const at = (index: pg.Expression): pg.Expression => ({ kind: 'subscript', operand: value, index });
+    return { value, set, at, isOpen: b.isNotNull(value), size: b.call('cardinality', value) };
+  }
+  const name = b.string(cursor.name);
+  const size = kept(`cursor ${cursor.name} total`, b.type('integer'));
+  const hold = (rows: pg.Expression): pg.Statement => b.perform(b.shim('hold_rows', name, rows));
+  return { value, set: hold, at: (place) => b.shim('held_row', name, place), isOpen: b.isNotNull(size), size };
 }
 
 /** A function takes at most 100 arguments. */

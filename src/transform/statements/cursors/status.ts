@@ -30,10 +30,7 @@ export function noteStatus(
   if (action !== 'open') return [status.set(action === 'close' ? b.number(CLOSED) : b.NULL), count.set(b.NULL)];
   // A dynamic cursor does not know whether it has rows.
   if (typeof cursor === 'string' || !cursor.knowsSize) return [status.set(b.number(1)), count.set(b.number(-1))];
-  return [
-    count.set(b.call('cardinality', rowsOf(cursor, site).value)),
-    status.set(b.call('least', count.value, b.number(1))),
-  ];
+  return [count.set(rowsOf(cursor, site).size), status.set(b.call('least', count.value, b.number(1)))];
 }
 
 export function cursorRows(site: Site): pg.Expression {
