@@ -51,3 +51,30 @@ SELECT p.spid AS session_id, p.loggedindatetime::timestamp AS connect_time,
 FROM tsql.sysprocesses AS p
 LEFT JOIN pg_catalog.pg_stat_ssl AS s ON s.pid = p.kpid
 LEFT JOIN (SELECT tsql.state('tsql.tds_link')::jsonb AS link) AS own ON p.kpid = pg_backend_pid();
+
+-- Drivers look here before they read a view that some editions lack.
+CREATE OR REPLACE VIEW tsql.sys_system_views AS
+SELECT substr(relname, 5)::varchar(128) COLLATE "C" AS name
+FROM pg_catalog.pg_class
+WHERE relnamespace = 'tsql'::regnamespace AND relkind = 'v' AND starts_with(relname, 'sys_');
+
+-- `dbcc useroptions`. An option that is off has no row.
+CREATE OR REPLACE FUNCTION tsql.user_options(p_db text) RETURNS integer
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    result refcursor;
+BEGIN
+    OPEN result FOR
+        SELECT name, CASE value WHEN 'on' THEN 'SET' ELSE value END
+        FROM (VALUES
+            ('textsize', tsql.setting_or('textsize', '2147483647')), ('language', tsql.language_name(tsql.setting('language'))),
+            ('dateformat', tsql.setting('dateformat')), ('datefirst', tsql.setting('datefirst')), ('lock_timeout', tsql.setting('lock_timeout')),
+            ('rowcount', nullif(tsql.setting('rowcount'), '0')), ('arithabort', tsql.setting('arith_overflow')), ('ansi_null_dflt_on', 'on'),
+            ('xact_abort', tsql.setting('xact_abort')), ('ansi_warnings', tsql.setting_or('string_rtruncation', 'on')), ('ansi_padding', 'on'),
+            ('ansi_nulls', tsql.setting_or('ansinull', 'on')), ('concat_null_yields_null', 'on'),
+            ('cursor_close_on_commit', tsql.setting('close_on_endtran')), ('implicit_transactions', tsql.setting('chained')),
+            ('isolation level', ('{read uncommitted,read committed,repeatable read,serializable}'::text[])[tsql.setting('isolation')::integer + 1])
+        ) AS options (name, value)
+        WHERE value <> 'off';
+    RETURN tsql.show_last(result, 'Set Option, Value');
+END $$;

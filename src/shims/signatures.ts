@@ -857,6 +857,7 @@ export const SHIM_SIGNATURES = {
   used_pgs: [['p_table', 'p_index']],
   user_id: [['p_db', 'p_name'], ['p_db']],
   user_name: [['p_db'], ['p_db', 'p_uid']],
+  user_options: [['p_db']],
   utc_offset: [['value']],
   utf16: [['value']],
   utf16_text: [['value']],

@@ -112,6 +112,7 @@ export const MICROSOFT_TABLES: Items<SystemTable> = items<SystemTable>({
     transaction_isolation_level:smallint? lock_timeout? context_info:varbinary128?`,
     'The `set` options are NULL for another session. Snapshot isolation shows as repeatable read.',
   ),
+  'sys.system_views': inMaster('name:varchar128', 'Those that are offered.'),
   'sys.dm_exec_connections': inMaster(
     `session_id connect_time:datetime net_transport:varchar40 protocol_type:varchar40 protocol_version?
     encrypt_option:varchar40 auth_scheme:varchar40 client_net_address:varchar48?`,
@@ -257,6 +258,7 @@ export const MICROSOFT_PROCEDURES: Items<SystemProcedure> = items<SystemProcedur
   sp_procedure_params_100_managed: forDrivers(
     'procedure_name! group_number:unused procedure_schema parameter_name:unused',
   ),
+  'dbcc useroptions': forDrivers('', 'user_options'),
   sp_tables: report('table_name table_owner table_qualifier table_type fusepattern:unused'),
   sp_statistics: report(`${DRIVERS_TABLE} index_name is_unique accuracy:unused`),
   sp_special_columns: report('table_name! table_owner qualifier col_type scope:unused nullable:unused odbcver:unused'),

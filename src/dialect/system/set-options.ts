@@ -35,6 +35,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
 
   'nocount, procid, offsets, flushmessage, proc_output_params, send_locator, textptr_parameters, colnames, no_browsetable':
     noEffect('Concerns only the source’s wire protocol.'),
+  ansi_defaults: noEffect('SQL Server’s. Only `off` has no effect: `on` sets the options that it stands for.'),
   ansi_padding: noEffect('SQL Server’s. A column that is created while it is off is marked for review.'),
   cursor_rows: noEffect('`set cursor rows`. A fetch into variables reads one row either way.'),
   char_convert: noEffect('The client’s encoding is `client_encoding`.'),
@@ -49,7 +50,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
   [OPTIMIZER_OPTIONS.trim().split(/\s+/).join(', ')]: noEffect('Steers only the source’s optimizer.'),
   'delayed_commit, dml_logging, logbulkcopy, ins_by_bulk, lob_compression, compression, index_compression, erase_residual_data, metrics_capture, mon_stateful_history, deferred_name_resolution':
     noEffect('Concerns only the source’s storage and compilation.'),
-  'statement_cache, streamlined_dynamic_sql, literal_autoparam, compatibility_mode, replication, proc_return_status, deadlock_priority':
+  'statement_cache, streamlined_dynamic_sql, literal_autoparam, compatibility_mode, replication, proc_return_status, deadlock_priority, query_governor_cost_limit':
     noEffect('Steers only the source server.'),
 
   'noexec, parseonly': administration(
@@ -64,7 +65,7 @@ export const SET_OPTIONS: Items<SetOption> = items<SetOption>({
     ...administration('SQL Server’s, and always on. Write the code for that setting.'),
     fixed: 'on',
   },
-  'ansi_null_dflt_off, numeric_roundabort, ansi_defaults': administration(
+  'ansi_null_dflt_off, numeric_roundabort': administration(
     'SQL Server’s, and always off. Write the code for that setting.',
   ),
   'bulk_array_size, bulk_batch_size, system_view, repthreshold, repmode': noEffect(

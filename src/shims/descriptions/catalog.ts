@@ -58,6 +58,7 @@ export const SYSTEM_FUNCTIONS = {
   language_name: 'SQL Server’s `@@language`: the name of a language, from its name or alias.',
   sp_columns_80: 'SQL Server’s `sp_columns`.',
   sp_datatype_info_80: 'SQL Server’s `sp_datatype_info`.',
+  user_options: '`dbcc useroptions`.',
   langid: '`@@langid`: the number of a language.',
   server_counter: '`@@connections`, `@@total_read` and the like.',
   object_id_of: "SQL Server's `object_id`.",

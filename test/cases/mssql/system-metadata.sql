@@ -190,3 +190,17 @@ go
 exec shop.sys.sp_procedure_params_100_managed @procedure_name = N'prices'
 go
 -- => rows [["@RETURN_VALUE", 0, 4, 8, null, 10, null, "int", "shop", "dbo", null, null, null, null], ["@name", 1, 1, 12, 20, null, null, "nvarchar", "shop", "dbo", null, null, null, null], ["@cost", 2, 2, 5, null, 9, 2, "decimal", "shop", "dbo", null, null, null, null], ["@notes", 3, 1, 22, 0, null, null, "varchar", "shop", "dbo", null, null, null, null]]
+
+-- case: what drivers set and ask as they connect
+set ansi_defaults on
+set implicit_transactions off
+set query_governor_cost_limit 0
+select @@options & 6, name from sys.system_views where name in ('dm_exec_sessions', 'dm_pdw_nodes_exec_sessions')
+set cursor_close_on_commit off
+set dateformat ymd
+create table #options (name varchar(128), value varchar(46))
+insert #options exec ('dbcc useroptions with no_infomsgs')
+select name, value from #options where name in ('dateformat', 'ansi_nulls', 'xact_abort', 'isolation level') order by name
+go
+-- => rows [[4, "dm_exec_sessions"]]
+-- => rows [["ansi_nulls", "SET"], ["dateformat", "ymd"], ["isolation level", "read committed"]]

@@ -30,10 +30,11 @@ const UPDATED_STATISTICS = words('all index table partition');
 /** In the options of a command, a statement's keyword follows one of these: `with dump`, `for load`. */
 const OPTION_LEADS = words('with for after before , =');
 
-export function optionalAdministration(p: Parser): Bare<ast.Administration> | undefined {
+export function optionalAdministration(p: Parser): Bare<ast.Administration | ast.Execute> | undefined {
   const command = optionalCommand(p);
   if (command === undefined) return undefined;
   if (command === 'dbcc' && p.at('checkident')) return parseCheckIdentity(p);
+  if (command === 'dbcc' && p.at('useroptions')) return parseUserOptions(p);
   const [verb, noun] = command.split(' ');
   if (verb === 'create' || verb === 'alter' || verb === 'drop') {
     if (noun === 'security') return parseSecurityPolicy(p, verb);
@@ -73,6 +74,13 @@ export function optionalAdministration(p: Parser): Bare<ast.Administration> | un
   const [clause] = CLAUSES_WITH_EFFECT.get(command)?.exec(p.text.slice(start, p.previousEnd)) ?? [];
   if (clause) options.push(option(p, start, 'clause', clause));
   return { kind: 'administration', command, subject, ...(options.length > 0 && { options }) };
+}
+
+/** It is a report, and so is converted as a system procedure. */
+function parseUserOptions(p: Parser): Bare<ast.Execute> {
+  const procedure = toObjectName(p, [{ ...p.take(), text: 'dbcc useroptions' }]);
+  p.accept('with', 'no_infomsgs');
+  return { kind: 'execute', procedure, args: [] };
 }
 
 /** `checkident (t, reseed, 10) with no_infomsgs`. */

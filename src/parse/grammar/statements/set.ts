@@ -33,6 +33,16 @@ const TWINS: ReadonlyMap<string, string> = new Map([
   ['cursor_close_on_commit', 'close_on_endtran'],
 ]);
 
+/** What `set ansi_defaults on` turns on. */
+const ANSI_DEFAULTS = [
+  'ansi_nulls',
+  'ansi_padding',
+  'ansi_warnings',
+  'cursor_close_on_commit',
+  'implicit_transactions',
+  'quoted_identifier',
+];
+
 export function parseSet(p: Parser): Bare<ast.SetVariables | ast.SetOptions | ast.DeclareCursor> {
   p.take();
   if (p.atType('variable') && p.peek(2).key === 'cursor') return parseDeclareCursor(p);
@@ -82,6 +92,8 @@ function parseOptions(p: Parser): ast.SetOption[] {
 /** `set language british` also sets the order of a date's parts, and the first day of the week. */
 function withImplied(setting: Setting): Setting[] {
   const { name, value } = setting;
+  if (name === 'ansi_defaults' && value === 'on')
+    return ANSI_DEFAULTS.map((written) => ({ name: TWINS.get(written) ?? written, written, value }));
   if (name === 'language' && typeof value !== 'string')
     return [setting, ...['dateformat', 'datefirst'].map((implied) => ({ name: implied, written: name, value }))];
   const conventions = name === 'language' && typeof value === 'string' && LANGUAGES.get(value.toLowerCase());
