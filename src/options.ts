@@ -77,6 +77,14 @@ export const COMPILED_OPTIONS = [
 ] as const;
 
 /** What a routine can be told to allow for in its callers. The rest are names of `set` options. */
-export const HEEDED = ['try', 'transaction', '@@rowcount', '@@identity', '@@transtate', ...COMPILED_OPTIONS] as const;
+export const HEEDED = [
+  'try',
+  'transaction',
+  '@@rowcount',
+  '@@identity',
+  '@@transtate',
+  'counts',
+  ...COMPILED_OPTIONS,
+] as const;
 
 export type Heeded = (typeof HEEDED)[number];

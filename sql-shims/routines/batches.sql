@@ -60,6 +60,12 @@ BEGIN
     END IF;
 END $$;
 
+CREATE OR REPLACE FUNCTION tsql.rows_affected(command text, count bigint) RETURNS void
+LANGUAGE sql
+RETURN CASE WHEN tsql.state('tsql.served') IS NOT NULL THEN
+    tsql.statement_done(jsonb_build_object('type', 'count', 'command', command), count)
+END;
+
 CREATE OR REPLACE FUNCTION tsql.interrupted(state text, message text) RETURNS void
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -28,7 +28,7 @@ import {
 } from '../transform/statements/driven/arguments';
 import { commandOf, type SentColumn, sentColumns, type StatementKind } from '../transform/statements/driven/marks';
 import { takeLocks } from '../transform/statements/locks';
-import { withTextPointers } from '../transform/statements/driven/text-pointers';
+import { withHiddenItems } from '../transform/statements/driven/hidden-items';
 import { orderKeys } from '../transform/statements/result-sets';
 import { openBody, Site } from '../transform/statements/site';
 import { valueFor } from '../transform/statements/variables';
@@ -64,7 +64,7 @@ class DirectSite extends Site {
   sent: readonly ResultColumn[] = [];
 
   override sendRows(given: pg.Query, selected: readonly ResultColumn[]): pg.Statement[] {
-    const { query, columns } = withTextPointers(given, selected, this);
+    const { query, columns } = withHiddenItems(given, selected, this);
     this.sent = columns;
     return [{ kind: 'returnQuery', query }];
   }

@@ -593,6 +593,7 @@ export const SHIM_SIGNATURES = {
   row_keys: [['labels']],
   row_limit: [[]],
   row_of: [['parameter', 'keys', 'fields']],
+  rows_affected: [['command', 'count']],
   rows_argument: [['given', 'name', 'columns', 'is_microsoft']],
   rows_written: [['p_table']],
   rpad_bytes: [['value', 'width']],

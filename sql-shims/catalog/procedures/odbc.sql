@@ -37,9 +37,15 @@ CREATE OR REPLACE FUNCTION tsql.sp_tables(
 ) RETURNS integer
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    v_qualifier text := tsql.qualifier(p_db, p_qualifier);
+    v_qualifier text;
     result refcursor;
 BEGIN
+    -- This is how a driver asks for the databases.
+    IF p_qualifier = '%' AND trim(p_name) = '' AND trim(p_owner) = '' THEN
+        OPEN result FOR SELECT name, NULL::text, NULL::text, 'Database', NULL::text FROM tsql.databases ORDER BY name;
+        RETURN tsql.show_last(result, 'table_qualifier, table_owner, table_name, table_type, remarks');
+    END IF;
+    v_qualifier := tsql.qualifier(p_db, p_qualifier);
     OPEN result FOR
         SELECT v_qualifier, owner, name, kind, NULL::text
         FROM tsql.objects

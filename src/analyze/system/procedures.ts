@@ -59,8 +59,11 @@ export function bindArguments(exec: ast.Execute, call: SystemCall, dialect: Dial
       throw refusal(201, exec, `Procedure ${call.name} expects parameter @${name}, which was not supplied.`);
     return undefined;
   });
+  // Drivers pass SQL Server's `@ODBCVer` to Sybase too, which takes no notice of it.
+  const isIgnored = (argument: ast.Argument): boolean =>
+    dialect.ignoresSurplusArguments && nameOf(argument) === 'odbcver';
   const unknown = exec.args.find(
-    (argument) => argument.name && !parameters.some(({ name }) => name === nameOf(argument)),
+    (argument) => argument.name && !isIgnored(argument) && !parameters.some(({ name }) => name === nameOf(argument)),
   );
   if (unknown) throw refusal(8145, unknown, `${call.name} has no parameter ${unknown.name ?? ''}.`);
   return bound;

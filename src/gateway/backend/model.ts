@@ -26,7 +26,15 @@ export interface Column {
   /** Its `usertype` in `systypes`, where that is a user's type. */
   readonly userType?: number;
   /** The table's column that it shows, where that is known. Text pointers and updatable cursors need it. */
-  readonly origin?: { readonly table: string; readonly column: string; readonly isKey?: boolean };
+  readonly origin?: {
+    readonly database?: string;
+    /** After its owner, if that is not `dbo`. */
+    readonly table: string;
+    readonly column: string;
+    readonly isKey?: boolean;
+  };
+  /** Under `for browse`, it is part of its table's key. A hidden one was not selected. */
+  readonly role?: 'key' | 'hidden key';
   /** Of a `text` or `image` column: where each row has its text pointer, as one more value after those of the columns. */
   readonly pointerAt?: number;
 }

@@ -49,7 +49,7 @@ export class Reply {
   constructor(
     private readonly channel: Channel,
     readonly peer: Peer,
-    private readonly session?: Pick<ClientSession, 'inTransaction' | 'textSize'>,
+    private readonly session?: Pick<ClientSession, 'inTransaction' | 'textSize' | 'database'>,
   ) {}
 
   readonly sink: Sink = (event) => {
@@ -169,15 +169,18 @@ export class Reply {
       out.uint8(isWide ? Token.rowFormat2 : Token.rowFormat).sized(isWide ? 4 : 2, () => {
         out.uint16(columns.length);
         for (const column of columns) {
-          const { label, origin, nullable, identity } = column;
+          const { label, origin } = column;
           const format = formatOf(column, peer, this.session?.textSize);
           formats.push(format);
-          // The label, and then the database, owner, table and column that it comes from.
-          for (const name of isWide ? [label, '', '', origin?.table, origin?.column] : [label])
-            peer.writeText(out, name ?? '');
-          const status = (nullable ? ColumnStatus.nullable : 0) | (identity ? ColumnStatus.identity : 0);
-          out.uint(status | (origin ? ColumnStatus.updatable : 0), isWide ? 4 : 1);
-          writeFormat(out, format, peer, origin?.table);
+          const source = sourceOf(column, this.session?.database);
+          for (const name of isWide ? [label, ...source] : [label]) peer.writeText(out, name);
+          out.uint(statusOf(column), isWide ? 4 : 1);
+          writeFormat(
+            out,
+            format,
+            peer,
+            origin && (origin.table.startsWith('#') ? origin.table : source.slice(0, 3).join('.')),
+          );
           out.uint8(0);
         }
       });
@@ -227,4 +230,21 @@ export class Reply {
       this.error(ErrorNumber.unwritableValue, `${what} cannot be sent. ${messageOf(error)}`);
     }
   }
+}
+
+/** The database, owner, table and column that it comes from. */
+function sourceOf({ origin }: Column, current = ''): string[] {
+  if (!origin) return ['', '', '', ''];
+  const { database = current, column } = origin;
+  const [, owner = 'dbo', table = ''] = /^(?:([^.]*)\.)?([^]*)$/.exec(origin.table) ?? [];
+  return [table.startsWith('#') ? 'tempdb' : database, owner, table, column];
+}
+
+function statusOf({ nullable, identity, origin, role }: Column): number {
+  return (
+    (nullable ? ColumnStatus.nullable : 0) |
+    (identity ? ColumnStatus.identity : origin ? ColumnStatus.updatable : 0) |
+    (role ? ColumnStatus.key : 0) |
+    (role === 'hidden key' ? ColumnStatus.hidden : 0)
+  );
 }

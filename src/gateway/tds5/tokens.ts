@@ -42,6 +42,13 @@ export const Token = {
 
 export const DoneStatus = { more: 0x01, error: 0x02, inTransaction: 0x04, count: 0x10, attention: 0x20 } as const;
 
-export const ColumnStatus = { output: 0x01, updatable: 0x10, nullable: 0x20, identity: 0x40 } as const;
+export const ColumnStatus = {
+  output: 0x01,
+  hidden: 0x01,
+  key: 0x02,
+  updatable: 0x10,
+  nullable: 0x20,
+  identity: 0x40,
+} as const;
 
 export const ENVIRONMENT = { database: 1, language: 2, charset: 3, packetSize: 4 } as const;

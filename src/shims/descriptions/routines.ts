@@ -105,6 +105,7 @@ export const RESULTS = {
   returned: "Sends a batch's client the status and outputs of a procedure, as `isql` prints them.",
   unpack_results: 'Gives the result sets of a string, which the driver has run, to `insert … exec`.',
   tell: 'Sends a client of the gateway what its protocol needs to know, such as the types of the next result set.',
+  rows_affected: 'Tells a client of the gateway how many rows a change in a procedure met. For others it does nothing.',
   statement_done: 'Tells a client of the gateway that a statement of its batch has ended, and how many rows it met.',
   interrupted: 'Ends a batch that was cancelled or lost a deadlock, and keeps what it had done outside a transaction.',
   is_commit_due: 'Whether a loop outside a transaction has run for long enough that the driver should commit its work.',

@@ -10,7 +10,7 @@ import { contains } from '../../parse/walk';
 import type { ComputePart } from '../context';
 import { bpcharColumns } from '../queries/query';
 import { markColumns } from './driven/marks';
-import { withTextPointers } from './driven/text-pointers';
+import { withHiddenItems } from './driven/hidden-items';
 import type { Site } from './site';
 
 export const REFCURSOR = b.type('refcursor');
@@ -33,8 +33,7 @@ export function sendRows(
   site: Site,
   part?: ComputePart,
 ): pg.Statement[] {
-  const { query, columns: described, pointers } = withTextPointers(given, columns, site);
-  const items = [...columns, ...pointers];
+  const { query, columns: described, items } = withHiddenItems(given, columns, site);
   const cursor = site.declare('result', REFCURSOR);
   const rowCount = site.rowCountTarget();
   site.scope.resultSets.push({ columns, certain: site.frequency === 'once' });

@@ -18,7 +18,7 @@ import { INTEGER } from '../expressions/value';
 import { BodyFacts, type BodyOptions } from './body-facts';
 import type { Connection } from './connection';
 import { currentOf } from './cursors/cursors';
-import { isServed, reportsCount } from './driven/marks';
+import { countsForClients, isServed, reportsCount } from './driven/marks';
 import { noteRefusal } from './errors/late-errors';
 import { globalValue, stateFunction } from './globals';
 import { keeperOfIdentity } from './identity';
@@ -163,7 +163,10 @@ export class Site implements RoutineServices {
   rowCountTarget(): string | undefined {
     const { point } = this;
     const isReported =
-      isInstruction(point) && isServed(this) && reportsCount(point.statement, point.effects.has('sends rows'));
+      isInstruction(point) &&
+      (isServed(this)
+        ? reportsCount(point.statement, point.effects.has('sends rows'))
+        : countsForClients(point.statement, this));
     return isReported || this.facts.live.rowCount.has(point) ? this.rowCountVariable() : undefined;
   }
 

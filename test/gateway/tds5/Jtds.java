@@ -50,6 +50,18 @@ public class Jtds {
       while (call.getMoreResults() || call.getUpdateCount() != -1);
       say("call", count, call.getInt(1), call.getString(3), call.getWarnings().getMessage());
 
+      statement.execute("create procedure reprice as update parcel set price = 1");
+      statement.execute("create procedure quietly as set nocount on exec reprice");
+      say("counts", connection.prepareCall("{call reprice}").executeUpdate(), connection.prepareCall("{call quietly}").executeUpdate());
+
+      // The driver finds the row by a key that was not selected.
+      ResultSet prices = connection.createStatement(ResultSet.TYPE_SCROLL_SENSITIVE, ResultSet.CONCUR_UPDATABLE)
+          .executeQuery("select price from parcel");
+      prices.last();
+      prices.updateInt(1, 2);
+      prices.updateRow();
+      say("browsed", prices.getMetaData().getColumnCount(), statement.executeUpdate("update parcel set price = 0 where price = 2"));
+
       connection.setAutoCommit(false);
       PreparedStatement update = connection.prepareStatement("update parcel set weight = ? where id <= ?");
       for (int id = 0; id <= 2; id++) {
@@ -72,6 +84,9 @@ public class Jtds {
       }
       statement.setQueryTimeout(0);
 
+      List<String> catalogs = new ArrayList<>();
+      for (ResultSet names = server.getCatalogs(); names.next(); ) catalogs.add(names.getString(1));
+      say("catalogs", catalogs.contains(connection.getCatalog()), server.getTypeInfo().next());
       ResultSet columns = server.getColumns(null, null, "parcel", "p%");
       while (columns.next()) say("column", columns.getString("COLUMN_NAME"), columns.getString("TYPE_NAME"));
     }

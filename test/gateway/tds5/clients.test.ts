@@ -95,11 +95,14 @@ describeOnServer('Sybase clients', () => {
       expect(stdout.trim().split('\n')).toEqual([
         ...['server ASE 16', 'inserted 1 1', 'inserted 1 2', row(3), row(40_000), 'call 1 3 heavy weighing'],
         ...[
+          'counts 2 0',
+          'browsed 1 1',
           'batch [0, 1, 2]',
           'rolled back 0',
           'error 208',
           'error 20001',
           'error HYT00',
+          'catalogs true true',
           'column price money',
           'column photo image',
         ],

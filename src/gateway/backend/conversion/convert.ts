@@ -13,7 +13,7 @@ import type * as ast from '../../../parse/tree';
 import { contains, walk } from '../../../parse/walk';
 import { type Segment, Session } from '../../../session';
 import { SourceFile } from '../../../source';
-import { parseParameterList } from '../../../transform/routines';
+import { parseParameterList, setsNoCount } from '../../../transform/routines';
 import type { Batch, Conversion, Converted, Reached, Surroundings } from './model';
 import { type Basis, describeForDefinition, type InstalledObjects, type Link, optionsFor } from './objects';
 import { fmtonlyOf, lengthOfPiece, textFrom } from './pieces';
@@ -150,7 +150,7 @@ export async function convert(
 
 /** A routine that is created here is called from here, by batches that cannot be foreseen. */
 export function heedingClients(options: CompileOptions): CompileOptions {
-  const usual: Heeded[] = ['@@rowcount', '@@identity', '@@transtate', 'transaction'];
+  const usual: Heeded[] = ['@@rowcount', '@@identity', '@@transtate', 'transaction', 'counts'];
   return { ...options, heed: [...options.heed, ...usual, ...(options.dialect.hasTryCatch ? (['try'] as const) : [])] };
 }
 
@@ -191,8 +191,6 @@ function changesObjects(node: ast.AnyNode): boolean {
 function reachedBy({ effects }: Unit, { compiler: { program } }: Session): Map<string, Reached & { defines: boolean }> {
   const linked = [...effects.links].map((link) => program.graph.vertex(link));
   const units = [...new Set([...linked, ...program.graph.reach(linked)])].flatMap((vertex) => program.unitsOf(vertex));
-  const setsNoCount = (node: ast.AnyNode): boolean =>
-    node.kind === 'set-option' && node.name === 'nocount' && node.value === 'on';
   return new Map(
     units.flatMap((unit) => {
       const { definition, env, statements } = unit;

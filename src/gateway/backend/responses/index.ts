@@ -198,6 +198,10 @@ export class Response {
         return;
       case 'done':
         return this.endStatement(payload);
+      case 'count': {
+        const isSilent = this.callStack(where).some(({ hasNoCount }) => hasNoCount);
+        return isSilent ? undefined : this.done(payload.command, payload.count, true);
+      }
       case 'records':
         return this.chunk(() => sentOf(payload), payload.rows.map(fieldsOf), payload, where);
       case 'rows': {

@@ -6,6 +6,7 @@ import type * as pg from '../../../emit/tree';
 import type { Translation } from '../../../flow/lower';
 import { doesNothing, isInstruction } from '../../../flow/traverse';
 import type * as ast from '../../../parse/tree';
+import { contains } from '../../../parse/walk';
 import type { Span } from '../../../source';
 import type { ComputePart } from '../../context';
 import type { Site } from '../site';
@@ -17,7 +18,14 @@ export type StatementKind = 'select' | 'insert' | 'update' | 'delete' | 'merge' 
 
 export interface SentColumn extends ResultColumn {
   readonly identity?: boolean;
-  readonly origin?: { readonly table: string; readonly column: string; readonly isKey?: boolean };
+  readonly origin?: {
+    readonly database?: string;
+    /** After its owner, if that is not `dbo`. */
+    readonly table: string;
+    readonly column: string;
+    readonly isKey?: boolean;
+  };
+  readonly role?: 'key' | 'hidden key';
   /** Where each row has its text pointer. */
   readonly pointerAt?: number;
 }
@@ -36,6 +44,8 @@ export type Mark =
   /** Comes before an error of the statement. */
   | ({ readonly type: 'line'; readonly line: number } & StatementMark)
   | ({ readonly type: 'done'; readonly count?: number; readonly hasStatus?: boolean } & StatementMark)
+  /** A change in a procedure has ended. */
+  | { readonly type: 'count'; readonly command: StatementKind; readonly count: number }
   /** One of `CLIENT_OPTIONS` has been set. */
   | { readonly type: 'option'; readonly name: string; readonly isOn: boolean };
 
@@ -118,22 +128,26 @@ export function shownColumns(site: Site): (Binding | undefined)[] {
 /** The columns of the statement here, with the tables' columns that they show. */
 export function sentColumns(columns: readonly SentColumn[], site: Site): SentColumn[] {
   const shown = shownColumns(site);
-  return columns.map(({ label, type, nullable, pointerAt }, at) => {
+  return columns.map(({ label, type, nullable, pointerAt, role, origin: given }, at) => {
     const found = shown[at];
-    const origin = found && originOf(found, shown);
-    return { label, type, nullable, identity: found?.column.identity, origin, pointerAt };
+    const origin = given ?? (found && originOf(found, shown));
+    return { label, type, nullable, identity: found?.column.identity, origin, pointerAt, role };
   });
 }
 
 type Shown = ReturnType<typeof shownColumns>;
 
 /** A client that updates by the key needs all of it, so part of one is not marked. */
-function originOf({ table, column: { name } }: NonNullable<Shown[number]>, shown: Shown): SentColumn['origin'] {
+export function originOf(
+  { table, column: { name } }: Pick<Binding, 'table' | 'column'>,
+  shown: Shown,
+): SentColumn['origin'] {
   const { relation } = table;
   if (!relation) return undefined;
   const key = relation.indexes.find(({ primary }) => primary)?.columns.map(({ column }) => column.name) ?? [];
   const isShown = (part: string): boolean => shown.some((each) => each?.table === table && each.column.name === part);
   return {
+    database: relation.database,
     table: relation.owner === undefined ? relation.name : `${relation.owner}.${relation.name}`,
     column: name,
     isKey: (key.includes(name) && key.every(isShown)) || undefined,
@@ -145,7 +159,25 @@ export function reportsCount(statement: ast.Statement, sendsRows: boolean): bool
   return isDataStatement(statement) && !sendsRows && commandOf(statement) !== 'other';
 }
 
+export const setsNoCount = (node: ast.AnyNode): boolean =>
+  node.kind === 'set-option' && node.name === 'nocount' && node.value === 'on';
+
+/** Under `--heed counts`, a procedure tells the gateway's clients how many rows each change met. */
+export function countsForClients(statement: ast.Statement, { env, unit }: Site): boolean {
+  if (!env.options.heed.includes('counts') || unit.definition?.kind !== 'create-procedure') return false;
+  const isChange =
+    statement.kind === 'select-statement' ? firstSelect(statement.query).into !== undefined : isDataChange(statement);
+  return isChange && !contains(unit.statements, setsNoCount);
+}
+
+const isDataChange = ({ kind }: ast.Statement): boolean =>
+  kind === 'insert' || kind === 'update' || kind === 'delete' || kind === 'merge';
+
 export function withMarks(statement: ast.Statement, translation: Translation, site: Site): Translation {
+  if (countsForClients(statement, site)) {
+    const count = b.variable(site.rowCountVariable());
+    return endedBy(b.shim('rows_affected', b.string(commandOf(statement)), count), translation);
+  }
   if (!isServed(site)) return translation;
   const { statements, op } = translation;
   // These report an error with no exception, and so with no guard to mark their line.
@@ -164,12 +196,16 @@ export function withMarks(statement: ast.Statement, translation: Translation, si
     ...statementMark(statement, site),
   });
   const count = counts ? site.rowCountTarget() : undefined;
-  const done = b.perform(b.shim('statement_done', mark, count === undefined ? b.NULL : b.variable(count)));
+  return endedBy(b.shim('statement_done', mark, count === undefined ? b.NULL : b.variable(count)), translation);
+}
+
+function endedBy(mark: pg.Expression, translation: Translation): Translation {
+  const { statements, mayFail } = translation;
   return {
     ...translation,
-    statements: [...statements, done],
+    statements: [...statements, b.perform(mark)],
     // The mark reads the count, so no pass may put that elsewhere.
     countStore: undefined,
-    mayFail: translation.mayFail && !doesNothing(statements),
+    mayFail: mayFail && !doesNothing(statements),
   };
 }
