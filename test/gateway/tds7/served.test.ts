@@ -76,7 +76,7 @@ describeOnServer('tedious', () => {
     await client.batch("create procedure #mine as select 'first'");
     expect((await other.call('#mine')).errors).toEqual([2812]);
     expect((await other.batch(exists)).rows).toEqual([[null]]);
-    await other.batch("create procedure #mine @n int = 2 as select 'second', @n");
+    await other.batch("exec ('create procedure #mine @n int = 2 as select ''second'', @n')");
     expect((await client.batch(`use tempdb exec #mine ${exists}`)).rows).toEqual([['first'], [1]]);
     expect((await other.call('#mine')).rows).toEqual([['second', 2]]);
 

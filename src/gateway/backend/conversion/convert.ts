@@ -1,4 +1,5 @@
-import { findNamed, wordsIn } from '../../../analyze/names';
+import { TEMPORARY_SCHEMA } from '../../../analyze/catalog';
+import { findNamed, objectName, wordsIn } from '../../../analyze/names';
 import { isRoutineDefinition, type Unit } from '../../../analyze/routines';
 import { bindingsOf } from '../../../analyze/routines/bind';
 import type { Effect } from '../../../analyze/routines/effects';
@@ -137,7 +138,10 @@ export async function convert(
     holdings: {
       temporaries: connection.temporaries,
       cursors: connection.cursors,
-      procedures: proceduresAfter(statements, source, around),
+      procedures: new Map([
+        ...proceduresAfter(statements, source, around),
+        ...proceduresOfStrings(session, segment, around),
+      ]),
     },
     made: isRoutine ? [] : session.temporariesMadeBy(segment),
     results: results.length > 0 ? results : calledResults(first, segment, session),
@@ -228,6 +232,17 @@ function proceduresAfter(
     return node.kind !== 'create-procedure';
   });
   return procedures;
+}
+
+/** The `#procedures` that strings create, where those were converted with the batch. */
+function proceduresOfStrings(session: Session, segment: Segment, around: Surroundings): [string, SourceFile][] {
+  const env = session.environment(segment, []);
+  return session.catalog.objects().flatMap(({ kind, name, target }) => {
+    if (kind !== 'procedure' || target.schema !== TEMPORARY_SCHEMA) return [];
+    const unit = session.compiler.program.routine(objectName([name], segment.batch), env)?.unit;
+    if (!unit?.definition || unit.env.source === around.procedures.get(name.toLowerCase())) return [];
+    return [[name.toLowerCase(), new SourceFile('', unit.env.source.slice(unit.definition), segment.place.database)]];
+  });
 }
 
 /** An argument is a table if the parameter that takes it is: one of the batch's own, or of the procedure that it calls. */
