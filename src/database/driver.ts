@@ -42,7 +42,7 @@ const READ_STATE = `SELECT ${STATE}`;
 const READ_SETTLED_STATE = `${READ_STATE}, CASE WHEN tsql.trancount() > 0 OR tsql.must_undo() THEN tsql.fail(266, 'The transaction goes on.') END`;
 
 /** Makes converted code send its output as notices, and know that its caller is a batch. */
-export const LISTEN = `SELECT tsql.listen(true), set_config('tsql.batch', 'on', false)`;
+export const LISTEN = `SELECT tsql.listen(true), tsql.set_for_client('tsql.batch', 'on')`;
 
 const CANCEL_PAUSE_MS = 100;
 
@@ -128,7 +128,7 @@ export class Driver {
     const rollback = this.hasTransaction ? 'ROLLBACK;' : '';
     this.isStarted = this.hasTransaction = this.hasSavepoint = false;
     await this.connection.query(
-      `${rollback} RESET search_path; SELECT tsql.listen(NULL), set_config('tsql.batch', '', false)`,
+      `${rollback} RESET search_path; SELECT tsql.listen(NULL), tsql.set_for_client('tsql.batch', '')`,
     );
   }
 

@@ -13,8 +13,11 @@ const captures = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(
 const namesOf = (wanted) => Object.keys(SETTINGS).filter((name) => wanted(SETTINGS[name], name));
 
 test('the shims and the compiler use the declared settings, and no other', () => {
-  // A quoted `tsql.x` can also name a table, a sequence, a collation or the shim's file.
-  const objects = ['sql', ...captures(shim, /CREATE (?:TABLE|SEQUENCE|COLLATION)(?: IF NOT EXISTS)? tsql\.(\w+)/g)];
+  // A quoted `tsql.x` can also name a table, a sequence, a collation, a domain or the shim's file.
+  const objects = [
+    'sql',
+    ...captures(shim, /CREATE (?:TABLE|SEQUENCE|COLLATION|DOMAIN)(?: IF NOT EXISTS)? tsql\.(\w+)/g),
+  ];
   const quoted = captures(code, /'tsql\.(\w+)'(?!::reg)/g).filter((name) => !objects.includes(name));
   const used = new Set([...quoted, ...captures(shim, /client_detail\('(\w+)'\)/g)]);
   expect([...used].sort()).toEqual(Object.keys(SETTINGS).sort());

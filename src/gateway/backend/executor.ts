@@ -137,7 +137,7 @@ export class Executor {
   /** Puts the `set` options and the database back as they were at login. */
   async resetOptions(home: Database): Promise<void> {
     await this.connection.query(
-      `${useSchema(home.schema)}; RESET lock_timeout; SELECT set_config('tsql.options', '', false)`,
+      `${useSchema(home.schema)}; RESET lock_timeout; SELECT tsql.set_for_client('tsql.options', '')`,
     );
     Object.assign(this.options, firstOptions(this.conversions));
     [this.database, this.place, this.driver.state] = [home, placeIn(home), { ...this.driver.state, options: '' }];

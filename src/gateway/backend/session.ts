@@ -97,7 +97,7 @@ export class GatewaySession implements ClientSession {
   async start(before = ''): Promise<void> {
     const { connection, executor, login } = this;
     const { rows } = await connection.query(`${before}; ${useSchema(this.home.schema)}; ${LISTEN};
-      SELECT tsql.spid(), tsql.keeps_offsets(), ${IS_POOLED}, set_config('tsql.served', 'on', false),
+      SELECT tsql.spid(), tsql.keeps_offsets(), ${IS_POOLED}, tsql.set_for_client('tsql.served', 'on'),
         tsql.set_for_client('tsql.login_host', ${quoteString(login.host?.replaceAll('\0', '') ?? '')}),
         tsql.set_for_client('tsql.tds_link', ${quoteString(JSON.stringify(login.link ?? {}))})`);
     const [processId, keepsOffsets, isPooled] = rows[0] ?? [];
