@@ -89,7 +89,11 @@ export class Cursors {
       value: String(value),
     });
     const distance = direction === 'absolute' || direction === 'relative' ? '@tsql_offset' : '';
-    const text = `
+    // A fetch reads all that the cursor holds, so where no row has to be read again, one fetch takes them all.
+    const text =
+      this.executor.held.cursor(cursor)?.keyed === undefined
+        ? `set cursor rows @tsql_count for ${name} fetch ${direction} ${distance} from ${name} set cursor rows 1 for ${name}`
+        : `
       set @tsql_count = @tsql_count - 1 fetch ${direction} ${distance} from ${name}
       while @@fetch_status = 0 and @tsql_count > 0 begin set @tsql_count = @tsql_count - 1 fetch next from ${name} end`;
     const parameters = [

@@ -23,11 +23,14 @@ public class Jtds {
         say("error", error.getSQLState());
       }
     }
-    // This makes a #procedure of each prepared statement, and encrypts.
-    try (Connection connection = DriverManager.getConnection(args[0] + ";prepareSQL=1;ssl=require", args[1], args[2])) {
+    // This encrypts, makes a #procedure of each prepared statement, and asks for a cursor for every query.
+    try (Connection connection = DriverManager.getConnection(args[0] + ";prepareSQL=1;ssl=require;useCursors=true", args[1], args[2])) {
       PreparedStatement count = connection.prepareStatement("select count(*) from crate where id > ?");
       count.setInt(1, 0);
       say("counted", rows(count.executeQuery()));
+      Statement statement = connection.createStatement();
+      statement.setFetchSize(2);
+      say("fetched", rows(statement.executeQuery("select id from crate order by id")));
     }
   }
 

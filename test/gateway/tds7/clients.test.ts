@@ -89,6 +89,7 @@ describeOnServer('SQL Server clients', () => {
         ],
         'error HYT00',
         'counted [5]',
+        'fetched [1, 2, 3, 5, 6]',
       ]);
     });
   });

@@ -1,3 +1,5 @@
+import { parseBatchStatements } from '../../../parse/grammar/statements/statements';
+import { contains } from '../../../parse/walk';
 import type { Parameter } from '../../backend/model';
 import { notice, Refusal } from '../messages';
 import type { CallResult } from '../response';
@@ -135,14 +137,14 @@ export class Cursors {
 
   private async start(statement: Statement, args: Arguments, at: Places): Promise<CallResult> {
     const { context } = this;
-    const { key } = parserOf(statement.text, context).token;
-    if (key === 'exec' || key === 'execute') {
+    const [first, second] = parseBatchStatements(parserOf(statement.text, context));
+    if (second || first?.kind === 'execute' || first?.kind === 'execute-string') {
       throw new Refusal(
         16937,
-        'A server cursor cannot be opened on a procedure. Use a default result set or client cursor.',
+        'A server cursor cannot be opened on the given statement or statements. Use a default result set or client cursor.',
       );
     }
-    if (!['select', 'with', '(', ';'].includes(key)) {
+    if (first?.kind !== 'select-statement' || contains(first, ({ kind }) => kind === 'into')) {
       context.responder.message(notice(16954, 'Executing SQL directly; no cursor.', 10));
       const { outputs = [] } = await runStatement(statement, args, at.values, context);
       return { status: 1, outputs: [...args.outputs({ [at.handle]: 0, [at.options + 2]: 0 }), ...outputs] };
