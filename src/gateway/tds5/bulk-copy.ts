@@ -44,7 +44,7 @@ export async function expectBulk(
     let failure: Error | undefined;
     async function* rows(): AsyncGenerator<Value[][]> {
       try {
-        for await (const raw of rawRows(message, layout, answer.peer, maxRowBytes)) {
+        for await (const raw of rawRows(message, answer.peer, maxRowBytes)) {
           yield raw.map((row) => valuesOf(row, layout, wanted, answer.peer));
         }
       } catch (error) {
@@ -67,14 +67,14 @@ async function columnsOf(table: string, session: ClientSession): Promise<readonl
   return columns;
 }
 
-async function* rawRows(message: Message, layout: Layout, peer: Peer, maxRowBytes: number): AsyncGenerator<RawRow[]> {
+async function* rawRows(message: Message, peer: Peer, maxRowBytes: number): AsyncGenerator<RawRow[]> {
   const gathered = new ByteWriter();
   let used = 0;
-  const wholeRows = (): RawRow[] => {
+  const wholeRows = (hasEnded: boolean): RawRow[] => {
     const reader = new ByteReader(gathered.written, peer.order);
     const rows: RawRow[] = [];
     try {
-      for (used = 0; reader.remaining > 0; used = reader.position) rows.push(readRawRow(reader, layout));
+      for (used = 0; reader.remaining > 0; used = reader.position) rows.push(readRawRow(reader, hasEnded));
     } catch (error) {
       if (!(error instanceof ShortMessage)) throw error;
     }
@@ -82,7 +82,7 @@ async function* rawRows(message: Message, layout: Layout, peer: Peer, maxRowByte
   };
   for await (const chunk of message.chunks()) {
     if (gathered.bytes(chunk).length < Math.min(GATHERED_BYTES, maxRowBytes)) continue;
-    const rows = wholeRows();
+    const rows = wholeRows(false);
     if (rows.length > 0) {
       yield rows;
       gathered.drop(used);
@@ -90,7 +90,7 @@ async function* rawRows(message: Message, layout: Layout, peer: Peer, maxRowByte
     if (gathered.length > maxRowBytes)
       throw new ProtocolError(`A row is longer than the limit of ${maxRowBytes} bytes.`);
   }
-  const rows = wholeRows();
+  const rows = wholeRows(true);
   if (used < gathered.length) throw new ProtocolError('The bulk copy ends in the middle of a row.');
   yield rows;
 }

@@ -26,11 +26,15 @@ export interface Slot {
 export interface Layout {
   readonly slots: readonly Slot[];
   readonly fixedBytes: number;
+  /** How many columns vary. */
+  readonly varying: number;
 }
 
 const ROW_HEADER_BYTES = 2;
-const TEXT_HEADER_BYTES = 6;
+const NO_BYTES = Buffer.alloc(0);
 const EMPTY: Partial<Record<Encoding, string>> = { characters: ' ', unicode: ' ', binary: '\\x00' };
+
+const misfit = (): Error => new ProtocolError('A row of the bulk copy does not fit the columns of its table.');
 
 export function layoutOf(columns: readonly TableColumn[], peer: Peer): Layout {
   let [fixedBytes, varying, bits, bitsOffset] = [ROW_HEADER_BYTES, 0, 0, 0];
@@ -44,34 +48,42 @@ export function layoutOf(columns: readonly TableColumn[], peer: Peer): Layout {
     fixedBytes += format.size;
     return { column, format, offset: fixedBytes - format.size };
   });
-  return { slots, fixedBytes };
+  return { slots, fixedBytes, varying };
 }
 
-/** A row's bytes, and those of each `text` or `image` column. */
 export interface RawRow {
   readonly row: Buffer;
-  readonly texts: ReadonlyMap<Slot, Buffer>;
+  /** Each `text` or `image` value, by the offset of its pointer in the row. */
+  readonly texts: ReadonlyMap<number, Buffer>;
 }
 
-/** Throws ShortMessage if more of the row is to come. */
-export function readRawRow(reader: ByteReader, { slots }: Layout): RawRow {
+/** Throws ShortMessage if more of the row is to come, or may be, since the message has not ended. */
+export function readRawRow(reader: ByteReader, hasEnded: boolean): RawRow {
   const row = reader.bytes(reader.uint16());
-  const texts = new Map<Slot, Buffer>();
-  for (const slot of slots) {
-    if (slot.format.framing !== 'text') continue;
-    reader.skip(TEXT_HEADER_BYTES);
-    texts.set(slot, reader.bytes(reader.uint32()));
+  const texts = new Map<number, Buffer>();
+  // A text begins with 0 where a row has its length. Some clients send one for a null, and some do not.
+  while (!hasEnded || reader.remaining > 0) {
+    if (reader.uint16() !== 0) {
+      reader.position -= 2;
+      break;
+    }
+    // Its type and its number.
+    reader.skip(2);
+    const [offset, bytes] = [reader.uint16(), reader.bytes(reader.uint32())];
+    if (bytes.length > 0) texts.set(offset, bytes);
   }
   return { row, texts };
 }
 
 export function valuesOf({ row, texts }: RawRow, layout: Layout, wanted: readonly Slot[], peer: Peer): Value[] {
   const bounds = varyingBounds(row, layout);
+  for (const offset of texts.keys()) if (!bounds.includes(offset)) throw misfit();
   return wanted.map((slot) => {
     const { format, offset, bit } = slot;
     if (bit !== undefined) return String((row.readUInt8(offset) >> bit) & 1);
     const [start = 0, end = 0] = offset < 0 ? bounds.slice(-offset - 1, -offset + 1) : [offset, offset + format.size];
-    const value = valueOf(texts.get(slot) ?? row.subarray(start, end), format, peer);
+    const bytes = format.framing === 'text' && end > start ? texts.get(start) : row.subarray(start, end);
+    const value = valueOf(bytes ?? NO_BYTES, format, peer);
     // Clients strip blanks, and refuse a null themselves, so no bytes in such a column are an empty value.
     return value ?? (slot.column.nullable ? null : (EMPTY[format.encoding] ?? null));
   });
@@ -81,17 +93,18 @@ export function valuesOf({ row, texts }: RawRow, layout: Layout, wanted: readonl
  * Where each varying column starts, and where the last one ends. The offsets are their low bytes, last first. Before those,
  * for each 256 bytes of the row, an adjustment gives the number of the first bound that lies past them.
  */
-function varyingBounds(row: Buffer, { fixedBytes }: Layout): number[] {
-  const misfit = (): Error => new ProtocolError('A row of the bulk copy does not fit the columns of its table.');
+function varyingBounds(row: Buffer, { fixedBytes, varying }: Layout): number[] {
   const count = row[0] ?? 0;
+  if (count > varying) throw misfit();
   if (count === 0) {
     if (row.length < fixedBytes) throw misfit();
     return [];
   }
   const offsetsAt = row.length - count - 1;
-  if (offsetsAt <= fixedBytes) throw misfit();
-  // The data ends at 256 × blocks + the last offset, and is followed by one byte and an adjustment for each block.
-  const blocks = Math.floor((offsetsAt - row.readUInt8(offsetsAt) - 1) / 257);
+  if (offsetsAt <= fixedBytes || offsetsAt < row.readUInt8(offsetsAt)) throw misfit();
+  // The data ends at 256 × blocks + the last offset, and is followed by an adjustment for each block.
+  // The number before those is left out if the last column runs into a new block.
+  const blocks = Math.floor((offsetsAt - row.readUInt8(offsetsAt)) / 257);
   const adjustments = row.subarray(offsetsAt - blocks, offsetsAt);
   const bounds = Array.from({ length: count + 1 }, (_, at) => {
     const high = adjustments.reduce((passed, first) => (at + 1 >= first ? passed + 1 : passed), 0);

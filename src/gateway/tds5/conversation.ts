@@ -11,6 +11,9 @@ import { PreparedStatements } from './prepared-statements';
 import { ErrorNumber, Refusal } from './refusal';
 import { Reply } from './reply';
 
+/** From this severity on, a client expects its connection to end. */
+const FATAL = 20;
+
 /** The requests of a client that has logged in. */
 export class Conversation {
   hasLoggedOut = false;
@@ -24,7 +27,7 @@ export class Conversation {
     private readonly session: ClientSession,
     private readonly peer: Peer,
   ) {
-    this.prepared = new PreparedStatements(session);
+    this.prepared = new PreparedStatements(session, channel.maxMessageBytes);
     this.cursors = new Cursors(session, this.prepared);
     this.options = new Options(session);
   }
@@ -42,7 +45,11 @@ export class Conversation {
     } catch (error) {
       // The attention that cut it short is answered next.
       if (error instanceof AbandonedMessage) return;
-      if (!(error instanceof ProtocolError)) throw error;
+      if (!(error instanceof ProtocolError)) {
+        reply.error(ErrorNumber.sessionLost, 'The session has been lost. The log of the gateway says why.', FATAL);
+        await reply.send();
+        throw error;
+      }
       reply.error(error instanceof Refusal ? error.number : ErrorNumber.badToken, error.message);
       reply.endCommand();
     }

@@ -11,8 +11,13 @@ const WRAPPER = /^\s*create\s+proc(?:edure)?\s+(\S+)\s+as\s/i;
 /** One connection's prepared statements. Only their text is kept, since the backend caches conversions. */
 export class PreparedStatements {
   private readonly texts = new Map<string, string>();
+  private length = 0;
 
-  constructor(private readonly session: ClientSession) {}
+  constructor(
+    private readonly session: ClientSession,
+    /** The most characters of all their ids and texts together. */
+    private readonly maxLength: number,
+  ) {}
 
   textOf(id: string): string {
     const text = this.texts.get(id);
@@ -28,9 +33,7 @@ export class PreparedStatements {
 
     switch (action) {
       case 'prepare':
-        await this.describe(text, reply, ['parameters', 'columns']);
-        if (!reply.failed) this.texts.set(id, text);
-        return;
+        return this.prepare(id, text, reply);
       case 'describe-input':
         return this.describe(this.textOf(id), reply, ['parameters']);
       case 'describe-output':
@@ -40,8 +43,24 @@ export class PreparedStatements {
       case 'execute-now':
         return this.execute(text, parameters, reply);
       case 'deallocate':
-        this.texts.delete(id);
+        return this.forget(id);
     }
+  }
+
+  private async prepare(id: string, text: string, reply: Reply): Promise<void> {
+    this.forget(id);
+    if (this.length + id.length + text.length > this.maxLength)
+      throw new Refusal(ErrorNumber.noRoom, 'The connection has too many prepared statements. Deallocate some.');
+    await this.describe(text, reply, ['parameters', 'columns']);
+    if (reply.failed) return;
+    this.texts.set(id, text);
+    this.length += id.length + text.length;
+  }
+
+  private forget(id: string): void {
+    const text = this.texts.get(id);
+    if (text !== undefined) this.length -= id.length + text.length;
+    this.texts.delete(id);
   }
 
   /** On Sybase it runs as a procedure, and FreeTDS waits for ever after an empty result set that does not end as one's does. */

@@ -17,6 +17,7 @@ export const ErrorNumber = {
   noSuchColumn: 207,
   noSuchObject: 208,
   noSuchCursor: 557,
+  noRoom: 701,
   unreadableText: 2402,
   unwritableText: 2403,
   unknownCharset: 2409,
@@ -25,6 +26,7 @@ export const ErrorNumber = {
   badToken: 3805,
   loginFailed: 4002,
   databaseChanged: 5701,
+  sessionLost: 5702,
 } as const;
 
 export function gatewayMessage(number: number, severity: number, text: string): Message {

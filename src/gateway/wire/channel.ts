@@ -115,6 +115,14 @@ export class Channel {
     await sent;
   }
 
+  /** Sends all of `out` now, in a packet that may be short. More must follow. */
+  push(): void {
+    const { length } = this.out;
+    if (length === 0) return;
+    void this.write(length, PacketType.reply, 0);
+    this.packetNumber += Math.ceil(length / (this.packetSize - HEADER_BYTES));
+  }
+
   /** Sends the rest of `out` as the end of a message. `flags` go in the last packet's status. */
   send(type: number = PacketType.reply, flags = 0): Promise<void> {
     const sent = this.write(this.out.length, type, LAST_PACKET | flags);

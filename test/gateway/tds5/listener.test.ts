@@ -29,6 +29,8 @@ class FakeSession implements ClientSession {
     const text = request.kind === 'batch' ? request.text : '';
     if (request.kind === 'bulk-insert') for await (const rows of request.rows) this.batchesOfRows += rows.length;
     if (text === 'begin' || text === 'commit') this.inTransaction = text === 'begin';
+    if (text === 'lose') throw new Error('gone');
+    if (text === 'wait') await sink({ kind: 'message', number: 0, severity: 0, state: 1, line: 1, text: 'waiting' });
     if (text === 'wait') await new Promise<void>((resolve) => (this.release = resolve));
     await sink({ kind: 'columns', columns: [column('a', 'varchar')], orderBy: [], computes: [] });
     for (; text === 'endless' && !this.isClosed; this.batchesOfRows++) await sink({ kind: 'rows', rows: ROWS });
@@ -125,6 +127,15 @@ describe('limits', () => {
     expect(sessions[0].requests).toMatchObject([{ text: 'short' }]);
   });
 
+  test('prepared statements are bounded together', async () => {
+    await start({ maxMessageBytes: 2000 });
+    const client = await loggedIn();
+    const prepare = async (id: string) => (await client.request((t) => t.dynamic(1, id, 'a'.repeat(1500)))).numbers;
+    expect([await prepare('a'), await prepare('a'), await prepare('b')]).toEqual([[], [], [701]]);
+    await client.request((t) => t.dynamic(4, 'a'));
+    expect(await prepare('b')).toEqual([]);
+  });
+
   test('a long login is dropped', async () => {
     await start();
     const client = await RawClient.connect(gateway.port);
@@ -146,6 +157,23 @@ test('rows wait for a client that does not read, and stop when it goes', async (
   expect(before).toBeLessThan(1000);
   client.close();
   await until(() => sessions[0].isClosed);
+});
+
+test('a message reaches the client while its request is still running', async () => {
+  await start();
+  const client = await loggedIn();
+  const answer = client.query('wait');
+  expect(String(await once(client.socket, 'data'))).toContain('waiting');
+  sessions[0].release();
+  expect((await answer).texts).toEqual([['1']]);
+});
+
+test('a client is told when its session is lost', async () => {
+  await start();
+  const client = await loggedIn();
+  expect((await client.query('lose')).numbers).toEqual([5702]);
+  await client.closed();
+  expect(log).toEqual([expect.stringContaining('Failed: gone')]);
 });
 
 test('an attention that comes with its request stops that from starting', async () => {
@@ -199,7 +227,10 @@ describe('mutations of good traffic', () => {
   ];
   const tokens = (build: (tokens: Tokens) => Tokens) => [PacketType.tokens, build(new Tokens()).out.written] as const;
   // 7, 'a' and a text, 'b'.
-  const bulkRow = Buffer.from(['0c00', '0100070000000c0061020908', '000023ff0000', '0100000062'].join(''), 'hex');
+  const bulkRow = Buffer.from(
+    ['1d00', `0200070000001d0061${'00'.repeat(16)}03190908`, '000023ff0900', '0100000062'].join(''),
+    'hex',
+  );
   const MESSAGES = [
     [PacketType.login5, loginRecord({ user: 'ann', password: 'x', charset: 'iso_1' })],
     tokens((t) => t.language('select @i', parameters)),

@@ -347,6 +347,20 @@ describeOnServer('TDS 5.0', () => {
       ]);
     });
 
+    test.each(['0202', '02'])('reads a value that runs past byte 256, with the adjustments %s', async (adjustments) => {
+      await run(client, 'create table #long (a int not null, b varchar(300) null)', 'insert bulk #long');
+      await client.exchange(PacketType.bulk, row(`0100${int(7)}0000${'61'.repeat(257)}${adjustments}0908`));
+      expect((await client.query('select b from #long')).texts).toEqual([['a'.repeat(257)]]);
+    });
+
+    test('takes a null text whether or not it is sent', async () => {
+      await run(client, 'create table #long (a int not null, b text null)', 'insert bulk #long');
+      const text = (value: string) => Buffer.from(`000023ff0800${int(value.length)}${hex(value)}`, 'hex');
+      const [without, withText] = [row(`0000${int(1)}`), row(`0100${int(2)}1b00${'00'.repeat(16)}021808`)];
+      await client.exchange(PacketType.bulk, Buffer.concat([without, without, text(''), withText, text('b'), without]));
+      expect((await client.query('select b from #long order by a')).texts).toEqual([[''], [''], [''], ['b']]);
+    });
+
     test('inserts nothing if a row does not fit', async () => {
       expect((await client.exchange(PacketType.bulk, Buffer.concat([GOOD, row('000001')]))).numbers).toEqual([3805]);
       expect(await stored()).toEqual([]);
