@@ -32,7 +32,7 @@ export class InstalledRoutines {
   }
 
   /** Each routine is reported once for the same needs. */
-  async unheeded(segment: Segment, matters = (_: Heeded) => true): Promise<Diagnostic[]> {
+  async unheeded(segment: Segment, matters: (need: Heeded) => boolean = () => true): Promise<Diagnostic[]> {
     const { needs: all, routines } = this.session.callerNeeds(segment);
     const needs = all.filter(matters);
     if (needs.length === 0) return [];

@@ -1,5 +1,6 @@
 import { wordsIn } from '../analyze/names';
 import { isRoutineDefinition } from '../analyze/routines';
+import { isExecuteSql } from '../analyze/routines/effects';
 import { isDefinition } from '../analyze/schema';
 import { isTransfer } from '../analyze/schema/renames';
 import type { CompileOptions } from '../options';
@@ -90,6 +91,14 @@ export function needAllObjects(scripts: readonly SourceFile[], options: CompileO
  * key on the updates that shift it; any name on those that are taken. Dynamic SQL can build a name from pieces.
  */
 function dependsOnAll(node: ast.AnyNode): boolean {
+  return definesStored(node) || runsText(node) || (node.kind === 'execute' && node.procedure.kind === 'variable');
+}
+
+export const runsText = (node: ast.AnyNode): boolean =>
+  node.kind === 'execute-string' || (node.kind === 'execute' && isExecuteSql(node));
+
+/** It makes, changes or drops an object that outlasts the connection. */
+export function definesStored(node: ast.AnyNode): boolean {
   const isStored = ({ name }: ast.ObjectName): boolean => !name.startsWith('#');
   switch (node.kind) {
     case 'create-table':
@@ -104,10 +113,6 @@ function dependsOnAll(node: ast.AnyNode): boolean {
       return false;
     case 'administration':
       return isTransfer(node);
-    case 'execute-string':
-      return true;
-    case 'execute':
-      return isDefinition(node) || node.procedure.kind === 'variable' || /^sp_executesql$/i.test(node.procedure.name);
     default:
       return isRoutineDefinition(node as ast.Statement) || isDefinition(node as ast.Statement);
   }

@@ -1,6 +1,7 @@
 import type { SqlType } from '../../dialect/types';
 import type { CompileOptions } from '../../options';
 import type { SourceFile } from '../../source';
+import type { SentColumn } from '../../transform/routines';
 
 /**
  * A value, as text of one form for each type:
@@ -13,7 +14,7 @@ import type { SourceFile } from '../../source';
  */
 export type Value = string | null;
 
-export interface Column {
+export interface Column extends SentColumn {
   /** Empty for a column that has no name. */
   readonly label: string;
   /**
@@ -21,22 +22,8 @@ export interface Column {
    * length, which counts characters where the type is `wide`. With no length, it is `(max)` or could not be told.
    */
   readonly type: SqlType;
-  readonly nullable: boolean;
-  readonly identity?: boolean;
   /** Its `usertype` in `systypes`, where that is a user's type. */
   readonly userType?: number;
-  /** The table's column that it shows, where that is known. Text pointers and updatable cursors need it. */
-  readonly origin?: {
-    readonly database?: string;
-    /** After its owner, if that is not `dbo`. */
-    readonly table: string;
-    readonly column: string;
-    readonly isKey?: boolean;
-  };
-  /** Under `for browse`, it is part of its table's key. A hidden one was not selected. */
-  readonly role?: 'key' | 'hidden key';
-  /** Of a `text` or `image` column: where each row has its text pointer, as one more value after those of the columns. */
-  readonly pointerAt?: number;
 }
 
 /** A parameter of a batch, or an argument of a procedure. */

@@ -4,8 +4,9 @@ import { isRoutineDefinition, type Unit } from '../../../analyze/routines';
 import { bindingsOf } from '../../../analyze/routines/bind';
 import type { Effect } from '../../../analyze/routines/effects';
 import { describeTableVariable } from '../../../analyze/routines/signatures';
-import { isDefinition, nextPlace } from '../../../analyze/schema';
+import { nextPlace } from '../../../analyze/schema';
 import { InstalledRoutines } from '../../../database/installed-routines';
+import { definesStored, runsText } from '../../../database/needed-objects';
 import type { Diagnostic } from '../../../diagnostics';
 import { printScript } from '../../../emit';
 import { quoteIdentifier } from '../../../emit/quoting';
@@ -165,31 +166,11 @@ const matters = ({ level }: Diagnostic): boolean => level !== 'note';
 
 /** A string that is converted with its batch can define something, too. */
 function changesObjects(node: ast.AnyNode): boolean {
-  const isStored = ({ name }: ast.ObjectName): boolean => !name.startsWith('#');
-  switch (node.kind) {
-    case 'create-table':
-    case 'alter-table':
-      return isStored(node.name);
-    case 'create-index':
-    case 'into':
-      return isStored(node.table);
-    case 'drop':
-      return node.object !== 'table' || node.names.some(isStored);
-    case 'permission':
-    case 'administration':
-      return true;
-    case 'execute-string':
-    case 'execute': {
-      const mayDefine = (part: ast.AnyNode): boolean =>
-        part.kind === 'string' && /\b(create|alter|drop|into|sp_\w+)\b/i.test(part.value);
-      return (
-        isDefinition(node) ||
-        ((node.kind === 'execute-string' || /^sp_executesql$/i.test(node.procedure.name)) && contains(node, mayDefine))
-      );
-    }
-    default:
-      return isRoutineDefinition(node as ast.Statement) || isDefinition(node as ast.Statement);
-  }
+  const mayDefine = (part: ast.AnyNode): boolean =>
+    part.kind === 'string' && /\b(create|alter|drop|into|sp_\w+)\b/i.test(part.value);
+  if (runsText(node)) return contains(node, mayDefine);
+  const dropsRoutine = node.kind === 'drop' && node.object !== 'table';
+  return definesStored(node) || dropsRoutine || node.kind === 'permission' || node.kind === 'administration';
 }
 
 function reachedBy({ effects }: Unit, { compiler: { program } }: Session): Map<string, Reached & { defines: boolean }> {

@@ -18,6 +18,7 @@ export type StatementKind = 'select' | 'insert' | 'update' | 'delete' | 'merge' 
 
 export interface SentColumn extends ResultColumn {
   readonly identity?: boolean;
+  /** The table's column that it shows, where that is known. Text pointers and updatable cursors need it. */
   readonly origin?: {
     readonly database?: string;
     /** After its owner, if that is not `dbo`. */
@@ -25,8 +26,9 @@ export interface SentColumn extends ResultColumn {
     readonly column: string;
     readonly isKey?: boolean;
   };
+  /** Under `for browse`, it is part of its table's key. A hidden one was not selected. */
   readonly role?: 'key' | 'hidden key';
-  /** Where each row has its text pointer. */
+  /** Of a `text` or `image` column: where each row has its text pointer, as one more value after those of the columns. */
   readonly pointerAt?: number;
 }
 
