@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SYBASE } from '../../../src/dialect';
 import type { Backend, ClientSession, Request, Sink } from '../../../src/gateway/backend/model';
