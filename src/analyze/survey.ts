@@ -58,6 +58,11 @@ export class Survey {
     }
   }
 
+  /** An earlier batch of the connection has turned `ansi_nulls` off. */
+  addWithoutAnsiNulls(statements: readonly ast.Statement[]): void {
+    this.addAnsiNulls(statements, true);
+  }
+
   /** On this table, or without one on any. */
   disablesTriggers(table?: string): boolean {
     return table === undefined ? this.untriggered.size > 0 : this.untriggered.has(fold(table));

@@ -39,6 +39,7 @@ interface StoredIndex {
   readonly constraint: boolean;
   readonly clustered: boolean;
   readonly duplicates?: string;
+  readonly filter?: string;
 }
 
 interface StoredTable extends Owned<'table'> {
@@ -49,7 +50,12 @@ interface StoredTable extends Owned<'table'> {
 
 interface StoredConstraint extends Owned<'constraint'> {
   readonly table: string;
-  readonly message: number;
+  readonly message?: number;
+  /** As `pg_constraint` has them. */
+  readonly onDelete?: string;
+  readonly onUpdate?: string;
+  readonly isUntrusted: boolean;
+  readonly isOff?: boolean;
   readonly source: string;
   readonly keys: readonly string[];
   readonly references?: Omit<Owned<never>, 'kind'> & { readonly database?: string; readonly keys: readonly string[] };
@@ -99,7 +105,7 @@ export function declarationOf(object: InstalledObject, options: Pick<CompileOpti
     case 'table':
       return tableText({ ...object, columns: object.columns.map((column) => declarable(column, options)) });
     case 'constraint':
-      return constraintText(object);
+      return constraintText(object, options);
     case 'default':
     case 'rule':
     case 'text':
@@ -158,7 +164,7 @@ function indexText(index: StoredIndex, table: string): string {
     const kind = index.primary ? 'primary key' : 'unique';
     return `alter table ${table} add constraint ${quoted(index.name)} ${kind} ${clustering} (${keys})`;
   }
-  const option = index.duplicates ? ` with ${index.duplicates}` : '';
+  const option = (index.filter ? ` where ${index.filter}` : '') + (index.duplicates ? ` with ${index.duplicates}` : '');
   return `create ${index.unique ? 'unique ' : ''}${clustering} index ${quoted(index.name)} on ${table} (${keys})${option}`;
 }
 
@@ -171,13 +177,24 @@ function tableText(table: StoredTable): string {
   ].join('\ngo\n');
 }
 
-function constraintText({ name, owner, table, message, source, keys, references: parent }: StoredConstraint): string {
+const ACTIONS: Readonly<Record<string, string>> = { c: 'cascade', n: 'set null', d: 'set default' };
+
+function constraintText(constraint: StoredConstraint, { dialect }: Pick<CompileOptions, 'dialect'>): string {
+  const { name, owner, table, message, source, keys, references: parent, onDelete = '', onUpdate = '' } = constraint;
   const database = parent?.database === undefined ? '' : `${quoted(parent.database)}.`;
+  const actions = Object.entries({ delete: ACTIONS[onDelete], update: ACTIONS[onUpdate] })
+    .map(([event, action]) => (action ? ` on ${event} ${action}` : ''))
+    .join('');
   const body = parent
-    ? `foreign key ${listed(keys)} references ${database}${qualified(parent)} ${listed(parent.keys)}`
+    ? `foreign key ${listed(keys)} references ${database}${qualified(parent)} ${listed(parent.keys)}${actions}`
     : source;
-  const added = `alter table ${qualified({ owner, name: table })} add constraint ${quoted(name)} ${body}`;
-  return message ? `${added}\nexec sp_bindmsg ${quoted(name)}, ${message}` : added;
+  const alter = `alter table ${qualified({ owner, name: table })}`;
+  const checking = constraint.isUntrusted && dialect.newConstraintsCheckOldRows ? ' with nocheck' : '';
+  return [
+    `${alter}${checking} add constraint ${quoted(name)} ${body}`,
+    ...(message ? [`exec sp_bindmsg ${quoted(name)}, ${message}`] : []),
+    ...(constraint.isOff ? [`${alter} nocheck constraint ${quoted(name)}`] : []),
+  ].join('\n');
 }
 
 /** After `sp_rename`, and under `setuser`, a stored text does not name its object as the catalog does. */

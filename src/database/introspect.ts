@@ -49,7 +49,8 @@ const TABLES = `
       FROM tsql.fields f WHERE f.id = o.id),
     'indexes', ARRAY(
       SELECT jsonb_build_object('name', name, 'keys', tsql.column_names(o.id, keys), 'descending', descending,
-        'unique', is_unique, 'primary', is_primary, 'constraint', is_constraint, 'clustered', clustered, 'duplicates', duplicates)
+        'filter', entry -> 'filter', 'unique', is_unique AND ((SELECT indpred IS NULL FROM pg_catalog.pg_index WHERE indexrelid = indexes.id) OR entry IS NOT NULL),
+        'primary', is_primary, 'constraint', is_constraint, 'clustered', clustered, 'duplicates', duplicates)
       FROM tsql.indexes WHERE table_id = o.id AND 0 <> ALL (keys) ORDER BY indid))
   FROM tsql.main_objects o
   WHERE type IN ('U', 'V') AND source IS NULL AND target = lower(target) AND ${wanted('target')} AND ${trusted('o')}
@@ -57,6 +58,7 @@ const TABLES = `
 
 const CONSTRAINTS = `
   SELECT c.db, 2, c.id::bigint, jsonb_build_object('kind', 'constraint', 'name', c.name, 'owner', t.owner, 'table', t.name,
+    'onDelete', c.on_delete, 'onUpdate', c.on_update, 'isUntrusted', NOT c.validated,
     'message', c.message, 'source', c.source, 'keys', tsql.column_names(t.id, c.keys), 'references', (
       SELECT jsonb_build_object('database', CASE WHEN p.db <> c.db THEN tsql.db_name(p.db) END, 'owner', p.owner, 'name', p.name,
         'keys', tsql.column_names(p.id, c.referenced_keys))
@@ -83,9 +85,15 @@ const COMMANDS = `
   UNION ALL
   SELECT db, -2, id, jsonb_build_object('kind', 'command', 'name', name, 'owner', 'dbo', 'source', declaration) FROM tsql.partition_functions`;
 
+const CONSTRAINTS_OFF = `
+  SELECT c.db, 2, c.id::bigint, jsonb_build_object('kind', 'constraint', 'name', c.name, 'owner', t.owner, 'table', t.name,
+    'source', c.entry -> 'text', 'keys', '[]'::jsonb, 'isUntrusted', true, 'isOff', true)
+  FROM tsql.constraints_off c JOIN tsql.main_objects t ON t.id = c.table_id
+  WHERE c.entry ? 'text' AND ${wanted('t.target')} AND ${trusted('t')}`;
+
 const INSTALLED = `
   SELECT CASE WHEN db <> 'public' THEN tsql.db_name(db) END, jsonb_strip_nulls(object)
-  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS, PERIODS, COMMANDS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
+  FROM (${[TYPES, BINDABLES, TEXTS, TABLES, CONSTRAINTS, CONSTRAINTS_OFF, PERIODS, COMMANDS].join(' UNION ALL ')}) AS installed (db, phase, place, object)
   ORDER BY phase, place`;
 
 const HAS_OBJECTS = `

@@ -169,7 +169,7 @@ function work(statement: pg.Statement): Plain | undefined {
 
 function directCall(exec: ast.Execute, binder: Binder, site: Site): DirectForm | undefined {
   const { ctx, summary, effects, program } = site;
-  const callee = isExecuteSql(exec) || exec.status ? undefined : calleeOf(exec, site);
+  const callee = isExecuteSql(exec) || exec.status || exec.results ? undefined : calleeOf(exec, site);
   if (callee?.unit.definition?.kind !== 'create-procedure') return undefined;
   if (servesAllDatabases(exec.procedure.name, callee.unit.env.database)) return undefined;
   if (takeLocks(site).length > 0) return undefined;

@@ -157,10 +157,24 @@ export const checkText = ({ site, condition }: Check): string => `CHECK (${site.
 export const computedText = ({ definition, site }: Partial<TableColumn>): string | undefined =>
   definition?.computed && site?.env.source.slice(definition.computed.value);
 
+function foreignKeyText({ columns, table, referenced, onDelete, onUpdate }: ast.ForeignKey): string {
+  const quoted = ({ name }: { name: string }): string => `[${name.replaceAll(']', ']]')}]`;
+  const parent = [table.database, table.owner, table.name].map((name) => (name === undefined ? '' : quoted({ name })));
+  return [
+    `foreign key (${columns.map(quoted).join(', ')}) references ${parent.join('.').replace(/^\.+/, '')}`,
+    ...(referenced.length > 0 ? [`(${referenced.map(quoted).join(', ')})`] : []),
+    ...(onDelete ? [`on delete ${onDelete}`] : []),
+    ...(onUpdate ? [`on update ${onUpdate}`] : []),
+  ].join(' ');
+}
+
 function relationDetail({ relation, definition, bindings, constraints }: DescribedRelation, ctx: Context): object {
   // Only SQL Server's views tell which names the server made up.
   const { hasSchemas } = ctx.options.dialect;
   const checks = new Map((isTable(relation) ? relation.checks : []).map((check) => [check.target, checkText(check)]));
+  // PostgreSQL has nothing of a key that is turned off, and a later connection may turn it on again.
+  for (const key of isTable(relation) ? relation.foreignKeys : [])
+    if (key.disabled) checks.set(key.target, foreignKeyText(key.definition));
   return {
     name: relation.name,
     owner: relation.owner,

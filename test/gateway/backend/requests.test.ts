@@ -202,6 +202,32 @@ describeOnServer('a SQL Server client', () => {
     expect(await rowsOf(session, executeSql('select @a', '@a int'))).toEqual([['Msg 8178']]);
   });
 
+  test('finds keys as an earlier connection left them: turned off, cascading or filtered', async () => {
+    const [first, session] = [await gateway.connect(), await gateway.connect()];
+    await answers(
+      first,
+      `create table parent (id int primary key)
+      create table child (id int references parent on delete cascade, n int check (n > 0))
+      create unique index main on child (id) where n = 1`,
+      'alter table child nocheck constraint all',
+    );
+    await answers(
+      session,
+      'insert parent values (1) insert child values (1, 1), (1, -1)',
+      'alter table child check constraint all',
+    );
+    expect(await rowsOf(session, 'insert child values (2, 2) insert child values (1, -2)')).toEqual([
+      ['Msg 547'],
+      ['Msg 547'],
+    ]);
+    expect(
+      await rowsOf(
+        session,
+        'declare @n int select @n = n from child where id = 1 order by n select @n delete parent select count(*) from child',
+      ),
+    ).toEqual([['1'], ['0']]);
+  });
+
   test('passes a table, and keeps a transaction that a procedure leaves open', async () => {
     const session = await gateway.connect();
     await answers(

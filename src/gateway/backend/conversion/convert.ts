@@ -98,6 +98,8 @@ export async function convert(
   const segment = around.options.includes('noexec') ? session.resumption(given) : given;
   if (!segment) return { conversion: { kind: 'nothing', rest }, basis: NO_BASIS };
 
+  if (options.dialect.keepsAnsiNulls && around.options.includes('ansinull'))
+    session.catalog.survey.addWithoutAnsiNulls(segment.statements);
   const { connection, program } = session.compiler;
   for (const [key, table] of around.temporaries) connection.temporaries.set(key, table);
   for (const [key, cursor] of around.cursors) connection.cursors.set(key, cursor);
