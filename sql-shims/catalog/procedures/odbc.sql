@@ -51,7 +51,7 @@ BEGIN
         FROM tsql.objects
         JOIN (VALUES ('S', 'SYSTEM TABLE'), ('U', 'TABLE'), ('V', 'VIEW')) AS kinds (type, kind) USING (type)
         WHERE db = p_db AND tsql.name_matches(name, p_name) AND tsql.name_matches(owner, p_owner)
-            AND (p_types IS NULL OR kind = ANY (regexp_split_to_array(trim(replace(upper(p_types), '''', '')), E'\\s*,\\s*')))
+            AND (p_types IS NULL OR kind = ANY (regexp_split_to_array(trim(translate(upper(p_types), '''"', '')), E'\\s*,\\s*')))
         ORDER BY kind, owner, name;
     RETURN tsql.show_last(result, 'table_qualifier, table_owner, table_name, table_type, remarks');
 END $$;

@@ -28,6 +28,8 @@ export interface LoggedIn {
 export async function logIn(connection: Connection, first: ClientMessage): Promise<LoggedIn | undefined> {
   const { channel, source } = connection;
   // FreeTDS tries TDS 7 first unless it is told the version, and comes back with 5.0 when it is dropped.
+  if (first.type === PacketType.prelogin)
+    throw new ProtocolError('The client tried TDS 7, which needs --dialect mssql.');
   if (first.type !== PacketType.login5) throw new ProtocolError('The first message is not a login of TDS 5.0.');
   const record = readLoginRecord(await first.body());
   const charset = charsetNamed(record.charset || (source.characterSet?.name ?? UTF8.name));

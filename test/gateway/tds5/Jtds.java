@@ -87,6 +87,7 @@ public class Jtds {
       List<String> catalogs = new ArrayList<>();
       for (ResultSet names = server.getCatalogs(); names.next(); ) catalogs.add(names.getString(1));
       say("catalogs", catalogs.contains(connection.getCatalog()), server.getTypeInfo().next());
+      say("tables", server.getTables(connection.getCatalog(), null, "parcel", new String[] {"TABLE", "VIEW"}).next());
       ResultSet columns = server.getColumns(null, null, "parcel", "p%");
       while (columns.next()) say("column", columns.getString("COLUMN_NAME"), columns.getString("TYPE_NAME"));
     }

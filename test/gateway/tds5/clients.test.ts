@@ -103,6 +103,7 @@ describeOnServer('Sybase clients', () => {
           'error 20001',
           'error HYT00',
           'catalogs true true',
+          'tables true',
           'column price money',
           'column photo image',
         ],

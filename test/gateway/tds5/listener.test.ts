@@ -1,12 +1,13 @@
+import { publicEncrypt } from 'node:crypto';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SYBASE } from '../../../src/dialect';
-import type { Backend, ClientSession, Request, Sink } from '../../../src/gateway/backend/model';
+import type { Backend, ClientSession, Login, Request, Sink } from '../../../src/gateway/backend/model';
 import { DEFAULT_LIMITS, SPARE_SOCKETS, type Limits } from '../../../src/gateway/limits';
 import { listen, type Gateway } from '../../../src/gateway/listener';
 import { Token } from '../../../src/gateway/tds5/tokens';
 import { PacketType } from '../../../src/gateway/wire/packets';
-import { replay, replayMutations } from '../fuzz';
+import { replayMutations } from '../fuzz';
 import { loginRecord, longText, packets, RawClient, Tokens } from './client';
 
 // The listener and the packet layer alone, over a backend whose requests a test can hold up.
@@ -55,12 +56,14 @@ class FakeSession implements ClientSession {
 
 let gateway: Gateway;
 let sessions: FakeSession[];
+let logins: Login[];
 let log: string[];
 
 async function start(limits: Partial<Limits> = {}) {
-  [sessions, log] = [[], []];
+  [sessions, logins, log] = [[], [], []];
   const backend: Backend = {
-    async logIn() {
+    async logIn(login) {
+      logins.push(login);
       sessions.push(new FakeSession());
       return { session: sessions.at(-1)!, messages: [] };
     },
@@ -88,6 +91,32 @@ async function loggedIn() {
 async function until(condition: () => unknown) {
   while (!condition()) await sleep(5);
 }
+
+test('a password that overflows its field arrives whole', async () => {
+  await start();
+  const password = 'correct horse battery staple and then some';
+  await (await RawClient.connect(gateway.port)).logIn({ user: 'ann', password });
+  expect(logins).toMatchObject([{ user: 'ann', password }]);
+});
+
+test.each([
+  ['with its nonce', 0xa1, 31, true, ['sésame']],
+  ['in the exchange that has no nonce', 0x21, 15, true, ['sésame']],
+  ['with the nonce of another login', 0xa1, 31, false, []],
+])('an encrypted password, %s', async (_, security, id, isFresh, passwords) => {
+  await start();
+  const client = await RawClient.connect(gateway.port);
+  const challenge = await client.logIn({ user: 'ann', security });
+  expect(challenge.loginAnswer).toBe(7);
+  const [, key, nonce = Buffer.alloc(0)] = challenge.outputs.map((each) => Buffer.from(each, 'hex'));
+  const sealed = publicEncrypt(key, Buffer.concat([isFresh ? nonce : Buffer.alloc(32), Buffer.from('sésame')]));
+  const answer = new Tokens();
+  answer.out.bytes([Token.securityMessage, 3, 1, id, 0]);
+  answer.parameters([{ type: 'e1ffffff7f', value: `00010000${sealed.toString('hex')}` }]);
+  client.socket.write(packets(PacketType.tokens, answer.out.written));
+  await client.channel.next();
+  expect(logins.map(({ password }) => password)).toEqual(passwords);
+});
 
 describe('limits', () => {
   test('a login past the limit of connections is told so, and gets in once another has left', async () => {
@@ -247,7 +276,6 @@ describe('mutations of good traffic', () => {
   test('never crash or hang the gateway, and leave other connections alone', async () => {
     await start();
     const bystander = await loggedIn();
-    const good = MESSAGES.map(([type, body]) => packets(type, body));
     for (const [type, body] of MESSAGES.slice(1)) expect((await bystander.exchange(type, body)).numbers).toEqual([]);
     expect(sessions[0].batchesOfRows).toBe(1);
 

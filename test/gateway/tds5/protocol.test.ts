@@ -1,4 +1,3 @@
-import { publicEncrypt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Token } from '../../../src/gateway/tds5/tokens';
 import { ByteWriter } from '../../../src/gateway/wire/byte-writer';
@@ -99,27 +98,6 @@ describeOnServer('TDS 5.0', () => {
       expect(answer.loginAnswer).toBe(6);
       expect(answer.messages[0]).toEqual({ number, text: expect.stringContaining(text) });
       await client.closed();
-    });
-
-    test.each([
-      ['with a nonce', 0xa1, 31, true, 5],
-      ['without one', 0x21, 15, true, 5],
-      ['with a nonce of another login', 0xa1, 31, false, undefined],
-    ])('takes an encrypted password %s only if it is right', async (_, security, id, isFresh, outcome) => {
-      const { client, answer } = await attempt({ password: '', security });
-      expect(answer.loginAnswer).toBe(7);
-      const [, key, nonce = Buffer.alloc(0)] = answer.outputs.map((each) => Buffer.from(each, 'hex'));
-      const sealed = publicEncrypt(
-        key,
-        Buffer.concat([isFresh ? nonce : Buffer.alloc(32), Buffer.from(gateway.password)]),
-      );
-      const reply = await client
-        .request((tokens) => {
-          tokens.out.bytes([Token.securityMessage, 3, 1, id, 0]);
-          return tokens.parameters([{ type: 'e1ffffff7f', value: int(sealed.length) + sealed.toString('hex') }]);
-        })
-        .catch(() => undefined);
-      expect(reply?.loginAnswer).toBe(outcome);
     });
   });
 
