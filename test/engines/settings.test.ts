@@ -101,7 +101,7 @@ test.each([
 });
 
 test('no routine of the shim has a string that standard_conforming_strings would change', async () => {
-  const tokens = /--.*|\bE'(?:[^'\\]|\\.|'')*'|'(?:[^']|'')*'/g;
+  const tokens = /--.*|(\$\w*\$)[^]*?\1|\bE'(?:[^'\\]|\\.|'')*'|'(?:[^']|'')*'/g;
   const bodies = await db.rows(`SELECT proname, prosrc FROM pg_proc WHERE pronamespace = 'tsql'::regnamespace`);
   const affected = bodies.filter(([, body]) => body.match(tokens)?.some((text) => /^'[^]*\\/.test(text)));
   expect(affected.map(([name]) => name)).toEqual([]);

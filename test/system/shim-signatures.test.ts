@@ -6,6 +6,7 @@ import { useDatabase } from '../support/database';
 const database = useDatabase();
 
 // The functions that stand for system tables are made at install time, and are named by the dialects' tables.
+// So is keeps_offsets, whose value depends on what the database held before.
 const INSTALLED = `
   SELECT proname, coalesce((
     SELECT string_agg(CASE WHEN mode = 'v' THEN '...' || name
@@ -15,7 +16,7 @@ const INSTALLED = `
       FROM unnest(proargnames, proargmodes, proargtypes::oid[]) WITH ORDINALITY AS given (name, mode, type, place)
       WHERE coalesce(mode, 'i') IN ('i', 'b', 'v')) AS inputs), '')
   FROM pg_proc WHERE pronamespace = 'tsql'::regnamespace
-    AND NOT (proretset AND pronargdefaults = 1 AND proargnames IS NULL)`;
+    AND NOT (proretset AND pronargdefaults = 1 AND proargnames IS NULL) AND proname <> 'keeps_offsets'`;
 
 test('the generated signatures are those of the installed routines', async () => {
   const installed = (await database.rows(INSTALLED)).map(([name, parameters]) => `${name}(${parameters})`);
@@ -35,7 +36,7 @@ test('each overload of a described routine has its description as a comment', as
 
 // The type checker holds every other call to this.
 test('the routines that stand for a row source, or that the printer writes, are described', () => {
-  const names = ['openjson', 'openjson_rows', 'string_split', 'generate_series', 'list_properties', 'fill'];
+  const names = ['openjson', 'openjson_rows', 'string_split', 'generate_series', 'list_properties', 'assemble'];
   expect(names.filter((name) => !DESCRIPTIONS.has(name))).toEqual([]);
 });
 
