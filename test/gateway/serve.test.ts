@@ -63,11 +63,12 @@ import { RawClient } from './tds5/client';
   test('says so if its port is taken', async () => {
     const server = createServer().listen(0, '127.0.0.1');
     await once(server, 'listening');
-    const outcome = await tsql2pg(['serve', '--port', String((server.address() as AddressInfo).port)]).finally(() =>
-      server.close(),
-    );
+    const { port } = server.address() as AddressInfo;
+    // Nothing connects to the database before a client logs in.
+    const args = ['--port', String(port), '--database', `postgres://127.0.0.1:${port}/none`];
+    const outcome = await tsql2pg(['serve', ...args]).finally(() => server.close());
     expect(outcome).toMatchObject({ status: 2, stderr: expect.stringContaining('EADDRINUSE') });
-  }, 180_000);
+  });
 });
 
 describe('an address', () => {
