@@ -18,6 +18,14 @@ export interface Given extends Batch {
   readonly values: readonly (Value | TableParameter)[];
 }
 
+/** The `set` options, as the JSON of `tsql.options` gives them. */
+interface Settings {
+  readonly json: string;
+  readonly values: ReadonlyMap<string, string>;
+  /** Those that do not have their defaults. */
+  readonly changed: readonly string[];
+}
+
 /** SQLSTATEs that a conversion would not meet unless its objects had changed. */
 const STALE = /^(42|0A000)/;
 
@@ -31,11 +39,7 @@ export class Executor {
   private place: Place;
   private hasOwnObjects = false;
   private readonly warned = new Set<string>();
-  private settings: { json: string; values: Readonly<Record<string, string>>; changed: readonly string[] } = {
-    json: '',
-    values: {},
-    changed: [],
-  };
+  private settings: Settings | undefined;
   /** The `#tables` that the running strings have made. */
   private made: string[] = [];
 
@@ -62,7 +66,7 @@ export class Executor {
 
   /** The value of a `set` option that converted code reads. */
   setting(name: string): string | undefined {
-    return this.currentSettings().values[name] ?? this.conversions.options.dialect.defaultSettings[name];
+    return this.currentSettings().values.get(name);
   }
 
   /** Runs a batch, and gives the values of its output arguments. */
@@ -297,18 +301,15 @@ export class Executor {
     this.hasOwnObjects = this.driver.outcome.isOpen || this.driver.isInString;
   }
 
-  private currentSettings(): Executor['settings'] {
+  private currentSettings(): Settings {
     const { options: json } = this.driver.state;
-    if (json === this.settings.json) return this.settings;
-    const values = JSON.parse(json || '{}') as Record<string, string>;
-    const defaults: Readonly<Record<string, string>> = {
-      ...this.conversions.options.dialect.defaultSettings,
-      noexec: 'off',
-    };
-    const changed = Object.keys(values).filter(
-      (name) => Object.hasOwn(defaults, name) && values[name] !== defaults[name],
-    );
-    return (this.settings = { json, values, changed });
+    if (json === this.settings?.json) return this.settings;
+    const set = Object.entries(JSON.parse(json || '{}') as Record<string, string>);
+    const defaults = new Map(Object.entries({ ...this.conversions.options.dialect.defaultSettings, noexec: 'off' }));
+    const changed = set
+      .filter(([name, value]) => defaults.has(name) && value !== defaults.get(name))
+      .map(([name]) => name);
+    return (this.settings = { json, values: new Map([...defaults, ...set]), changed });
   }
 }
 

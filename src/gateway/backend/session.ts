@@ -146,6 +146,7 @@ export class GatewaySession implements ClientSession {
   private async respond(request: Request, sink: Sink): Promise<void> {
     const { executor, language } = this;
     const { driver } = executor;
+    const { options } = driver.state;
     const isolation = executor.setting('isolation');
     const response = new Response((event) => this.deliver(event, sink), executor.options, this.keepsOffsets);
     executor.response = response;
@@ -159,7 +160,8 @@ export class GatewaySession implements ClientSession {
       executor.response = undefined;
       this.resume();
     }
-    if (executor.setting('isolation') === '2' && isolation !== '2') response.inform(0, 10, REPEATABLE_READ);
+    if (this.executor.driver.state.options === options) return;
+    if (this.executor.setting('isolation') === '2' && isolation !== '2') response.inform(0, 10, REPEATABLE_READ);
     if (this.language !== language)
       void sink({ kind: 'environment', what: 'language', from: language, to: this.language });
   }

@@ -32,6 +32,11 @@ export function magnitudeOf(bytes: Buffer): bigint {
 
 /** `money`, of 8 bytes, has its high half first in either byte order. `smallmoney` has 4. */
 export function writeMoney(out: ByteWriter, decimal: string, size: number): void {
+  // A double is exact for the usual amounts, and much quicker.
+  if (size === 8 && /^-?\d{1,10}\.\d{4}$/.test(decimal)) {
+    const small = Math.round(Number(decimal) * 10 ** MONEY_SCALE);
+    return void out.int32(Math.floor(small / 2 ** 32)).uint32(small >>> 0);
+  }
   const units = scaled(decimal, MONEY_SCALE);
   if (size === 4) out.int32(Number(units));
   else out.int32(Number(units >> 32n)).uint32(Number(BigInt.asUintN(32, units)));

@@ -49,6 +49,9 @@ const CHUNK_ROWS = 256;
 const CHUNK_SIZE = 32_768;
 const ROUTINE_IN_CONTEXT = /PL\/pgSQL[^\n(]*? (?:("[^"]+"|[^\s".(]+)\.)?("[^"]+"|[^\s".(]+)\(/g;
 
+/** The last context that a conversion's routines were seen in. A repeated call has the same one. */
+const STACKS = new WeakMap<object, { readonly where: string; readonly stack: Reached[] }>();
+
 /** Makes the events of one request from PostgreSQL's notices and rows. */
 export class Response {
   routines: ReadonlyMap<string, Reached> = new Map();
@@ -324,7 +327,10 @@ export class Response {
 
   /** The routines that are running, innermost first. */
   private callStack(where = ''): Reached[] {
+    const known = STACKS.get(this.routines);
+    if (known?.where === where) return known.stack;
     const stack: Reached[] = [];
+    STACKS.set(this.routines, { where, stack });
     for (let found; (found = ROUTINE_IN_CONTEXT.exec(where));) {
       const name = found[2]?.replaceAll('"', '') ?? '';
       if (found[1] !== 'tsql') stack.push(this.routines.get(name) ?? { name, hasNoCount: false, results: [] });
