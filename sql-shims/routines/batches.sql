@@ -66,12 +66,13 @@ RETURN CASE WHEN tsql.state('tsql.served') IS NOT NULL THEN
     tsql.statement_done(jsonb_build_object('type', 'count', 'command', command), count)
 END;
 
-CREATE OR REPLACE FUNCTION tsql.interrupted(state text, message text) RETURNS void
+CREATE OR REPLACE FUNCTION tsql.interrupted(state text, message text) RETURNS integer
 LANGUAGE plpgsql AS $$
 DECLARE
     error record := tsql.source_error(state, message);
 BEGIN
-    PERFORM tsql.end_batch(error.ends = 'transaction'), tsql.report(error.number, error.severity, error.text, true);
+    PERFORM tsql.end_batch(error.ends = 'transaction');
+    RETURN tsql.report(error.number, error.severity, error.text, true);
 END $$;
 
 -- The source commits each statement of a loop. To stop the block for each would be slow.

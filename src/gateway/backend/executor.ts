@@ -222,9 +222,8 @@ export class Executor {
         hasEnded: outcome.failure !== undefined,
       };
     }
-    const standing = driver.state.temporaries;
     // A string of the batch finds the `#tables` that the batch makes.
-    this.held.follow(conversion, holdings, standing);
+    this.held.follow(conversion, holdings, driver.isInString);
     this.made.push(...conversion.made);
     const failure = await driver.execute(conversion.parts, values);
     const hasEnded = driver.state.isUnwinding;

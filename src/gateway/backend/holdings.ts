@@ -33,11 +33,10 @@ export class Held {
   }
 
   /** Takes over what a batch leaves, which was converted against `given`. */
-  follow({ holdings }: Converted, given: Holdings, standing: string): void {
+  follow({ holdings, made, dropped }: Converted, given: Holdings, isInString: boolean): void {
     for (const [key, table] of holdings.temporaries) {
       // A create of a table that stands fails, and leaves that one.
-      const isRefused =
-        this.shapes.has(key) && !given.temporaries.has(key) && standing.includes(JSON.stringify(table.target.name));
+      const isRefused = given.temporaries.has(key) && made.includes(key) && !dropped.includes(key) && !isInString;
       if (!isRefused && !table.name.startsWith('#@')) this.shapes.set(key, table);
     }
     for (const key of given.cursors.keys()) this.cursors.delete(key);

@@ -107,7 +107,8 @@ export const RESULTS = {
   tell: 'Sends a client of the gateway what its protocol needs to know, such as the types of the next result set.',
   rows_affected: 'Tells a client of the gateway how many rows a change in a procedure met. For others it does nothing.',
   statement_done: 'Tells a client of the gateway that a statement of its batch has ended, and how many rows it met.',
-  interrupted: 'Ends a batch that was cancelled or lost a deadlock, and keeps what it had done outside a transaction.',
+  interrupted:
+    'Ends a batch that was cancelled or lost a deadlock, and keeps what it had done outside a transaction. Gives `@@error`.',
   is_commit_due: 'Whether a loop outside a transaction has run for long enough that the driver should commit its work.',
   hold_rows: 'Stores the rows of a cursor that a client of the gateway opens, or with NULL closes it.',
   held_row: 'The row at a place, of those that `hold_rows` stored.',

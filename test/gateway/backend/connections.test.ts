@@ -81,6 +81,19 @@ describeOnServer('connections of the gateway', () => {
     expect(await rowsOf(second, 'update t set v = 2 where k = 1')).toEqual([['Msg 12205']]);
   });
 
+  test('learn of a deadlock, which ends the batch and its transaction', async () => {
+    const [first, second] = [await gateway.connect(), await gateway.connect()];
+    await ask(first, 'create table t (k int primary key) insert t values (1) insert t values (2)');
+    await ask(first, 'begin tran delete t where k = 1');
+    await ask(second, 'begin tran delete t where k = 2');
+    const cross = async (session: typeof first, k: number) =>
+      [
+        ...(await rowsOf(session, `delete t where k = ${k} select 'went on'`)),
+        ...(await rowsOf(session, 'select @@error, @@trancount')),
+      ].join(' ');
+    expect((await Promise.all([cross(first, 2), cross(second, 1)])).sort()).toEqual(['Msg 1205 1205,0', 'went on 0,1']);
+  });
+
   test('keep what came before a cancel, and roll back when they close', async () => {
     const session = await gateway.connect();
     await ask(session, 'create table t (a int)');

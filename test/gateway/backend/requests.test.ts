@@ -110,6 +110,14 @@ describeOnServer('a Sybase client', () => {
     ]);
   });
 
+  test('keeps a #table that a second create could not replace', async () => {
+    const session = await gateway.connect();
+    await answers(session, 'create table #t (a int) insert #t values (1)', 'create table #t (b int, c int)');
+    expect(await rowsOf(session, 'select a from #t')).toEqual([['1']]);
+    await ask(session, 'drop table #t select b = 2 into #t');
+    expect(await rowsOf(session, 'select b from #t')).toEqual([['2']]);
+  });
+
   test('in chained mode can roll back a procedure that was not converted for it', async () => {
     const session = await gateway.connect();
     await answers(

@@ -147,6 +147,7 @@ export async function convert(
       ]),
     },
     made: isRoutine ? [] : session.temporariesMadeBy(segment),
+    dropped: droppedBy(statements),
     results: results.length > 0 ? results : calledResults(first, segment, session),
     endsDescribing: settings.includes(true) ? settings.at(-1) : undefined,
     routines,
@@ -192,6 +193,14 @@ function reachedBy({ effects }: Unit, { compiler: { program } }: Session): Map<s
       return [[program.catalog.targetOf(definition.name, env).name, reached] as const];
     }),
   );
+}
+
+function droppedBy(statements: readonly ast.Statement[]): string[] {
+  const names: string[] = [];
+  walk(statements, (node) => {
+    if (node.kind === 'drop') names.push(...node.names.map(({ name }) => name.toLowerCase()));
+  });
+  return names;
 }
 
 function calledResults(first: ast.Statement, segment: Segment, session: Session): Converted['results'] {

@@ -61,6 +61,7 @@ export interface Converted {
   readonly holdings: Holdings;
   /** The `#tables` that it creates. */
   readonly made: readonly string[];
+  readonly dropped: readonly string[];
   readonly results: readonly (readonly SentColumn[])[];
   /** It sets `fmtonly` on, where it could not be cut into pieces. This is the option's value at its end. */
   readonly endsDescribing?: boolean;

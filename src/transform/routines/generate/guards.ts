@@ -43,9 +43,10 @@ export function guardBlock(body: Code, handling: Handling, site: Site): pg.State
   const noting = error === undefined ? b.perform(caught) : b.assign(error, caught);
   const handler = [...before, ...fetch, ...line, noting, ...after];
   // The source keeps what a batch did before it was cancelled or lost a deadlock. An exception would undo that too.
+  const ending = b.shim('interrupted', SQLSTATE, SQLERRM);
   const interrupted: pg.Handler = {
     conditions: ['query_canceled', 'deadlock_detected'],
-    body: [...line, b.perform(b.shim('interrupted', SQLSTATE, SQLERRM))],
+    body: [...line, error === undefined ? b.perform(ending) : b.assign(error, ending)],
   };
   const keepsEarlier = isServed(site) && !isTried && catches === 'errors';
   return {
