@@ -227,6 +227,8 @@ export class Executor {
     this.made.push(...conversion.made);
     const failure = await driver.execute(conversion.parts, values);
     const hasEnded = driver.state.isUnwinding;
+    // A block keeps a statement's error only where its own code could go on to read it.
+    if (driver.state.hasEnded) driver.state.error ||= response?.lastError ?? 0;
     if (!hasEnded && !failure && driver.state.error === 0)
       this.place = { ...this.place, owner: conversion.place.owner };
     if (!driver.isInString) this.made = [];

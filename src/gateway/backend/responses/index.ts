@@ -62,6 +62,7 @@ export class Response {
   /** The last procedure that the batch itself called has sent its status. */
   hasStatus = false;
   hasFailed = false;
+  lastError = 0;
   private result: OpenResult | undefined;
   private described: ColumnsMark | undefined;
   private outputs: readonly ResultColumn[] | undefined;
@@ -145,6 +146,7 @@ export class Response {
     this.state = this.origin = undefined;
     this.send(message);
     if (severity <= 10) return;
+    this.lastError = number;
     const inProcedure = routine !== undefined || this.depth > 0 || isNested === true;
     this.hasFailed ||= !inProcedure;
     [this.result, this.described, this.line] = [undefined, undefined, undefined];
