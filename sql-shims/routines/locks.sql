@@ -1,10 +1,11 @@
 -- Advisory locks, for reads that depend on which rows exist. Each is held until the transaction ends.
--- The first of a lock's two numbers keeps it apart from an application's own: 1953722732 is 'tsql' in ASCII.
+-- The first of a lock's two numbers keeps it apart from an application's own. They count up from 1953722732, which is
+-- 'tsql' in ASCII: that one is for @@spid, and 1953722734 for a sequence's range.
 
 -- Makes connections take turns between reading a table's highest key and committing the next one.
 CREATE OR REPLACE FUNCTION tsql.lock_next_key(relation regclass) RETURNS void
 LANGUAGE sql
-RETURN pg_advisory_xact_lock(1953722732, relation::oid::integer);
+RETURN pg_advisory_xact_lock(1953722735, relation::oid::integer);
 
 -- Waits for every transaction that has locked a key of the table, and keeps others from locking one.
 CREATE OR REPLACE FUNCTION tsql.lock_all_keys(relation regclass) RETURNS void

@@ -224,3 +224,120 @@ go
 -- => first CALL ring(1)
 -- => waits CALL ring(2)
 -- => then SELECT total FROM takings ORDER BY 1 => [[5], [10]]
+
+-- case: an upsert by a decimal key that arrives with two scales
+create table Band (Rate decimal(9, 3), N int)
+go
+create procedure Coarse @rate decimal(9, 1) as
+if exists (select * from Band where Rate = @rate) update Band set N += 1 where Rate = @rate else insert Band values (@rate, 1)
+go
+create procedure Fine @rate money as
+if exists (select * from Band where Rate = @rate) update Band set N += 1 where Rate = @rate else insert Band values (@rate, 1)
+go
+-- => first CALL coarse(1.5)
+-- => waits CALL fine(1.5)
+-- => then SELECT n FROM band => [[2]]
+
+-- case: an integer key that one caller has as a string
+create procedure ByNumber @show bigint as if not exists (select * from Seat where Show = @show) insert Seat values (@show, 1)
+go
+create procedure ByText @show varchar(9) as if not exists (select * from Seat where Show = @show) insert Seat values (@show, 2)
+go
+-- => first CALL bynumber(7)
+-- => waits CALL bytext('007')
+-- => then SELECT holder FROM seat => [[1]]
+
+-- case: a key that is taken out of an xml parameter
+create procedure Book @x xml as
+if not exists (select * from Seat where Show = @x.value('(/s/@id)[1]', 'int')) insert Seat values (@x.value('(/s/@id)[1]', 'int'), 1)
+go
+-- => first CALL book('<s id="4"/>')
+-- => waits CALL book('<s id="4"/>')
+-- => then SELECT count(*) FROM seat => [[1]]
+
+-- case: the missing rows of an xml list are added once
+create procedure Book @x xml as
+insert Seat select n.value('.', 'int'), 1 from @x.nodes('/s') t (n) where not exists (select * from Seat where Show = n.value('.', 'int'))
+go
+-- => first CALL book('<s>1</s><s>2</s>')
+-- => waits CALL book('<s>2</s><s>3</s>')
+-- => then SELECT count(*) FROM seat => [[3]]
+
+-- case: the next child of a hierarchyid
+create table Org (Node hierarchyid primary key)
+insert Org values ('/')
+go
+create procedure Hire @path varchar(20) as
+declare @boss hierarchyid = @path, @last hierarchyid
+select @last = max(Node) from Org where Node.GetAncestor(1) = @boss
+insert Org values (@boss.GetDescendant(@last, null))
+go
+-- => first CALL hire('/')
+-- => waits CALL hire('/')
+-- => then SELECT count(*) FROM org => [[3]]
+
+-- case: a document is read, modified and written back
+create table Cart (Id int primary key, Doc xml)
+insert Cart values (1, '<c/>')
+go
+create procedure Put as
+declare @d xml = (select Doc from Cart where Id = 1)
+set @d.modify('insert <i/> into (/c)[1]')
+update Cart set Doc = @d where Id = 1
+go
+-- => first CALL put()
+-- => waits CALL put()
+-- => then SELECT count(*) FROM cart WHERE doc = '<c><i/><i/></c>' => [[1]]
+
+-- case: one instant under two offsets is one key
+create table Slot (At datetimeoffset, Who int)
+go
+create procedure Take @text varchar(40) as
+declare @at datetimeoffset = @text
+if not exists (select * from Slot where At = @at) insert Slot values (@at, 1)
+go
+-- => first CALL take('2024-01-01 12:00 +01:00')
+-- => waits CALL take('2024-01-01 11:00 +00:00')
+-- => then SELECT count(*) FROM slot => [[1]]
+
+-- case: a day that one caller has as a date and another as a datetime
+create table Closing (Day date, Shop int)
+go
+create procedure ByDate @day date as if (select count(*) from Closing where Day = @day and Shop = 1) = 0 insert Closing values (@day, 1)
+go
+create procedure ByMoment @day datetime as if (select count(*) from Closing where Day = @day and Shop = 1) = 0 insert Closing values (@day, 1)
+go
+-- => first CALL bydate('2024-01-01')
+-- => waits CALL bymoment('2024-01-01')
+-- => then SELECT count(*) FROM closing => [[1]]
+
+-- case: a select that finds nothing is followed by an insert in a try
+create procedure Book @show int as
+begin try
+  begin tran
+  declare @holder int
+  select @holder = Holder from Seat where Show = @show
+  if @@rowcount = 0 insert Seat values (@show, 1) else update Seat set Holder = @holder + 1 where Show = @show
+  commit
+end try begin catch rollback; throw end catch
+go
+-- => first CALL book(1)
+-- => waits CALL book(1)
+-- => then SELECT holder FROM seat => [[2]]
+
+-- case: a key that is NULL or equal
+create procedure Book @show int as
+if not exists (select * from Seat where (Show = @show or Show is null and @show is null)) insert Seat values (@show, 1)
+go
+-- => first CALL book(NULL)
+-- => waits CALL book(NULL)
+-- => then SELECT count(*) FROM seat => [[1]]
+
+-- case: @@spid is not taken from the lock on the next key
+create procedure Enqueue as
+declare @id int = (select max(Id) + 1 from Job)
+insert Job values (@id, 0, @@spid)
+go
+-- => first CALL enqueue()
+-- => waits CALL enqueue()
+-- => then SELECT count(*) FROM job WHERE runs BETWEEN 51 AND 999 => [[2]]
