@@ -16,14 +16,14 @@ import { hasErrorValue, isEvaluated, isInstruction, membersOf, mentions, stateme
 export function dropNeedlessClears({ summary, mode }: Routine, analyses: Analyses): boolean {
   // A driven batch starts with the last one's value.
   if ((mode !== 'procedure' && mode !== 'trigger') || !summary.has('reads @@error')) return false;
+  // Dynamic SQL shares the body's own variable, and on Sybase it can read and set the user's too.
+  if (summary.has('executes text')) return false;
   const { cfg } = analyses;
   const targets = new Map<string, ErrorTarget>();
   for (const { error } of cfg.points.filter(isInstruction)) if (error) targets.set(keyOf(error), error);
   const { definition } = summary.unit;
   const parameters = definition?.kind === 'create-procedure' ? definition.parameters : [];
   for (const target of targets.values()) {
-    // Dynamic SQL shares the body's own variable.
-    if (target.kind === 'own' && summary.has('executes text')) continue;
     if (target.kind === 'variable' && !parameters.some(({ name }) => name.toLowerCase() === target.name))
       dropUnread(target, cfg);
     dropRepeated(target, cfg);

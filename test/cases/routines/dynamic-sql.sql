@@ -100,3 +100,22 @@ go
 made
 go
 -- => rows [[3]]
+
+-- case: dynamic SQL reads and sets a variable that copies @@error
+create table Tried (Id int primary key)
+go
+create procedure attempt as
+declare @e int
+select @e = 5
+insert Tried values (1)
+select @e = @@error
+exec ('select @e')
+exec ('select @e = 6')
+insert Tried values (2)
+select @e = @@error
+select @e
+go
+exec attempt
+go
+-- => rows [[0]]
+-- => rows [[0]]
