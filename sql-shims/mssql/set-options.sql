@@ -60,7 +60,7 @@ BEGIN
             format('Cannot execute as the principal "%s", because it does not exist.', name));
     END IF;
     PERFORM tsql.keep(ARRAY['roles', array_prepend(current_setting('role'), tsql.kept('roles')::text[])::text]);
-    RETURN set_config('role', wanted, false);
+    RETURN tsql.set_for_client('role', wanted);
 END $$;
 
 CREATE OR REPLACE FUNCTION tsql.revert() RETURNS text
@@ -69,5 +69,5 @@ DECLARE
     roles text[] := tsql.kept('roles');
 BEGIN
     PERFORM tsql.keep(ARRAY['roles', roles[2:]::text]);
-    RETURN set_config('role', coalesce(roles[1], current_setting('role')), false);
+    RETURN tsql.set_for_client('role', coalesce(roles[1], current_setting('role')));
 END $$;

@@ -40,6 +40,7 @@ const REPORTS = {
   in_text: `exec ('select Id into #t from Sale')`,
   tempdb: 'insert tempdb..Scratch select Id from Sale',
   sequence: 'select next value for Ticket',
+  range: `declare @first sql_variant exec sp_sequence_get_range 'Ticket', 5, @first output`,
   callee: 'exec Staged',
   by_name: `declare @name varchar(30) = 'Staged' exec @name`,
   in_built_text: `declare @id int = 1, @sql varchar(99) set @sql = 'select Id from OverFilled where Id = ' + str(@id) exec (@sql)`,

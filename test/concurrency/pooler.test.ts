@@ -72,6 +72,7 @@ const LEFT_BEHIND = `
   SELECT name FROM unnest('{collected,kept,identity,listen,options,rand,temporaries,clientname,database}'::text[]) AS name
   WHERE tsql.state('tsql.' || name) IS NOT NULL
   UNION ALL SELECT 'lock_timeout' WHERE current_setting('lock_timeout') <> '0'
+  UNION ALL SELECT 'role' WHERE current_setting('role') <> 'none'
   UNION ALL SELECT name FROM pg_prepared_statements
   UNION ALL SELECT 'a lock' FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()`;
 
@@ -121,6 +122,7 @@ describeOnServer('behind pgbouncer in transaction mode', () => {
       'CALL append()',
       'CALL seed()',
       'CALL work(1)',
+      `SELECT tsql.execute_as(current_schema(), 'login', 'pg_monitor')`,
       'CALL office.introduce()',
       'CALL office.locate()',
       `SELECT tsql.call('Complain'), tsql.call('Work', '[1]')`,

@@ -257,4 +257,4 @@ END $$;
 -- PostgreSQL itself decides whether the session may take the role. A user that has none is only a name for an owner.
 CREATE OR REPLACE FUNCTION tsql.setuser(p_db text, p_name text) RETURNS text
     LANGUAGE sql
-    RETURN set_config('role', coalesce(lower((tsql.member_named(p_db, p_name, '{user}')).name), 'none'), false);
+    RETURN tsql.set_for_client('role', coalesce(lower((tsql.member_named(p_db, p_name, '{user}')).name), 'none'));

@@ -128,6 +128,7 @@ function refusalOf(node: Node): string | undefined {
   if (node.kind === 'select' && node.locking?.length) return 'locks the rows that it reads';
   if (node.kind === 'call' && node.name.name === 'nextval') return 'draws from a sequence';
   const shim = shimOf(node);
+  if (shim?.name.name === 'sequence_range') return 'draws from a sequence';
   const [table] = shim?.name.name === 'needs_temporary' ? shim.args : [];
   if (table?.kind !== 'string') return undefined;
   return `keeps ${table.value.replace(/^[^#]*(#(?=@))?/, '')} in a temporary table`;
