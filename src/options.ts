@@ -28,6 +28,8 @@ export interface CompileOptions {
   readonly realSchemas?: Readonly<Record<string, string>>;
   /** Source type to PostgreSQL type, where the built-in mapping is not wanted. */
   readonly types: Readonly<Record<string, string>>;
+  /** Found in the input, and not chosen: see `methodNamesakesIn`. */
+  readonly methodNamesakes?: ReadonlySet<string>;
   /** Choices for single routines, by lower-cased name. */
   readonly routines: Readonly<Record<string, RoutineOptions>>;
   /** Patterns for the names of objects to leave out. */

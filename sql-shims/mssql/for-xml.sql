@@ -9,6 +9,19 @@ CREATE OR REPLACE FUNCTION tsql.xml_cdata(value text) RETURNS xml
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN XMLPARSE(CONTENT '<![CDATA[' || replace(value COLLATE "C", ']]>', ']]]]><![CDATA[>') || ']]>');
 
+-- A value must not end its processing instruction early.
+CREATE OR REPLACE FUNCTION tsql.xml_instruction(target text, value text) RETURNS xml
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN XMLPARSE(CONTENT CASE
+    WHEN strpos(value COLLATE "C", '?>') = 0 THEN '<?' || target || ' ' || value || '?>'
+    ELSE tsql.reject(value, 9451, 'XML parsing: illegal processing instruction syntax')
+END);
+
+-- PostgreSQL escapes the _x of any name, as only `raw` and `auto` do. This undoes that in tags, outside their quotes.
+CREATE OR REPLACE FUNCTION tsql.xml_plain_names(markup text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN regexp_replace(markup COLLATE "C", '_x005F_x(?=[^<>"]*(?:"[^<>"]*"[^<>"]*)*>)', '_x', 'g');
+
 -- Puts each element in the nearest one before it that is open and has its parent's tag.
 CREATE OR REPLACE FUNCTION tsql.xml_explicit(tags integer[], parents integer[], elements text[]) RETURNS text
 LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$

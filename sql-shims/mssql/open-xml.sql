@@ -26,7 +26,8 @@ DECLARE
         SELECT jsonb_object_agg(part[1], substr(part[2], 2, length(part[2]) - 2))
         FROM regexp_matches(namespaces COLLATE "C", 'xmlns:([^= ]+) *= *("[^"]*"|''[^'']*'')', 'g') AS part);
 BEGIN
-    IF markup <> '' AND NOT (xml_is_well_formed_document(markup) AND xml_is_well_formed_document('<_doc>' || markup || '</_doc>')) THEN
+    -- No DTD passes the first test, so none is ever read.
+    IF markup <> '' AND NOT (xml_is_well_formed_document('<_doc>' || markup || '</_doc>') AND xml_is_well_formed_document(markup)) THEN
         PERFORM tsql.fail(6602, 'The error description is ''The text is not a well-formed XML document.''.');
     END IF;
     prepared := prepared || jsonb_build_object(handle, jsonb_build_object('text', tsql.to_xml(nullif(markup, '')), 'prefixes', prefixes));

@@ -68,6 +68,14 @@ RETURN (
     SELECT string_agg(tsql.xml_value(XMLPARSE(DOCUMENT '<_doc>' || node::text || '</_doc>'), '/*'), ' ')
     FROM unnest(xpath(path, document, namespaces)) AS node);
 
+-- The predicate that keeps, of a path's nodes, the first with each text.
+CREATE OR REPLACE FUNCTION tsql.xpath_distinct(document xml, path text, namespaces text[] DEFAULT '{}') RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN format('contains(" %s ", concat(" ", position(), " "))', array_to_string(ARRAY(
+    SELECT min(place)
+    FROM unnest(xpath(path, document, namespaces)) WITH ORDINALITY AS found (node, place)
+    GROUP BY tsql.xml_value(XMLPARSE(DOCUMENT '<_doc>' || node::text || '</_doc>'), '/*') COLLATE "C"), ' '));
+
 -- PostgreSQL cannot change a document, so `modify` edits its tokens. This finds each node among those of the whole
 -- document, from `first` to `last`. For an attribute they are its element's.
 CREATE OR REPLACE FUNCTION tsql.xml_targets(tokens text[], path text, namespaces text[])

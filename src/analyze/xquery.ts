@@ -26,6 +26,8 @@ export function partsOf(query: ast.XQuery): readonly ast.XQuery[] {
     case 'for':
     case 'let':
       return [query.source, ...query.order.map(({ key }) => key), query.result];
+    case 'some':
+      return [query.source, query.condition];
     case 'element':
       return query.content;
     case 'attribute':
@@ -82,10 +84,24 @@ export const BINARY_CASTS: ReadonlySet<string> = new Set(['xs:base64Binary', 'xs
 export function needsSql(query: ast.XQuery): boolean {
   if (query.form === 'call') return BINARY_CASTS.has(query.name);
   if (query.form === 'filter') return needsSql(query.operand);
-  return !['step', 'context', 'root', 'operation', 'string', 'number', 'variable'].includes(query.form);
+  return !['step', 'context', 'root', 'operation', 'string', 'number', 'variable', 'some'].includes(query.form);
 }
 
-/** `min` and `max` compare each node with all the others, which only a path from the root can name there. */
+const COMPARING: ReadonlySet<string> = new Set(['min', 'max', 'distinct-values']);
+
+/** These functions compare each node with all the others, which only a path from the root can name there. */
 export function needsRoot(query: ast.XQuery): boolean {
-  return (query.form === 'call' && (query.name === 'min' || query.name === 'max')) || partsOf(query).some(needsRoot);
+  return (query.form === 'call' && COMPARING.has(query.name)) || partsOf(query).some(needsRoot);
+}
+
+/** Whether the query means the same as a predicate, with `.` for the variable. */
+export function fitsPredicate(query: ast.XQuery, variable: string): boolean {
+  const lacksVariable = (part: ast.XQuery): boolean =>
+    part.form === 'variable' ? part.name !== variable : partsOf(part).every(lacksVariable);
+  const parts = partsOf(query);
+  if (query.form === 'context') return false;
+  if (query.form === 'call' && parts.length === 0) return query.name === 'true' || query.name === 'false';
+  // All but the first part of these have a `.` of their own.
+  const shifts = query.form === 'step' || query.form === 'filter' || query.form === 'some';
+  return parts.every((part, index) => (shifts && index > 0 ? lacksVariable(part) : fitsPredicate(part, variable)));
 }

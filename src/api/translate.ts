@@ -62,12 +62,16 @@ export async function prepareTranslation(
   const definitions = await readInputs(schema, { ...settings, passOver: [...own, ...(settings.passOver ?? [])] });
   const options = withDefaultNames(compileOptions(settings), definitions);
 
-  const files = sources.map((source) => readQueries(source, options));
-  const queries = files.flatMap((file) => file.queries);
+  let files = sources.map((source) => readQueries(source, options));
+  const queried = new Set(files.flatMap((file) => file.queries.map(({ source }) => source)));
   const compiler =
     database === undefined
       ? compileProject(definitions.sources, options).compiler
-      : await installed(database, [...new Set(queries.map(({ source }) => source))], options);
+      : await installed(database, [...queried], options);
+  // Such a function changes how its calls parse.
+  const { methodNamesakes } = compiler.program.options;
+  if (methodNamesakes?.size) files = sources.map((source) => readQueries(source, { ...options, methodNamesakes }));
+  const queries = files.flatMap((file) => file.queries);
   const batches = queries.map((query) => ({
     ...translateQuery(query, compiler, placeholders),
     source: query.source.written,

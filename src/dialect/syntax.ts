@@ -24,6 +24,8 @@ export interface Syntax {
   readonly laterWords: Readonly<Record<string, number>>;
   /** `doc.value(…)` and `node.GetLevel()` are methods of a column, and not functions of a schema. */
   readonly hasTypeMethods: boolean;
+  /** The input's own functions that are named like such a method, as `cfg.value`. */
+  readonly methodNamesakes?: ReadonlySet<string>;
   /** A bare `set arithabort` sets both `arith_overflow` and `numeric_truncation`. */
   readonly arithabortHasKinds: boolean;
   /** `revert` begins a statement. */

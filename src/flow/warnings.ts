@@ -4,9 +4,9 @@ import type * as ast from '../parse/tree';
 import { contains } from '../parse/walk';
 import type { Analyses } from './analyses';
 import { leavingOpen } from './dataflow/callees';
-import { fetchStatusLiveAfter } from './dataflow/liveness';
+import { fetchStatusLiveAfter, statusLiveAfter } from './dataflow/liveness';
 import { losesWrites } from './dataflow/lost-writes';
-import { join, type KnownValues, transfer } from './dataflow/ranges';
+import { holdsIfAnyRows, join, type KnownValues, transfer } from './dataflow/ranges';
 import { transactionAt } from './dataflow/transactions';
 import type { Instruction, Point, Routine } from './ir';
 import { allLists, instructionsIn, isEvaluated, isInstruction, sourceAt } from './traverse';
@@ -33,6 +33,7 @@ export function reportWarnings(routine: Routine, analyses: Analyses, env: Report
   if (summary.has('saves') || summary.has('rolls back')) reportSavepoints(routine, analyses, env);
   reportDeadlockRetries(instructions, env);
   if (summary.calls('fetches')) reportFetchStatus(routine, analyses, env);
+  if (summary.has('reads @@rowcount')) reportXmlRowCounts(instructions, analyses, env);
   reportGeneralLimits(routine, instructions, env);
 }
 
@@ -143,6 +144,21 @@ function reportFetchStatus({ summary }: Routine, { cfg }: Analyses, env: Reporte
         'fetch-status-after-call',
         statement,
         "The status read after this call is not that of the callee's fetch.",
+      );
+  }
+}
+
+function reportXmlRowCounts(instructions: readonly Instruction[], { cfg }: Analyses, env: Reporter): void {
+  for (const instruction of instructions) {
+    const { statement } = instruction;
+    if (statement.kind !== 'select-statement' || statement.query.for?.mode !== 'xml') continue;
+    const [next] = cfg.successors(instruction);
+    if (next?.kind === 'test' && holdsIfAnyRows(next) !== undefined) continue;
+    if (statusLiveAfter(cfg, 'rowcount', false).has(instruction))
+      env.report(
+        'xml-detail',
+        statement,
+        '@@rowcount counts the one row of the result, and not those that went into it.',
       );
   }
 }

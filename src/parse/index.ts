@@ -14,11 +14,11 @@ import type * as ast from './tree';
 /** Never throws: what does not parse is in the tree as `invalid` statements. With `foldsRows`, see `Insert.standsFor`. */
 export function parseScript(
   source: SourceFile,
-  options: Pick<CompileOptions, 'dialect'> & Partial<Pick<CompileOptions, 'sourceVersion'>>,
+  options: Pick<CompileOptions, 'dialect'> & Partial<Pick<CompileOptions, 'sourceVersion' | 'methodNamesakes'>>,
   foldsRows = false,
 ): ast.Script {
   const { text } = source;
-  const syntax = syntaxOf(options.dialect, options.sourceVersion);
+  const syntax = { ...syntaxOf(options.dialect, options.sourceVersion), methodNamesakes: options.methodNamesakes };
   const { batches: texts, findings } = splitBatches(text, syntax);
   const parsed = parseBatches(text, texts, syntax, foldsRows);
   const batches = foldsRows ? [...foldBatches(parsed)] : Array.from(parsed, ([batch]) => batch);

@@ -10,6 +10,7 @@ import type * as pg from '../emit/tree';
 import { StartError } from '../errors';
 import { type CompileOptions, type Heeded, HEEDED } from '../options';
 import { parseScript } from '../parse';
+import { methodNamesakesIn } from '../parse/methods';
 import type * as ast from '../parse/tree';
 import type { SourceFile } from '../source';
 import { BadArguments, type BatchInput, Compiler, SUSPENDING } from '../transform/routines';
@@ -56,15 +57,16 @@ export interface CompiledSegment {
 
 /** Converts a script batch by batch, each against the objects that those before it have left. */
 export class Session {
+  readonly options: CompileOptions;
   readonly catalog: Catalog;
   readonly compiler: Compiler;
   private readonly program: Program;
   private readonly routines: LiveRoutines;
+  private readonly methodNamesakes: Set<string>;
 
-  constructor(
-    readonly options: CompileOptions,
-    start?: ProjectState,
-  ) {
+  constructor(chosen: CompileOptions, start?: ProjectState) {
+    this.methodNamesakes = new Set(start?.compiler.program.options.methodNamesakes);
+    const options = (this.options = { ...chosen, methodNamesakes: this.methodNamesakes });
     this.catalog = start?.catalog ?? new Catalog(options);
     this.compiler = start?.compiler ?? new Compiler(new Program(this.catalog, options));
     this.program = this.compiler.program;
@@ -98,6 +100,7 @@ export class Session {
   }
 
   parse(source: SourceFile, { quotedIdentifiers }: Reading): ast.Script {
+    for (const key of methodNamesakesIn(source.text)) this.methodNamesakes.add(key);
     const { dialect } = this.options;
     const syntax = { ...dialect.syntax, quotedIdentifiers: quotedIdentifiers ?? dialect.syntax.quotedIdentifiers };
     return parseScript(source, { ...this.options, dialect: { ...dialect, syntax } });

@@ -1,5 +1,6 @@
 import { prepareMigration } from '../../src/api/migration';
 import { verifyIn } from '../../src/database/verify';
+import { convert, translate } from '../../src/index';
 import { useDatabase } from '../support/database';
 import { expectIndexUse } from '../support/plans';
 import { installTsql } from '../support/tsql';
@@ -70,4 +71,31 @@ test('a spatial default, check or computed column costs its table nothing else',
   );
   await db.rows('INSERT INTO t DEFAULT VALUES');
   expect(await db.rows('SELECT * FROM v')).toEqual([['7']]);
+});
+
+const valueOf = (query: string) => `select @x.value('${query}', 'varchar(40)')`;
+
+test.each([
+  [valueOf('xs:decimal((/a)[1]) + 0.2'), true],
+  [valueOf('count(/a) div 3'), true],
+  [valueOf('sql:variable("@long") + 1'), true],
+  [valueOf('string(sql:variable("@long"))'), true],
+  [valueOf('(/a[xs:long(@id) = sql:variable("@long")])[1]'), true],
+  [valueOf('(/a[@id = sql:variable("@long")])[1]'), false],
+  [valueOf('(/a[last() - sql:variable("@short") * 2])[1]'), false],
+  [valueOf('(/a[xs:decimal(@n) > -1.5])[1]'), false],
+  [valueOf('(/a/@n)[1] * 1.5'), false],
+  ['select name from sys.objects for xml raw return @@rowcount', true],
+  ['select name from sys.objects for xml raw if @@rowcount = 0 return 1', false],
+])('whether %s can differ is %s', async (body, differs) => {
+  const { report } = await convert(`create procedure p @x xml, @long bigint, @short int as ${body}`, MSSQL);
+  const codes = report.objects.flatMap(({ diagnostics }) => diagnostics.map(({ code }) => code));
+  expect(codes.filter((code) => code.startsWith('xml-'))).toEqual(differs ? ['xml-detail'] : []);
+});
+
+test('a query calls a function of its schema that is named like a method', async () => {
+  const schema = 'create function cfg.value (@a int, @b int) returns int as begin return @a + @b end';
+  await installTsql(db, schema, MSSQL);
+  const { queries } = await translate(`select cfg.value('1', '2')`, { ...MSSQL, schema });
+  expect(await db.rows(queries[0].sql)).toEqual([['3']]);
 });

@@ -1,5 +1,5 @@
 import { NotConverted } from '../../diagnostics';
-import { methodCode, OTHER_METHOD } from '../../parse/methods';
+import { methodCode, namesakeKey, OTHER_METHOD } from '../../parse/methods';
 import type * as ast from '../../parse/tree';
 import { findColumnAnywhere, type Scope } from '../scope';
 
@@ -7,6 +7,7 @@ import { findColumnAnywhere, type Scope } from '../scope';
 export function refuseMethod({ name, function: written }: ast.Call, scope: Scope): void {
   const code = methodCode(name);
   if (written.owner === undefined || (code === 'type-method' && !findColumnAnywhere(written.owner, scope))) return;
+  if (scope.env.options.methodNamesakes?.has(namesakeKey(written.owner, name))) return;
   throw new NotConverted(code, written, `The method ${written.name} is not converted`);
 }
 

@@ -1,6 +1,6 @@
 import { plainAssignments } from '../../analyze/routines/variables';
 import type * as ast from '../../parse/tree';
-import type { Instruction, Point } from '../ir';
+import type { Instruction, Point, Test } from '../ir';
 
 /** The integers that a value is known to be among, as closed intervals. It is not NULL. */
 export type Ranges = readonly (readonly [low: number, high: number])[];
@@ -137,4 +137,11 @@ export function merged(ranges: Ranges): Ranges {
     else result.push([low, high]);
   }
   return result;
+}
+
+/** The answer after some rows, of a test that asks only whether `@@rowcount` is 0. */
+export function holdsIfAnyRows({ condition }: Test): boolean | undefined {
+  const given = (count: Ranges): boolean | undefined => decide(condition, new Map([['@@rowcount', count]]));
+  const ifNone = given(exactly(0));
+  return ifNone !== undefined && given(POSITIVE) === !ifNone ? !ifNone : undefined;
 }

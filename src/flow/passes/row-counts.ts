@@ -1,7 +1,7 @@
 import type { Analyses } from '../analyses';
 import type { Cfg } from '../cfg';
 import { statusLiveAfter } from '../dataflow/liveness';
-import { decide, exactly, POSITIVE, type Ranges } from '../dataflow/ranges';
+import { holdsIfAnyRows } from '../dataflow/ranges';
 import type { Instruction, Point, Routine, StatusCopy, Test } from '../ir';
 import { isInstruction, mentions } from '../traverse';
 import { dropCopy } from './error-copies';
@@ -54,9 +54,8 @@ function countCopy({ op }: Instruction, source: Instruction): StatusCopy | undef
 
 /** Turns a test of whether there were any rows into one of FOUND, and says whether it was such a test. */
 function askFound(test: Test): boolean {
-  const given = (count: Ranges): boolean | undefined => decide(test.condition, new Map([['@@rowcount', count]]));
-  const [ifNone, ifAny] = [given(exactly(0)), given(POSITIVE)];
-  if (ifNone === undefined || ifAny !== !ifNone || test.code.length > 0 || test.isGuarded) return false;
+  const ifAny = holdsIfAnyRows(test);
+  if (ifAny === undefined || test.code.length > 0 || test.isGuarded) return false;
   test.holdsIf = ifAny ? 'found' : 'not found';
   test.locals = [];
   return true;

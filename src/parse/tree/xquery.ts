@@ -38,6 +38,8 @@ export type XQuery =
   | { readonly form: 'sequence'; readonly items: readonly XQuery[] }
   | { readonly form: 'if'; readonly condition: XQuery; readonly then: XQuery; readonly else: XQuery }
   | XQueryBinding
+  /** `every` arrives as `not(some … satisfies not(…))`. */
+  | { readonly form: 'some'; readonly variable: string; readonly source: XQuery; readonly condition: XQuery }
   | XQueryElement
   | XQueryAttribute
   | { readonly form: 'text'; readonly value: XQuery }

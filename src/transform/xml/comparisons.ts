@@ -9,6 +9,7 @@ import {
   joined,
   operand,
   refuse,
+  reportRounding,
   spells,
   type Term,
 } from './terms';
@@ -39,6 +40,7 @@ export function compared(left: Term, operator: Operator, right: Term, focus: Foc
     }
     case 'decimal':
     case 'double':
+      if ([left, right].every((side) => side.atoms === 'decimal' && !side.short)) reportRounding(focus);
       return asNumbers(left, operator, right);
     case 'date':
     case 'moment':

@@ -7,7 +7,6 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { markupText } from '../expressions/functions/json';
-import { BINARY_ORDER } from '../expressions/type-mapping';
 import { INTEGER, TEXT } from '../expressions/value';
 import { levelsOf, type Part } from '../queries/parts';
 import { ROOT } from './paths';
@@ -92,9 +91,8 @@ function plainRows(
     const mayBeNull = content.kind === 'cast' && hasOption(clause, 'root');
     rows = aggregated(mayBeNull ? b.call('coalesce', content, b.string('')) : content, isData ? ' ' : '');
   }
-  // PostgreSQL escapes the `_x` of any name, as only `raw` and `auto` do.
   if (!isPath || ![name, ...parts.map(({ label }) => label)].some((each) => each.includes('_x'))) return rows;
-  return b.call('replace', { kind: 'collate', operand: rows, collation: BINARY_ORDER }, ...b.strings('_x005F_x', '_x'));
+  return b.shim('xml_plain_names', rows);
 }
 
 function autoRows(

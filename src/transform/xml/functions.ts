@@ -1,3 +1,4 @@
+import * as b from '../../emit/builders';
 import {
   BINDINGS,
   computed,
@@ -7,11 +8,12 @@ import {
   isNumeric,
   operand,
   refuse,
+  reportRounding,
   spells,
   type Term,
   truthOf,
 } from './terms';
-import { path, WRAPPER } from './xpath';
+import { path, pathSql, WRAPPER } from './xpath';
 
 /** Those that XPath 1.0 has too, with their result and how many arguments they take. */
 const SHARED: ReadonlyMap<string, readonly [Exclude<Term['type'], 'nodes'>, least: number, most: number]> = new Map([
@@ -32,21 +34,27 @@ const SHARED: ReadonlyMap<string, readonly [Exclude<Term['type'], 'nodes'>, leas
 
 const READ_CONTEXT: ReadonlySet<string> = new Set(['local-name', 'namespace-uri', 'number', 'string', 'string-length']);
 const INTEGERS = /^xs:(int|integer|long|short|byte|unsigned(Int|Long|Short|Byte)|(nonNegative|positive)Integer)$/;
+const KEEP_DIGITS = /^(ceiling|floor|round|string|xs:(decimal|integer|long|string|unsignedLong))$/;
+const SHORT_INTEGERS = /^xs:(unsigned)?(int|short|byte)$/i;
 const [SMALL, CAPITAL] = ['"abcdefghijklmnopqrstuvwxyz"', '"ABCDEFGHIJKLMNOPQRSTUVWXYZ"'];
+
+const COUNT = { atoms: 'decimal', short: 'integer' } as const;
 
 export function called(name: string, given: readonly Term[], focus: Focus): Term {
   const args = given.length === 0 && READ_CONTEXT.has(name) ? [focus.context] : given;
   const [type, least = 1, most = 1] = SHARED.get(name) ?? [];
   if (args.length < least || args.length > most)
     refuse(`The XQuery function ${name} with ${args.length} arguments`, focus);
+  if (KEEP_DIGITS.test(name) && args.some((each) => each.type === 'number' && each.atoms === 'decimal' && !each.short))
+    reportRounding(focus);
   if (type) {
     const term = computed(
       type,
       path`${name}(${args.flatMap(({ text }, index) => [index > 0 ? ', ' : '', ...text])})`,
       args,
     );
-    if (name === 'string-length') return { ...term, atoms: 'decimal' };
-    return name === 'position' || name === 'last' ? { ...term, isRelative: true } : term;
+    if (name === 'string-length') return { ...term, ...COUNT };
+    return name === 'position' || name === 'last' ? { ...term, ...COUNT, isRelative: true } : term;
   }
   const [only = focus.context] = args;
   return (
@@ -78,15 +86,20 @@ function applied(name: string, term: Term, focus: Focus): Term | undefined {
         [term],
       );
     default:
-      return term.type === 'nodes' ? overNodes(name, term) : undefined;
+      return term.type === 'nodes' ? overNodes(name, term, focus) : undefined;
   }
 }
 
-function overNodes(name: string, nodes: Term): Term | undefined {
+function overNodes(name: string, nodes: Term, { document, prefixes }: Focus): Term | undefined {
   const numbers = numbersOf(nodes);
   switch (name) {
     case 'count':
-      return { ...computed('number', path`count(${nodes.text})`, [nodes]), atoms: 'decimal' };
+      return { ...computed('number', path`count(${nodes.text})`, [nodes]), ...COUNT };
+    case 'distinct-values': {
+      if (!document || nodes.isRelative || (nodes.atoms ?? 'untyped') !== 'untyped') return undefined;
+      const isFirst = b.shim('xpath_distinct', document, pathSql(nodes.text), prefixes.array);
+      return { ...filtered(nodes, [isFirst]), atoms: 'untyped' };
+    }
     case 'local-name':
       return computed('string', path`local-name(${filtered(nodes, [`not(self::${WRAPPER})`]).text})`, [nodes]);
     case 'sum':
@@ -116,9 +129,10 @@ function cast(name: string, given: Term): Term | undefined {
   const isNode = term.type === 'nodes';
   const number = computed('number', path`number(${term.text})`, [term]);
   if (INTEGERS.test(name)) {
+    const whole = SHORT_INTEGERS.test(name) ? COUNT : ({ atoms: 'decimal' } as const);
     if (isNode && !isNumeric(term))
-      return { ...filtered(term, ['number() = number() and not(contains(., "."))']), atoms: 'decimal' };
-    return { ...number, text: path`${number.text} - ${number.text} mod 1`, atoms: 'decimal', binding: BINDINGS.sum };
+      return { ...filtered(term, ['number() = number() and not(contains(., "."))']), ...whole };
+    return { ...number, text: path`${number.text} - ${number.text} mod 1`, ...whole, binding: BINDINGS.sum };
   }
   switch (name) {
     case 'xs:decimal':

@@ -1,3 +1,4 @@
+import { fitsPredicate } from '../../analyze/xquery';
 import { familyOf, isNumber } from '../../dialect/types';
 import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
@@ -17,6 +18,7 @@ import {
   joined,
   operand,
   refuse,
+  reportRounding,
   type Term,
   truthOf,
 } from './terms';
@@ -32,7 +34,7 @@ export function termOf(query: ast.XQuery, focus: Focus): Term {
     case 'string':
       return computed('string', [quoted(query.value)], []);
     case 'number':
-      return { text: [query.text], type: 'number', atoms: /e/i.test(query.text) ? 'double' : 'decimal' };
+      return numberTerm(query.text);
     case 'sql':
       return referenceTerm(query.argument, focus);
     case 'variable':
@@ -53,6 +55,8 @@ export function termOf(query: ast.XQuery, focus: Focus): Term {
       );
     case 'operation':
       return operationTerm(query, focus);
+    case 'some':
+      return someTerm(query, focus);
     case 'sequence':
       return query.items.length === 0
         ? { text: ['(/..)'], type: 'nodes' }
@@ -67,6 +71,11 @@ export function termOf(query: ast.XQuery, focus: Focus): Term {
     case 'markup':
       return refuse('A new node in this place of an XQuery', focus);
   }
+}
+
+function numberTerm(text: string): Term {
+  const size = text.length > 15 ? undefined : /^\d+$/.test(text) ? 'integer' : 'fraction';
+  return { text: [text], type: 'number', atoms: /e/i.test(text) ? 'double' : 'decimal', short: size };
 }
 
 export function nodesOf(query: ast.XQuery, focus: Focus): Term {
@@ -96,7 +105,9 @@ function referenceTerm(argument: number, focus: Focus): Term {
   if (isNumber(value.type) && base !== 'bit') {
     const isFloat = familyOf(value.type) === 'float';
     const number = b.shim('xpath_number', isFloat ? b.cast(value.sql, NUMERIC) : value.sql);
-    return { text: [number], type: 'number', atoms: isFloat ? 'double' : 'decimal' };
+    const isInteger = familyOf(value.type) === 'integer' && base !== 'bigint';
+    const short = isInteger ? 'integer' : (value.type.precision ?? Infinity) <= 15 ? 'fraction' : undefined;
+    return { text: [number], type: 'number', atoms: isFloat ? 'double' : 'decimal', short };
   }
   const atoms = base === 'bit' ? 'boolean' : base === 'date' ? 'date' : /datetime/.test(base) ? 'moment' : 'string';
   return { text: [b.shim('xpath_string', text)], type: 'string', atoms };
@@ -153,6 +164,15 @@ function filterTerm(query: ast.XQuery, predicate: ast.XQuery, focus: Focus): Ter
   return { ...filtered(term, predicateOf(predicate, focus)), isMany: term.isMany && !isPosition(predicate) };
 }
 
+/** `some $l in line satisfies $l/@n > 1` is `boolean((line)[@n > 1])`. */
+function someTerm({ variable, source, condition }: Extract<ast.XQuery, { form: 'some' }>, focus: Focus): Term {
+  const nodes = termOf(source, focus);
+  if (nodes.type !== 'nodes' || !fitsPredicate(condition, variable)) refuse('This `some` or `every` of XQuery', focus);
+  const each = nodes.atoms ? { ...nodes, text: CONTEXT.text, isMany: false, isRelative: true } : CONTEXT;
+  const test = truthOf(termOf(condition, { ...focus, variables: new Map([...focus.variables, [variable, each]]) }));
+  return computed('boolean', path`boolean(${filtered(nodes, test.text).text})`, [nodes]);
+}
+
 function operationTerm({ operator, left, right }: ast.XQueryOperation, focus: Focus): Term {
   switch (operator) {
     case 'and':
@@ -168,12 +188,15 @@ function operationTerm({ operator, left, right }: ast.XQueryOperation, focus: Fo
     case 'mod': {
       const binding = operator === '+' || operator === '-' ? BINDINGS.sum : BINDINGS.product;
       const [first, second] = [termOf(left, focus), termOf(right, focus)];
-      return computed(
-        'number',
-        path`${operand(first, binding - 1)} ${operator} ${operand(second, binding)}`,
-        [first, second],
-        binding,
-      );
+      const text = path`${operand(first, binding - 1)} ${operator} ${operand(second, binding)}`;
+      const result = computed('number', text, [first, second], binding);
+      const staysShort = operator !== 'div' && (operator !== '*' || left.form === 'number' || right.form === 'number');
+      if (staysShort && first.short === 'integer' && second.short === 'integer') return { ...result, short: 'integer' };
+      // A sign is `0 - n`.
+      if (left.form === 'number' && left.text === '0' && binding === BINDINGS.sum)
+        return { ...result, short: second.short };
+      if (result.atoms === 'decimal') reportRounding(focus);
+      return result;
     }
     case '<<':
       return refuse('`<<` in this place of an XQuery', focus);

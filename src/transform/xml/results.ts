@@ -108,7 +108,8 @@ function repeated(
   build: Builder,
   separator: string | undefined,
 ): pg.Expression {
-  const nodes = nodesOf(loop.source, output);
+  const nodes = termOf(loop.source, output);
+  if (nodes.type !== 'nodes') refuse('A `for` over a single value in XQuery', output);
   const counter = `${targetName(loop.variable).slice(0, 40)}_${output.variables.size + 1}_position`;
   const inner = binding(loop.variable, { ...filtered(nodes, [b.column(counter)]), isMany: false }, output);
   const count = b.cast(evaluated('xml_value', path`count(${nodes.text})`, output), INTEGER);

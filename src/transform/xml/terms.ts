@@ -1,4 +1,5 @@
 import { NotConverted } from '../../diagnostics';
+import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { type Path, path, type Prefixes } from './xpath';
@@ -10,6 +11,8 @@ export interface Term {
   readonly type: 'nodes' | 'string' | 'number' | 'boolean';
   /** The type of its values in XQuery, which decides how they compare. Nodes as such have none. */
   readonly atoms?: 'untyped' | 'string' | 'decimal' | 'double' | 'boolean' | 'date' | 'moment';
+  /** Set if it is a decimal of at most 15 digits, which XPath's doubles can tell from any other. */
+  readonly short?: 'integer' | 'fraction';
   /** It may be more than one node. */
   readonly isMany?: boolean;
   /** It depends on the context node, and so means something else inside a predicate. */
@@ -23,6 +26,8 @@ export interface Focus {
   readonly call: ast.Call;
   readonly ctx: Context;
   readonly prefixes: Prefixes;
+  /** A column of XMLTABLE cannot name its document. */
+  readonly document?: pg.Expression;
   /** What `.` means. */
   readonly context: Term;
   readonly variables: ReadonlyMap<string, Term>;
@@ -34,6 +39,11 @@ export const BINDINGS = { or: 1, and: 2, comparison: 3, sum: 4, product: 5 } as 
 
 export function refuse(what: string, { call }: Pick<Focus, 'call'>): never {
   throw new NotConverted('xml-feature', call, `${what} is not converted.`);
+}
+
+/** XQuery's decimals are exact, but XPath has only doubles. Untyped nodes are doubles in both. */
+export function reportRounding({ call, ctx }: Focus): void {
+  ctx.report('xml-detail', call, 'Decimals are worked out and compared as doubles, which have 15 digits.');
 }
 
 /** In parentheses, unless it binds more tightly than `binding`. */

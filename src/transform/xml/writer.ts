@@ -8,7 +8,6 @@ import type { Part } from '../queries/parts';
 import { XML_TYPE } from './places';
 import { concatenated, escaped } from './results';
 import type { Element, Leaf } from './row-shapes';
-import { path, pathSql } from './xpath';
 
 /** Writes a row's elements with PostgreSQL's constructors. */
 export class Writer {
@@ -57,7 +56,7 @@ export class Writer {
     if (test === 'markup') return b.cast(text, XML_TYPE);
     if (test === 'cdata') return b.shim('xml_cdata', text);
     if (test === 'comment') return b.call('xmlcomment', text);
-    if (test === 'processing-instruction') return b.cast(pathSql(path`<?${target ?? ''} ${[text]}?>`), XML_TYPE);
+    if (test === 'processing-instruction') return b.shim('xml_instruction', b.string(target ?? ''), text);
     return isOutermost ? escaped(text, 'element') : value;
   }
 

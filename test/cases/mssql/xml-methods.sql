@@ -207,3 +207,47 @@ go
 -- => rows [["<r n=\"a\"><!--c--><I>a</I><i k=\"A\">&#x20;</i><i k=\"/1.2/\">é</i></r>", 0, "<I>a</I>", "é", null, "/1.2/", null]]
 -- => rows [["<root><a k=\"a\"><b path=\"/1.2/\"/></a></root>"]]
 -- => error 9436
+
+-- case: a function that is named like a method is still a function
+create schema cfg
+go
+create procedure p as
+select cfg.value('a', 'b'), cfg.exist('/a'), [cfg].GetLevel(), doc.value('(/a)[1]', 'int') from (select cast('<a>1</a>' as xml)) t (doc)
+select a from cfg.nodes('x') t
+exec ('select cfg.value(''c'', ''int'')')
+go
+create function cfg.value (@a varchar(9), @b varchar(9)) returns varchar(20) as begin return @a + @b end
+go
+create function [cfg].[exist] (@a varchar(9)) returns int as begin return len(@a) end
+go
+create function cfg.GetLevel() returns int as begin return 7 end
+go
+create function cfg.nodes (@a varchar(9)) returns table as return select @a as a
+go
+exec p
+select cfg.value('d', 'int')
+go
+-- => rows [["ab", 2, 7, 1]]
+-- => rows [["x"]]
+-- => rows [["cint"]]
+-- => rows [["dint"]]
+
+-- case: some and every ask about each node
+declare @x xml = '<r><o><l n="1"/><l n="5"/></o><o><l n="7"/></o><o/></r>', @least int = 2
+select @x.value('some $l in //l satisfies $l/@n > 6', 'bit'), @x.value('every $l in //l satisfies $l/@n > 6', 'bit'),
+  @x.value('count(/r/o[every $n in l/@n satisfies $n > sql:variable("@least")])', 'int'),
+  @x.value('if (some $n in data(//@n) satisfies $n = 5) then "y" else "n"', 'char(1)'),
+  @x.value('some $o in /r/o satisfies (every $l in $o/l satisfies $l/@n = 3)', 'bit')
+select o.value('some $l in l satisfies $l/@n = 5', 'bit') from @x.nodes('/r/o') t (o)
+go
+-- => rows [[1, 0, 2, "y", 1]]
+-- => rows [[1], [0], [0]]
+
+-- case: distinct-values keeps the first of each text
+declare @x xml = '<r><o><t k="b&amp;"/><t k="a"/><t k="b&amp;"/><t k="A"/></o><o><t k="a"/></o><o/></r>'
+select @x.query('distinct-values(//t/@k)'), @x.value('count(distinct-values(//@k))', 'int'),
+  @x.query('for $k in distinct-values(//@k) return <k n="{count(//t[@k = $k])}">{$k}</k>')
+select o.value('count(distinct-values(t/@k))', 'int') from @x.nodes('/r/o') t (o)
+go
+-- => rows [["b&amp; a A", 3, "<k n=\"2\">b&amp;</k><k n=\"2\">a</k><k n=\"1\">A</k>"]]
+-- => rows [[3], [1], [0]]

@@ -76,3 +76,13 @@ select 2 as Tag, 1 as Parent, 1 as [a!1!x], 2 as [b!2!y] for xml explicit
 go
 -- => rows [["<root><shop id=\"1\"><name>é&amp;\"</name><sale>3<note><![CDATA[a<b]]><raw><i/></raw></note></sale><sale>3</sale></shop><shop id=\"2\"/></root>"]]
 -- => error 6833
+
+-- case: a value is never taken for a name, or for the end of an instruction
+declare @v varchar(20) = ' a_x005F_x="'
+select @v as [@p_x], 1 as [@q_x], @v as pos_x for xml path
+select 'a' as [processing-instruction(p)] for xml path
+select 'a?><b/><?c ' as [processing-instruction(p)] for xml path
+go
+-- => rows [["<row p_x=\" a_x005F_x=&quot;\" q_x=\"1\"><pos_x> a_x005F_x=\"</pos_x></row>"]]
+-- => rows [["<row><?p a?></row>"]]
+-- => error 9451

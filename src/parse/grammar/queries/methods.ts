@@ -1,5 +1,5 @@
 import { words } from '../../keywords';
-import { OTHER_METHOD, refuseMethod } from '../../methods';
+import { HIERARCHY_METHODS, namesakeKey, OTHER_METHOD, refuseMethod } from '../../methods';
 import { ParseError, Parser } from '../../parser';
 import type * as ast from '../../tree';
 import { isName, isWord, type Part, parseName, parseString, toColumn } from '../common/names';
@@ -10,16 +10,6 @@ import { bareCall } from './calls';
 import { parseValue, stringLiteral } from './values';
 
 const XML_READERS = words('exist query value');
-
-/** With the number of arguments that each takes. A method's name is case-sensitive on any server. */
-const HIERARCHY_METHODS: ReadonlyMap<string, number> = new Map([
-  ['GetAncestor', 1],
-  ['GetDescendant', 2],
-  ['GetLevel', 0],
-  ['GetReparentedValue', 2],
-  ['IsDescendantOf', 1],
-  ['ToString', 0],
-]);
 
 const HIERARCHY_MAKERS: ReadonlyMap<string, number> = new Map([
   ['GetRoot', 0],
@@ -32,6 +22,7 @@ const atLiteral = ({ type }: Parser['token']): boolean => type === 'string' || t
 export function receiverIn(p: Parser, parts: readonly Part[]): ast.ColumnReference | undefined {
   const [owner, name = ''] = [parts.at(-2)?.text.toLowerCase(), parts.at(-1)?.text];
   if (!p.syntax.hasTypeMethods || !owner || owner === 'dbo') return undefined;
+  if (p.syntax.methodNamesakes?.has(namesakeKey(owner, name))) return undefined;
   const isXml = (XML_READERS.has(name) || name === 'nodes') && atLiteral(p.peek());
   const count = HIERARCHY_METHODS.get(name);
   const isHierarchy = count !== undefined && (count === 0) === (p.peek().key === ')');

@@ -18,7 +18,7 @@ export function parseSequence(r: Reader): ast.XQuery {
 export function parseSingle(r: Reader): ast.XQuery {
   return r.nested(() => {
     if (r.sees(/(?:for|let)\s*\$/y)) return siblingsBefore(parseBinding(r, r.name() === 'for' ? 'for' : 'let'));
-    if (r.sees(/(?:some|every)\s*\$/y)) r.refuse('`some` and `every` of XQuery are not converted');
+    if (r.sees(/(?:some|every)\s*\$/y)) return parseQuantified(r, r.name() === 'every');
     if (!r.accept('if', '(')) return parseOperations(r, ['or'], () => parseOperations(r, ['and'], parseComparison));
     const condition = parseSequence(r);
     r.expect(')', 'then');
@@ -26,6 +26,20 @@ export function parseSingle(r: Reader): ast.XQuery {
     r.expect('else');
     return { form: 'if', condition, then, else: parseSingle(r) };
   });
+}
+
+const not = (operand: ast.XQuery): ast.XQuery => ({ form: 'call', name: 'not', args: [operand] });
+
+function parseQuantified(r: Reader, isEvery: boolean): ast.XQuery {
+  r.expect('$');
+  const variable = r.name();
+  r.expect('in');
+  const source = parseSingle(r);
+  if (r.accept(',')) r.refuse('`some` and `every` of XQuery are converted with only one variable');
+  r.expect('satisfies');
+  const condition = parseSingle(r);
+  const some: ast.XQuery = { form: 'some', variable, source, condition: isEvery ? not(condition) : condition };
+  return isEvery ? not(some) : some;
 }
 
 function parseBinding(r: Reader, form: 'for' | 'let', isFirst = true): ast.XQueryBinding {
