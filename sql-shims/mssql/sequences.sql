@@ -43,7 +43,7 @@ BEGIN
             v_value := nextval(v_sequence.seqrelid);
             v_next := last_value::numeric + increment;
             v_wraps := v_next NOT BETWEEN min_value AND max_value;
-            IF v_value = (CASE WHEN NOT v_wraps THEN v_next WHEN increment > 0 THEN min_value ELSE max_value END) THEN
+            IF v_drawn > 0 AND v_value = (CASE WHEN NOT v_wraps THEN v_next WHEN increment > 0 THEN min_value ELSE max_value END) THEN
                 v_drawn := v_drawn + 1;
                 cycle_count := cycle_count + v_wraps::integer;
             ELSE

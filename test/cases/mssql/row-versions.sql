@@ -116,3 +116,12 @@ exec sp_sequence_get_range 'Dial', 7, @first output, @last output, @cycles outpu
 select cast(@first as int), cast(@last as int), @cycles
 go
 -- => rows [[3, 1, 2]]
+
+-- case: a range may start at the sequence's least value
+create sequence FromOne as int start with 1 minvalue 1
+go
+declare @first sql_variant, @last sql_variant, @cycles int
+exec sp_sequence_get_range 'FromOne', 3, @first output, @last output, @cycles output
+select cast(@first as int), cast(@last as int), @cycles
+go
+-- => rows [[1, 3, 0]]
