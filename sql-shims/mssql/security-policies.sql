@@ -28,6 +28,10 @@ CREATE OR REPLACE FUNCTION tsql.filter_of(p_table regclass) RETURNS regprocedure
     LANGUAGE sql STABLE SET search_path = pg_catalog, pg_temp
     RETURN to_regprocedure(format('tsql.visible(%s)', p_table));
 
+-- Dynamic SQL calls this in place of the filter, where its table turns out to have none.
+CREATE OR REPLACE FUNCTION tsql.unfiltered(stored anyelement) RETURNS boolean
+    LANGUAGE sql IMMUTABLE AS 'SELECT true';
+
 CREATE OR REPLACE PROCEDURE tsql.write_filter(p_table regclass, p_condition text)
     LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN

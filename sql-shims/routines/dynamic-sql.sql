@@ -346,6 +346,9 @@ BEGIN
         ELSIF token ~ '^"hole[$][0-9]+[$]"$' THEN
             place := substring(token FROM '[0-9]+');
             token := tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db);
+        ELSIF token ~ '^"filter of .*hole[$][0-9]+[$]' THEN
+            name := tsql.assembled_text(replace(token, '"filter of ', '"'), holes, db, pieces);
+            token := CASE WHEN tsql.filter_of(name::regclass) IS NULL THEN 'tsql.unfiltered' ELSE 'tsql.visible' END;
         ELSIF token ~ $re$^E?['"].*[Hh]ole[$][0-9]+[$]$re$ THEN
             inside := '';
             FOR part IN SELECT hit[1] FROM regexp_matches(token, '"hole[$][0-9]+[$]"|[Hh]ole[$][0-9]+[$]|.', 'g') AS hit LOOP

@@ -3,6 +3,8 @@ import { contains, walk } from '../parse/walk';
 import { InsertionOrder, updatedTable } from './insertion-order';
 import { TablesAtLimits } from './type-limits';
 
+type OwnedName = Pick<ast.ObjectName, 'owner' | 'name'>;
+
 /**
  * What the whole input does with keys and names, gathered before any table is known. For example,
  * `update t set k = k + 1` needs a key that is checked at the statement's end, and a foreign key forbids one.
@@ -108,8 +110,17 @@ export class Survey {
   }
 
   /** Some security policy has a filter predicate on a table of this name. */
-  isFiltered({ owner = 'dbo', name }: { readonly owner?: string; readonly name: string }): boolean {
-    return this.filtered.size > 0 && this.filtered.has(pair(owner, name));
+  isFiltered({ owner = 'dbo', name }: OwnedName): boolean {
+    return this.filtered.has(pair(owner, name));
+  }
+
+  hasFilters(): boolean {
+    return this.filtered.size > 0;
+  }
+
+  /** A table keeps its filter under a new name, or in another schema. */
+  followRename(before: OwnedName, { owner = 'dbo', name }: OwnedName): void {
+    if (this.isFiltered(before)) this.filtered.add(pair(owner, name));
   }
 
   /** The type of a partition function's parameter. */

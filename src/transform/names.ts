@@ -76,16 +76,20 @@ export function rangeName(column: TableColumn): string {
   return targetName(`${column.stem}_range`);
 }
 
+/** Where a variable names the table, `tsql.assemble` puts that table's filter in place of this and the name. */
+export const FILTER_OF = 'filter of ';
+
 /**
  * The function that tells which of a table's rows a security policy shows. PostgreSQL's own policy does not bind a
  * superuser, nor the routines and views that one has installed, so converted code calls it too.
  */
 export function rowFilterOf(
   relation: Relation | undefined,
-  { catalog }: Pick<Context, 'catalog'>,
+  { catalog: { survey }, isPlaceholder }: Pick<Context, 'catalog' | 'isPlaceholder'>,
 ): pg.Name | undefined {
-  const isFiltered = relation?.kind === 'table' && catalog.survey.isFiltered(relation);
-  return isFiltered ? { schema: 'tsql', name: 'visible' } : undefined;
+  if (relation?.kind !== 'table' || !survey.hasFilters()) return undefined;
+  if (isPlaceholder?.(relation.name)) return { name: FILTER_OF + relation.target.name };
+  return survey.isFiltered(relation) ? { schema: 'tsql', name: 'visible' } : undefined;
 }
 
 export function rowFilterTest(relation: Relation | undefined, alias: string, ctx: Context): pg.Expression | undefined {

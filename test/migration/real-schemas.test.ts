@@ -31,6 +31,21 @@ async function filesOf(source: string, options = {}) {
   return readFiles(output);
 }
 
+test('a trigger is installed in the schema that its table was transferred to', async () => {
+  const files = await filesOf(`${SALES}
+    create trigger Sales.Placed on Sales.[Order] after insert as print 'placed'
+    go
+    create trigger Sales.Gone on Sales.[Order] after delete as print 'gone'
+    go
+    create schema Past
+    go
+    alter schema Past transfer Sales.[Order]
+    go
+    drop trigger Past.Gone`);
+  expect(Object.keys(files).filter((path) => path.startsWith('triggers/'))).toEqual(['triggers/past.placed.sql']);
+  expect(files['triggers/past.placed.sql']).toContain('AFTER INSERT ON past."order"');
+});
+
 test('a namesake changes no file of another schema', async () => {
   const [alone, together] = [await filesOf(SALES), await filesOf(SALES + NAMESAKES)];
   const own = Object.keys(alone).filter((path) => /^(tables|keys|procedures)\//.test(path));

@@ -68,11 +68,14 @@ export function isTransfer(statement: ast.Administration): statement is Transfer
   return statement.toSchema !== undefined;
 }
 
-/** `alter schema s transfer t`. */
+/** `alter schema s transfer t`. A trigger is always in its table's schema. */
 export function transfer({ subject, toSchema }: Transfer, env: Environment): Change[] {
   const object = env.catalog.named(subject, env) ?? env.catalog.userType(subject, env);
   if (!object) throw missing(15151, 'object', subject);
-  return renameObject(object, { ...subject, name: object.name, owner: toSchema }, env);
+  const triggers = env.catalog.dependents(object.key).filter((each) => isRoutine(each) && each.table === object.key);
+  return [object, ...triggers].flatMap((each) =>
+    renameObject(each, { ...subject, name: each.name, owner: toSchema }, env),
+  );
 }
 
 function renameDefault(name: ast.ObjectName, constraint: string, env: Environment): Change[] | undefined {
@@ -122,6 +125,7 @@ function renameObject(before: SchemaObject, name: ast.ObjectName, env: Environme
     ? { ...before, ...named, ...renameParts(before, named, env) }
     : { ...before, ...named };
   env.catalog.put(object);
+  env.catalog.survey.followRename(before, object);
   if (isTable(object) && object.target.schema !== before.target.schema) moveParts(object, name, env);
   const bound = object.kind === 'default' || object.kind === 'rule' ? refreshBindings(object, env) : [];
   return [{ kind: 'rename', before, object }, ...bound];

@@ -87,6 +87,17 @@ function rename(
     } else {
       subject.changes.push(entry);
     }
+    if (owner !== undefined) transferTriggers(subject, owner, lifetimes);
+  }
+}
+
+function transferTriggers({ changes }: Lifetime, owner: string, lifetimes: Lifetimes): void {
+  for (const creation of changes) {
+    const { statement } = creation;
+    const trigger = statement.kind === 'create-trigger' && lifetimes.all.find((each) => each.creation === creation);
+    if (!trigger || trigger.successor) continue;
+    lifetimes.rename(trigger, trigger.name.name, owner);
+    creation.statement = { ...statement, name: trigger.name };
   }
 }
 

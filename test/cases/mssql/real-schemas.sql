@@ -112,6 +112,23 @@ go
 -- => rows [[1, "tea"], [2, "jam"]]
 -- => rows [[null, "Past"]]
 
+-- case: a table's trigger goes with it
+create schema Past
+go
+create trigger Stock.Noted on Stock.Item after insert as print 'noted'
+go
+alter schema Past transfer Stock.Item
+go
+select object_schema_name(object_id) from sys.triggers where name = 'Noted'
+insert Past.Item values (3, 9)
+go
+drop trigger Past.Noted
+insert Past.Item values (4, 9)
+drop schema Stock
+go
+-- => rows [["Past"]]
+-- => message "noted"
+
 -- case: a transfer moves routines whole
 create function Sales.Doubled (@n int) returns table as return select @n * 2 as n from dbo.Item where Id = 1
 go

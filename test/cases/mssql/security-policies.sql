@@ -144,3 +144,41 @@ select count(*) from dbo.RatePast
 go
 -- => rows [[2], [12]]
 -- => rows [[1]]
+
+-- case: a table that dynamic SQL names at run time is filtered, if it has a filter
+create procedure Counted @table sysname with execute as owner as exec('select count(*) from ' + @table)
+go
+create procedure Emptied @table sysname as begin
+  exec('delete from ' + @table)
+  select @@rowcount
+end
+go
+exec sp_set_session_context N'tenant', 1
+exec Counted 'dbo.Note'
+exec Counted 'Tag'
+exec Counted 'Bodies'
+exec Emptied 'Note'
+go
+-- => rows [[2]]
+-- => rows [[2]]
+-- => rows [[2]]
+-- => rows [[2]]
+exec sp_set_session_context N'tenant', 2
+select Body from Note
+go
+-- => rows [["b"]]
+
+-- case: a table keeps its filter under another name
+create table Memo (TenantId int)
+insert Memo values (1), (2)
+go
+create security policy Loose add filter predicate dbo.Mine(TenantId) on dbo.Memo with (schemabinding = off)
+go
+create schema Past
+go
+alter schema Past transfer dbo.Memo
+go
+exec sp_set_session_context N'tenant', 2
+select TenantId from Past.Memo
+go
+-- => rows [[2]]

@@ -5,6 +5,7 @@ import * as q from '../../../emit/query-builders';
 import type * as pg from '../../../emit/tree';
 import type { Node } from '../../../emit/walk';
 import { reversed } from '../../queries/ordering';
+import { FILTER_OF } from '../../names';
 import { isPlaceholder } from './form-text';
 
 // A list's items are converted together, in their statement, and then cut out of it. To find them, the statement is
@@ -193,7 +194,7 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
     }
     if (node.kind === 'select') return withoutStars(node);
     // A name from a variable must not reach PostgreSQL's own functions.
-    if (node.kind === 'call' && isPlaceholder(node.name.name)) isSound = false;
+    if (node.kind === 'call' && isPlaceholder(node.name.name) && !node.name.name.startsWith(FILTER_OF)) isSound = false;
     if (node.kind === 'logical') return cutCondition(node);
     if (node.kind !== 'variable') return part;
     if (cuts.flags.has(node.name)) leftOver.add(part);
