@@ -31,7 +31,7 @@ export interface Conversion {
 /** Converts T-SQL to PostgreSQL. What does not convert is in the report, and is no exception. */
 export async function convert(inputs: Input | readonly Input[], options: ConvertOptions = {}): Promise<Conversion> {
   const migration = await prepareMigration(inputs, options);
-  return finish(options.check ? await checkMigration(migration, options) : migration, options);
+  return finish(options.check ? await checkMigration(migration) : migration, options);
 }
 
 /** Converts, installs in a scratch place, and has PostgreSQL plan every statement inside every routine. */

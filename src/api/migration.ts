@@ -29,7 +29,7 @@ export async function prepareMigration(inputs: Input | readonly Input[], setting
     return { options, sources, skipped, project, name, earlier, ...unitsOf(project) };
   };
   const migration = overrides ? withOverrides(layoutFor(overrides, chosen, compile), overrides) : compile(chosen);
-  return withAcceptances(migration, settings.accept);
+  return withAcceptances({ ...migration, acceptances: settings.accept });
 }
 
 /**
@@ -57,9 +57,9 @@ function layoutFor(
   return best;
 }
 
-export async function checkMigration(migration: Migration, settings: Settings): Promise<Migration> {
+export async function checkMigration(migration: Migration): Promise<Migration> {
   const { checkSyntax } = await import('../database/syntax-check');
-  return amended(migration, await checkSyntax(migration.units), settings);
+  return amended(migration, await checkSyntax(migration.units));
 }
 
 export async function verifyMigration(
@@ -69,9 +69,9 @@ export async function verifyMigration(
 ): Promise<Migration> {
   const { verifyUnits } = await import('../database/verify');
   const { findings, ...verification } = await verifyUnits(migration.units, engine, settings);
-  return { ...amended(migration, findings, settings), verification };
+  return { ...amended(migration, findings), verification, verifierFindings: findings };
 }
 
-function amended(migration: Migration, findings: readonly Finding[], { accept }: Settings): Migration {
-  return withAcceptances(withFindings(migration, findings), accept);
+function amended(migration: Migration, findings: readonly Finding[]): Migration {
+  return withAcceptances(withFindings(migration, findings));
 }

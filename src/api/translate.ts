@@ -87,7 +87,15 @@ export async function prepareTranslation(
     catalog: compiler.program.catalog,
     compiler,
   };
-  const migration = withAcceptances({ options, sources, skipped, project, units, leftOut: [] }, settings.accept);
+  const migration = withAcceptances({
+    options,
+    sources,
+    skipped,
+    project,
+    units,
+    leftOut: [],
+    acceptances: settings.accept,
+  });
   return { queries: publishedQueries(batches, migration), migration };
 }
 

@@ -42,6 +42,8 @@ export interface Diagnostic {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+  /** The code that release 0.1.0 gave this finding. A config that accepts that one accepts this. */
+  readonly formerCode?: Code;
 }
 
 export function diagnostic(code: Code, source: SourceFile, at: Span, message: string): Diagnostic {

@@ -2,6 +2,7 @@ import type { Migration } from './migration';
 import { sqlFiles } from './files';
 import { writeFolder, type WriteResult } from './folder';
 import { reportFiles } from './report';
+import { withStoredMarks } from './report/marks';
 import { SOURCE_MAP_PATH, sourceMapJson } from './report/source-map';
 
 export function outputFiles(migration: Migration): Map<string, string> {
@@ -9,5 +10,5 @@ export function outputFiles(migration: Migration): Map<string, string> {
 }
 
 export function writeOutput(migration: Migration, folder: string, signal?: AbortSignal): Promise<WriteResult> {
-  return writeFolder(folder, outputFiles(migration), signal);
+  return writeFolder(folder, outputFiles(withStoredMarks(migration, folder)), signal);
 }

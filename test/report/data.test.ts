@@ -88,12 +88,32 @@ test('no two objects have one address', async () => {
   );
   expect(objects.map(({ address }) => address).sort()).toEqual([
     'ann.t',
-    'b.sql:1@one/b.sql:1',
-    'b.sql:1@two/b.sql:1',
+    'b.sql:batch@one/b.sql',
+    'b.sql:batch@two/b.sql',
     'other..t',
     't',
     'type:t',
   ]);
+});
+
+test('loose code keeps its address when its lines move', async () => {
+  const text = 'create table t (n int) / insert t values (1) / alter table a add n int / alter table b add n int';
+  const addresses = async (sql: string) => (await dataOf(files({ 'a.sql': sql }))).objects.map((each) => each.address);
+  const before = await addresses(text);
+  expect(new Set(before).size).toBe(4);
+  expect(await addresses(`-- moved\n\n\n${text}`)).toEqual(before);
+});
+
+test('what a config of release 0.1.0 accepted as missing stays accepted where it only does not parse', async () => {
+  const text = `create table t (n int, , ) / create proc p @a int, , as return / create function f (, ) returns int as return 1 /
+    create proc reads as select n from t / create proc calls as exec p / create proc computes as select dbo.f()`;
+  const accept = ['missing-table', 'missing-procedure', 'missing-function'].map((code) => ({ code }));
+  const users = async (settings = {}) =>
+    (await dataOf(files({ 'a.sql': text.replace('\n', '') }), settings)).objects
+      .filter(({ name }) => name.length > 1)
+      .map(({ status }) => status);
+  expect(await users()).toEqual(['review', 'review', 'review']);
+  expect(await users({ accept })).toEqual(['converted', 'converted', 'converted']);
 });
 
 test.each([
@@ -155,6 +175,12 @@ describe('progress', () => {
       'changed q',
       'gone ann.u',
     ]);
+  });
+
+  test('an accent is the same letter, whether it is saved as one character or two', async () => {
+    const source = 'create table café (n int)';
+    const { report } = await convert(source);
+    expect(await changes(JSON.stringify(report).normalize('NFD'), source)).toEqual([]);
   });
 
   test.each([

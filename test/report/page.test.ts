@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium, type Page } from 'playwright-core';
-import { convert, type ConvertOptions } from '../../src';
+import { convert, type ConvertOptions, type Report } from '../../src';
 import { prepareMigration } from '../../src/api/migration';
 import { reportData } from '../../src/output/report/data';
 import { renderReport } from '../../src/output/report/html';
@@ -335,10 +335,13 @@ describeIf(BROWSER)('in a browser', () => {
     const text = `create table a (n int) / create table b (n int) / create table c (n int) / create proc a1 as delete a /
       create proc a2 as exec a1 / create proc bad as select @@nothing from a / create proc middle as exec bad /
       create proc upper as exec middle / create trigger b_insert on b for insert as exec bad / create proc b1 as insert b values (1) /
-      create proc lacks as exec gone`;
+      create proc lacks as exec gone / create proc a3 as delete a / create proc a4 as exec a3 delete c`;
     await open(await htmlOf(text.replace(/ \/\s+/g, '\ngo\n')), '#view=progress');
-    expect(await rows('ready')).toEqual([['a', '3', '2 procedures, 1 table', '0', '1']]);
-    expect(await texts('#ready > .quiet')).toEqual(['In no group: 1 table.']);
+    expect(await rows('ready')).toEqual([
+      ['a1', '2 procedures', '1 table', '0', '0'],
+      ['a3', '2 procedures', '2 tables', '0', '0'],
+    ]);
+    expect(await texts('#ready > .quiet')).toEqual(['In no group: 2 tables.']);
     expect(await rows('obstacles')).toEqual([['bad', '5', 'procedure', 'undeclared-variable']]);
     await page.click('#obstacles td:nth-child(2) a');
     expect((await listed('5 objects')).sort()).toEqual(['b', 'b1', 'b_insert', 'middle', 'upper']);
@@ -367,6 +370,33 @@ describeIf(BROWSER)('in a browser', () => {
     expect(await texts('#exercised a.name')).toEqual(['idle', 'unused']);
     await page.click('#exercised .card.exercised');
     expect(await listed('2 objects')).toEqual(['fired', 'called']);
+  });
+
+  test('verify and compare keep each other’s marks, until the source changes', async () => {
+    const source = 'create proc called as return\ngo\ncreate proc unused as return\ngo\n';
+    const cwd = folderWith({
+      'a.sql': source,
+      'own/procedures/unused.sql': 'SELECT nothing;',
+      'calls.sql': 'exec called\ngo\n',
+      'calls.out': '(return status = 0)\n',
+    });
+    const marksAfter = async (...command: string[]) => {
+      const engine = SERVER_URL ? ['--database', SERVER_URL] : [];
+      await tsql2pg([...command, 'a.sql', '--overrides', 'own', '-o', 'out', ...engine], { cwd });
+      const { objects }: Report = JSON.parse(readFileSync(join(cwd, 'out/report.json'), 'utf8'));
+      const failures = objects.flatMap(({ diagnostics }) =>
+        diagnostics.filter(({ code }) => code === 'install-failed'),
+      );
+      return [failures.length, ...objects.map(({ exercised }) => exercised)];
+    };
+    const compare = ['compare', '--script', 'calls.sql', '--expected', 'calls.out'];
+    expect(await marksAfter('verify')).toEqual([1, undefined, undefined]);
+    expect(await marksAfter(...compare)).toEqual([1, true, false]);
+    expect(await marksAfter('verify')).toEqual([1, true, false]);
+    await open(readFileSync(join(cwd, 'out/report.html'), 'utf8'), '#view=objects&object=called');
+    expect(await texts('#about .badge')).toEqual(['converted', 'verified', 'exercised']);
+    writeFileSync(join(cwd, 'a.sql'), source.replace('return', 'return 0'));
+    expect(await marksAfter(...compare)).toEqual([0, true, false]);
   });
 
   test('source text stays text', async () => {

@@ -85,7 +85,7 @@ async function compareScript(settings: Config, flags: CompareFlags): Promise<Out
     onWarning,
   };
   const comparison = await interruptible((signal) => compare(settings.inputs, { ...options, signal }));
-  // The config file's `output` is not enough: to write there would replace what `verify` found.
+  // The config file's `output` is not enough: a comparison writes a folder only when it is asked to.
   const { output = '-' } = flags;
   const written = output === '-' ? '' : await (await import('../delivery')).write(comparison.migration, output);
   return {

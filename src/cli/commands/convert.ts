@@ -12,7 +12,7 @@ export function convertCommand(): Command {
       const { checkMigration, prepareMigration } = await import('../../api/migration');
       const migration = await withProgress(async (onProgress) => {
         const prepared = await prepareMigration(settings.inputs, { ...settings, onProgress });
-        return flags.check ? checkMigration(prepared, { ...settings, onProgress }) : prepared;
+        return flags.check ? checkMigration(prepared) : prepared;
       });
       const toFolder = settings.output !== undefined;
       if (!toFolder) await print((await import('../../output/files')).singleScript(migration));

@@ -43,11 +43,14 @@ export function withFindings(migration: Migration, findings: readonly Finding[])
 }
 
 /** An accepted diagnostic stays in the report, as a note. */
-export function withAcceptances(migration: Migration, acceptances: readonly Acceptance[] = []): Migration {
+export function withAcceptances(migration: Migration): Migration {
+  const { acceptances = [] } = migration;
   if (acceptances.length === 0) return migration;
   return revise(migration, (diagnostics, object) =>
     diagnostics.map((each) => {
-      const acceptance = acceptances.find(({ code, object: name }) => code === each.code && isNamed(object, name));
+      const acceptance = acceptances.find(
+        ({ code, object: name }) => (code === each.code || code === each.formerCode) && isNamed(object, name),
+      );
       if (!acceptance || each.level === 'note') return each;
       const remark = acceptance.reason ? `accepted: ${acceptance.reason}` : 'accepted';
       return { ...each, level: 'note', message: `${each.message} (${remark})` };

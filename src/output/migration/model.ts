@@ -26,8 +26,11 @@ export interface Migration {
   readonly units: readonly Unit[];
   /** Objects that cannot install. Their files hold their source as a comment, and are the start of an override. */
   readonly leftOut: readonly Unit[];
+  readonly acceptances?: readonly Acceptance[];
   /** Set once `verify` has added its findings. */
   readonly verification?: VerificationSummary;
+  /** Those findings, before any was accepted. */
+  readonly verifierFindings?: readonly Finding[];
   /** Set once `compare` has run its script. */
   readonly coverage?: Coverage;
   /** What the reports call the project. */

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../../diagnostics';
 import type { Migration } from '../migration';
 import type { VerificationSummary } from '../migration/model';
-import { textFingerprint } from './progress';
+import { textFingerprint } from './names';
 
 export type Status = 'converted' | 'review' | 'manual';
 

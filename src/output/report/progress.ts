@@ -1,25 +1,11 @@
 import { basename } from 'node:path';
-import { withoutPasswords } from '../../analyze/system/passwords';
-import { fingerprint } from '../../fingerprint';
 import type { ProjectObject } from '../../project/model';
 import { addTo } from '../../project/workspace';
 import type { Migration } from '../migration';
 import type { EarlierObject, EarlierReport } from '../migration/model';
-import { qualifiedName } from './names';
+import { isNamedByPlace, qualifiedName, textFingerprint } from './names';
 import { blocks } from './page/findings';
 import type { Change, Progress } from './page/model';
-
-/** Anything longer is rows, which would take much memory to copy. */
-const LONGEST_CODE = 1_000_000;
-
-/** It changes with the object's own statements, and not with their place or the blanks between their words. */
-export function textFingerprint({ source, span, passages = [{ source, span }] }: ProjectObject): string {
-  const prints = passages.map((passage) => {
-    const text = passage.source.slice(passage.span);
-    return text.length > LONGEST_CODE ? fingerprint(text) : withoutPasswords(text).replace(/\s+/g, ' ');
-  });
-  return fingerprint(prints.sort().join('\n'));
-}
 
 /** What has happened since an earlier report. `changes` is by the objects' keys. */
 export function progressSince(
@@ -59,8 +45,6 @@ function changeOf(before: EarlierObject | undefined, object: ProjectObject): Cha
 }
 
 type Identity = Omit<EarlierObject, 'status' | 'diagnostics'>;
-
-const isNamedByPlace = ({ kind }: { readonly kind: string }): boolean => kind === 'batch' || kind === 'statement';
 
 /** Ways to know an object again, the surest first. Each gives nothing where it does not apply. */
 const MARKS: readonly ((object: Identity) => readonly unknown[] | false)[] = [

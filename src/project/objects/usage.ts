@@ -63,12 +63,17 @@ export class Usage {
     const explained = new Set(
       diagnostics.filter(({ code }) => code === 'not-installed' || code === 'uses-uninstalled').map(placeOf),
     );
-    return diagnostics.flatMap((each) => {
+    const formerCodes = new Map<string, Code>();
+    const told = diagnostics.flatMap((each) => {
       if (!NOT_IN_INPUT.includes(each.code)) return each;
       const truth = truths.get(placeOf(each));
+      if (truth) formerCodes.set(placeOf(each), each.code);
       const isRepeat = explained.has(placeOf(each)) && (truth !== undefined || each.code === 'missing-table');
       return isRepeat ? [] : (truth ?? each);
     });
+    return told.map((each) =>
+      each.code === 'uses-uninstalled' ? { ...each, formerCode: formerCodes.get(placeOf(each)) } : each,
+    );
   }
 
   private useOf({ name, env, kind }: Mention): Use | undefined {

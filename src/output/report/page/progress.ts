@@ -92,8 +92,8 @@ function groups(estate: Estate): Child {
     const outside = new Set(members.flatMap(({ usedBy }) => usedBy.filter(({ id }) => !readiness.isReady(id))));
     return [
       h('a', { class: 'name', href }, members[0]?.name),
-      figure(members.length),
       kindsOf(members),
+      kindsOf(estate.withIds(readiness.neededFor(ids)).filter(({ id }) => readiness.groupOf(id) !== ids)),
       figure(members.filter(({ status }) => status === 'review').length),
       figure(outside.size),
     ];
@@ -103,11 +103,11 @@ function groups(estate: Estate): Child {
       'p',
       {},
       h('a', { href: objectsLink({ only: 'ready' }) }, `${figure(ready.length)} of ${counted(items.length, 'object')}`),
-      ' can move now: nothing that they use, call or fire is manual or missing. Those that use each other are a group, named after its most used.',
+      ' can move now: nothing that they use, call or fire is manual or missing. Routines that call each other are a group, named after its most called.',
     ),
     readiness.groups.length > 0 &&
       fewOf(readiness.groups, 8, (few) =>
-        table(['Group', 'Objects', 'Of these kinds', 'To review', 'Users that must wait'], few.map(row)),
+        table(['Group', 'Routines', 'They need', 'To review', 'Users that must wait'], few.map(row)),
       ),
     alone.length > 0 && h('p', { class: 'quiet' }, `In no group: ${kindsOf(alone)}.`),
   ];

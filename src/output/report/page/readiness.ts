@@ -1,11 +1,11 @@
 import type { ObjectSummary, Report } from './model';
 
-/** Much uses these, or they use much, and that is no reason for the rest to move together. */
-const JOINS_NOTHING = new Set(['type', 'rule', 'default', 'batch']);
+/** Only calls make a group. Shared tables would join nearly everything. */
+const ROUTINES = new Set(['procedure', 'function', 'trigger']);
 
 /** What can move to PostgreSQL now, and what the rest waits for. Objects are known by their indexes. */
 export class Readiness {
-  /** Ready objects that use each other or the same tables, the largest group first. Each starts with its most used. */
+  /** Ready routines that call each other, the largest group first. Each starts with its most used. */
   readonly groups: readonly (readonly number[])[];
   private readonly needs: readonly number[][];
   private readonly neededBy: readonly number[][];
@@ -27,7 +27,7 @@ export class Readiness {
     this.obstacles = new Set(objects.flatMap((object, id) => (isObstacle(object) ? id : [])));
     this.held = reach(this.obstacles, (id) => this.neededBy[id]);
 
-    const joins = (id: number): boolean => this.isReady(id) && !JOINS_NOTHING.has(objects[id]?.kind ?? '');
+    const joins = (id: number): boolean => this.isReady(id) && ROUTINES.has(objects[id]?.kind ?? '');
     const neighbours = (id: number): number[] => [this.needs[id] ?? [], this.neededBy[id] ?? []].flat().filter(joins);
     const users = (id: number): number => this.neededBy[id]?.length ?? 0;
     const groups: number[][] = [];
@@ -48,6 +48,11 @@ export class Readiness {
 
   groupOf(id: number): readonly number[] | undefined {
     return this.groupById.get(id);
+  }
+
+  /** These objects, and all that they use, call or fire. */
+  neededFor(ids: readonly number[]): number[] {
+    return [...reach(ids, (each) => this.needs[each])];
   }
 
   /** The obstacles that it reaches, the nearest first. It may be one itself. */

@@ -85,11 +85,11 @@ export function gone(estate: Estate, address: string | undefined): HTMLElement {
       'It gives only a position in the list, where another object may now stand. Search for the object by name.';
     return h('div', { id: 'gone' }, heading('This link is from an older report'), h('p', {}, text));
   }
-  // Without its owner, database and line.
+  // Without its owner, database and file.
   const bare = (name: string): string =>
     name
       .replace(/@.*|^type:|[[\]"]/g, '')
-      .replace(/:\d+$|^.*\.(?!.*:\d+$)/, '')
+      .replace(/:\w+$|^.*\.(?!.*:\w+$)/, '')
       .toLowerCase();
   const alike = estate.items.filter((item) => bare(item.address) === bare(address));
   const before = estate.report.progress?.gone.find(({ name }) => name === address.replace(/^type:/, ''));
