@@ -86,3 +86,8 @@ go
 -- => rows [["<row p_x=\" a_x005F_x=&quot;\" q_x=\"1\"><pos_x> a_x005F_x=\"</pos_x></row>"]]
 -- => rows [["<row><?p a?></row>"]]
 -- => error 9451
+
+-- case: a bare NULL writes nothing
+select 'a' + isnull((select null for xml path('')), ''), (select null as [@a], null as b, null, 1 as c for xml path)
+go
+-- => rows [["a", "<row><c>1</c></row>"]]

@@ -25,6 +25,7 @@ function styleOf(type: SqlType): number | undefined {
 
 /** A value as XML and JSON show it, before any quoting. */
 export function markupText(value: Value, at: ast.Expression, ctx: Context): pg.Expression {
+  if (familyOf(value.type) === 'null') return b.cast(b.NULL, b.type('text'));
   if (familyOf(value.type) === 'binary') {
     return b.call('translate', b.call('encode', value.sql, b.string('base64')), b.string('\n'), b.string(''));
   }
