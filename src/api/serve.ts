@@ -59,7 +59,7 @@ export async function serve(inputs: Input | readonly Input[], options: ServeOpti
     },
   );
   let closing: Promise<void> | undefined;
-  return { ...gateway, close: () => (closing ??= gateway.close().then(() => backend.close())) };
+  return { ...gateway, close: () => (closing ??= gateway.close()) };
 }
 
 async function addressOf(host: string): Promise<string> {

@@ -249,12 +249,12 @@ export class Driver {
     return { failure: failure ?? end.failure, outputs };
   }
 
-  /** Does the caller's own work in the place of a statement. An error of PostgreSQL's undoes it, and is given back for `report`. */
+  /** Does the caller's own work in the place of a statement. It can be cancelled. An error of PostgreSQL's undoes it, and is given back for `report`. */
   async perform(work: () => Promise<void>): Promise<DatabaseError | undefined> {
     await this.connection.query(`${this.opening()} SAVEPOINT batch`);
     this.hasSavepoint = true;
     try {
-      await work();
+      await this.cancellable(work());
       return undefined;
     } catch (error) {
       await this.connection.query('ROLLBACK TO SAVEPOINT batch');

@@ -111,7 +111,7 @@ export class Client {
     const result = isFull ? tooMany(limits.maxConnections) : await backend.logIn(login);
     if (!result.session) {
       admitted.delete(this);
-      this.log(`Refused ${JSON.stringify(login.user)}: ${result.messages.map(({ text }) => text.trim()).join(' ')}`);
+      this.log(`Refused ${JSON.stringify(login.user)}: ${result.reason}`);
       return result;
     }
     clearTimeout(this.loginTimer);
@@ -139,7 +139,8 @@ export class Client {
 
 function tooMany(limit: number): LoginResult {
   const text = `The gateway has its limit of ${limit} connections. Try again when there are fewer.`;
-  return { messages: [{ kind: 'message', number: TOO_MANY_CONNECTIONS, severity: 17, state: 1, text, line: 0 }] };
+  const message = { kind: 'message', number: TOO_MANY_CONNECTIONS, severity: 17, state: 1, text, line: 0 } as const;
+  return { messages: [message], reason: text };
 }
 
 /** Leaves the byte unread, and the socket paused. Undefined if the client goes without a word, as a health check does. */

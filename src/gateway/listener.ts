@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
+import { setTimeout } from 'node:timers/promises';
 import { messageOf, StartError } from '../errors';
 import { Client, type Service } from './client';
 import type { Protocol } from './connection';
@@ -8,7 +9,7 @@ import { serveTds5 } from './tds5';
 import { serveTds7 } from './tds7';
 
 /** By the major version of TDS. */
-const PROTOCOLS: Partial<Record<5 | 7, Protocol>> = {
+const PROTOCOLS: Record<5 | 7, Protocol> = {
   5: serveTds5,
   7: serveTds7,
 };
@@ -29,10 +30,10 @@ export interface Gateway {
   readonly close: () => Promise<void>;
 }
 
+/** Closing the gateway closes its backend too. */
 export async function listen({ host, port, ...options }: ListenOptions): Promise<Gateway> {
-  const { limits, log, source } = options;
+  const { backend, limits, log, source } = options;
   const protocol = PROTOCOLS[source.dialect.client.tdsVersion];
-  if (!protocol) throw new StartError(`The protocol of ${source.dialect.title} is not served`);
   const service: Service = { ...options, protocol, admitted: new Set() };
   const clients = new Set<Client>();
 
@@ -51,11 +52,11 @@ export async function listen({ host, port, ...options }: ListenOptions): Promise
   async function close(): Promise<void> {
     server.close();
     for (const client of clients) client.drain();
-    const timer = setTimeout(() => {
-      for (const client of clients) client.drop('Dropped, as the gateway is stopping.');
-    }, limits.drainTimeout * 1000);
-    await Promise.all([...clients].map(({ finished }) => finished));
-    clearTimeout(timer);
+    const finished = Promise.all([...clients].map((client) => client.finished));
+    await Promise.race([finished, setTimeout(limits.drainTimeout * 1000, undefined, { ref: false })]);
+    for (const client of clients) client.drop('Dropped, as the gateway is stopping.');
+    await backend.close();
+    await finished;
   }
 
   const bound = server.address() as AddressInfo;

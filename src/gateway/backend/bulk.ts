@@ -52,11 +52,9 @@ export async function bulkInsert(
       for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
         if (driver.isCancelled) throw new BrokenRows();
         const rows = next.value;
-        await driver.cancellable(
-          connection.query(
-            insert,
-            storing.map((store, at) => rows.map((row) => store(row[at] ?? null))),
-          ),
+        await connection.query(
+          insert,
+          storing.map((store, at) => rows.map((row) => store(row[at] ?? null))),
         );
         count += rows.length;
       }

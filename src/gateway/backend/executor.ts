@@ -12,6 +12,7 @@ import { Held } from './holdings';
 import type { TableParameter, Value } from './model';
 import type { ClientOptions, Response } from './responses';
 import { columnsOf } from './responses/columns';
+import { standingShape } from './standing-shape';
 
 /** A batch with its arguments' values. A table's rows wait for the names of its columns. */
 export interface Given extends Batch {
@@ -107,7 +108,7 @@ export class Executor {
   async find(
     given: Given,
   ): Promise<{ conversion: Conversion; batch: Batch; values: Given['values']; holdings: Holdings }> {
-    const holdings = this.held.namedIn(given.text, this.driver.state.temporaries);
+    const holdings = await this.holdingsIn(given.text);
     const { conversion, batch, values } = await this.conversions.find(
       given,
       given.values,
@@ -115,6 +116,16 @@ export class Executor {
       this.asker,
     );
     return { conversion, batch, values, holdings };
+  }
+
+  /** What the connection holds, of all that a text can mean. */
+  holdingsIn(text: string): Promise<Holdings> {
+    const { held, driver, connection, conversions } = this;
+    return held.checked(
+      held.namedIn(text, driver.state.temporaries),
+      (shapes) => standingShape(shapes, connection, conversions.options),
+      !driver.outcome.isOpen && !driver.isInString,
+    );
   }
 
   surroundings({ temporaries, cursors, procedures }: Holdings): Surroundings {

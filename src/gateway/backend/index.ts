@@ -5,6 +5,7 @@ import { runSources } from '../../database/run';
 import { connectServer, installShim } from '../../database/server';
 import { resolveParameters } from '../../database/server/parameters';
 import { messageOf } from '../../errors';
+import { disconnect } from '../../runtime-shims/cancel';
 import type { SourceFile } from '../../source';
 import { Conversions } from './conversion';
 import { heedingClients } from './conversion/convert';
@@ -17,6 +18,7 @@ interface Engine {
   /** Throws if the login is refused. */
   connect(login: Login): Promise<Connection>;
   release(connection: Connection): Promise<void>;
+  /** Cuts the connections that are left, whatever they wait for. */
   close(): Promise<void>;
 }
 
@@ -25,11 +27,13 @@ class Refused extends Error {}
 
 /** A client that has just left may not have been noticed yet. */
 const WAIT_FOR_TURN_MS = 2000;
+/** The sessions' time to cancel and roll back. */
+const WAIT_FOR_CLOSE_MS = 2000;
 
 export async function openBackend(options: BackendOptions): Promise<Backend> {
-  const { target, compile, onUnconverted, onWarning } = options;
+  const { target, compile } = options;
   const engine = 'url' in target ? server(target.url) : await embedded(target.sources, options);
-  const conversions = new Conversions({ ...compile, temporaryProcedures: true }, onUnconverted);
+  const conversions = new Conversions({ ...compile, temporaryProcedures: true }, options);
   const sessions = new Set<GatewaySession>();
 
   async function open(login: Login): Promise<GatewaySession> {
@@ -57,16 +61,18 @@ export async function openBackend(options: BackendOptions): Promise<Backend> {
       try {
         return { session: await open(login), messages: [] };
       } catch (error) {
-        onWarning?.(`Login of ${JSON.stringify(login.user)} refused: ${messageOf(error).replace(/\p{Cc}/gu, ' ')}`);
         const refusal = { kind: 'message', severity: 14, state: 1, line: 1 } as const;
         const reason =
           error instanceof Refused ? [{ ...refusal, number: 4060, severity: 11, text: error.message }] : [];
-        return { messages: [...reason, { ...refusal, ...compile.dialect.errors.loginFailed(login.user) }] };
+        const messages = [...reason, { ...refusal, ...compile.dialect.errors.loginFailed(login.user) }];
+        return { messages, reason: messageOf(error).replace(/\p{Cc}/gu, ' ') };
       }
     },
     async close(): Promise<void> {
+      const closed = Promise.allSettled([...sessions].map((session) => session.close()));
+      await Promise.race([closed, setTimeout(WAIT_FOR_CLOSE_MS, undefined, { ref: false })]);
       await engine.close();
-      await Promise.allSettled([...sessions].map((session) => session.close()));
+      await closed;
     },
   };
 }
@@ -74,19 +80,24 @@ export async function openBackend(options: BackendOptions): Promise<Backend> {
 function server(url: string): Engine {
   // A URL that is no good stops the gateway, and not each login.
   resolveParameters(url);
+  const open = new Set<Connection>();
+  const release = (connection: Connection): Promise<void> => connection.close().finally(() => open.delete(connection));
   return {
     async connect({ user, password, application }) {
       const connection = await connectServer(url, {
         as: { user, password, application: application?.replaceAll('\0', '') },
       });
+      open.add(connection);
       await installShim(connection).catch(async (error: unknown) => {
-        await connection.close();
+        await release(connection);
         throw new Error(`${messageOf(error)}. Its owner must log in, or install the converted code, first`);
       });
       return connection;
     },
-    release: (connection) => connection.close(),
-    close: () => Promise.resolve(),
+    release,
+    async close() {
+      await Promise.all([...open].map(({ client }) => disconnect(client)));
+    },
   };
 }
 

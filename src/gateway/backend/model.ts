@@ -238,13 +238,14 @@ export interface Login {
 export type LoginResult =
   /** `messages` are warnings. The protocol announces the session's database and language itself. */
   | { readonly session: ClientSession; readonly messages: readonly Message[] }
-  | { readonly session?: undefined; readonly messages: readonly Message[] };
+  /** `reason` is for the log, and may say more than the client is told. */
+  | { readonly session?: undefined; readonly messages: readonly Message[]; readonly reason: string };
 
 /** All that lies between a wire protocol and PostgreSQL. */
 export interface Backend {
   /** A refusal has no session, and its messages say why. */
   logIn(login: Login): Promise<LoginResult>;
-  /** Closes every session, and the embedded engine if there is one. */
+  /** Closes every session, and the embedded engine if there is one. It does not wait long for a server that is silent. */
   close(): Promise<void>;
 }
 

@@ -46,16 +46,25 @@ function withoutLength(type: SqlType): SqlType {
 
 function valuesOf(parameters: readonly Parameter[], dialect: Dialect): Given['values'] {
   return parameters.map((parameter) => {
-    if (parameter.kind !== 'scalar') return parameter.kind === 'table' ? parameter : null;
+    if (parameter.kind === 'default') return null;
+    if (parameter.kind === 'table') {
+      for (const row of parameter.rows) for (const value of row) checkText(value ?? '', 'string');
+      return parameter;
+    }
     const { value, type } = parameter;
-    if (value?.includes('\0')) throw new BadRequest(2402, 'PostgreSQL cannot hold a zero character in a string.');
+    checkText(value ?? '', 'string');
     return value === '' && dialect.emptyStringIsBlank && familyOf(type) === 'string' ? ' ' : value;
   });
 }
 
-export function checkText(text: string): string {
-  if (text.includes('\0')) throw new BadRequest(2402, 'PostgreSQL cannot hold a zero character in a batch.');
-  return text;
+/** A program that cuts a string in the middle of an emoji leaves half a pair. */
+const UNSTORABLE = /[\0\p{Surrogate}]/u;
+
+export function checkText(text: string, place: 'batch' | 'string' = 'batch'): string {
+  const [found] = UNSTORABLE.exec(text) ?? [];
+  if (found === undefined) return text;
+  const what = found === '\0' ? 'a zero character' : 'half of a surrogate pair';
+  throw new BadRequest(2402, `PostgreSQL cannot hold ${what} in a ${place}.`);
 }
 
 /** Each `?` becomes a variable. A text that has none takes unnamed parameters by its undeclared variables, in order. */

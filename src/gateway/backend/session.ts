@@ -9,6 +9,7 @@ import { applySettings, IS_POOLED, NEEDS_OWN_CONNECTION, STANDARD_SETTINGS } fro
 import { bulkInsert } from './bulk';
 import type { Conversions } from './conversion';
 import { parameterTypes, tableNamed } from './conversion/describe';
+import type { Surroundings } from './conversion/model';
 import { Cursors } from './cursors';
 import type { Database } from './databases';
 import { Executor, type Given } from './executor';
@@ -248,7 +249,7 @@ export class GatewaySession implements ClientSession {
       const { text, names } = withVariables(written);
       const types =
         names.length > 0
-          ? await parameterTypes(text, this.surroundings(text), conversions.contextOf(executor.asker))
+          ? await parameterTypes(text, await this.surroundings(text), conversions.contextOf(executor.asker))
           : new Map<string, SqlType>();
       const found = names.flatMap((name) =>
         types.has(name) ? { name, type: types.get(name) ?? { base: 'unknown' as const } } : [],
@@ -278,14 +279,14 @@ export class GatewaySession implements ClientSession {
     await this.start(`${FORGET_SESSION}; SELECT set_config('tsql.spid', '${this.processId}', false)`);
   }
 
-  private surroundings(text: string): ReturnType<Executor['surroundings']> {
+  private async surroundings(text: string): Promise<Surroundings> {
     const { executor } = this;
-    return executor.surroundings(executor.held.namedIn(text, executor.driver.state.temporaries));
+    return executor.surroundings(await executor.holdingsIn(text));
   }
 
-  private tableNamed(name: string): Promise<Relation | undefined> {
+  private async tableNamed(name: string): Promise<Relation | undefined> {
     const text = quotedName(name.replaceAll('\0', ''));
-    return tableNamed(text, this.surroundings(text), this.conversions.contextOf(this.executor.asker));
+    return tableNamed(text, await this.surroundings(text), this.conversions.contextOf(this.executor.asker));
   }
 
   private async isImage(column: string): Promise<boolean> {

@@ -19,8 +19,6 @@ const OPERATORS: Readonly<Record<string, number>> = {
   max: 0x52,
 };
 const IN_PROGRESS = 2;
-/** How long a message waits for a packet to fill, so that a long job's `print`s show as it runs. */
-const MESSAGE_DELAY_MILLISECONDS = 200;
 const MAX_COUNT = 2 ** 31 - 1;
 
 /** The columns that rows are written by. */
@@ -47,7 +45,6 @@ export class Reply {
   /** A value could not be sent, so the rest of its result set is left out. */
   private broken = false;
   private commandHasEnding = false;
-  private pushTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -59,7 +56,7 @@ export class Reply {
     // The client throws away all that comes before the answer to its attention.
     if (event.kind === 'rows' && this.channel.interrupted) return undefined;
     this.write(event);
-    if (event.kind === 'message') this.pushTimer ??= setTimeout(this.push, MESSAGE_DELAY_MILLISECONDS);
+    if (event.kind === 'message') this.channel.pushSoon();
     return this.channel.full ? this.channel.flush() : undefined;
   };
 
@@ -121,16 +118,10 @@ export class Reply {
   }
 
   send(): Promise<void> {
-    clearTimeout(this.pushTimer);
     if (!this.held) this.hold(Token.done, 0);
     this.release(0);
     return this.channel.send();
   }
-
-  private readonly push = (): void => {
-    this.pushTimer = undefined;
-    this.channel.push();
-  };
 
   private next(): ByteWriter {
     this.release(DoneStatus.more);

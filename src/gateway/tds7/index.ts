@@ -30,7 +30,6 @@ export const serveTds7: Protocol = async (connection, first) => {
 class Requests {
   private readonly context: Context;
   private readonly procedures: Procedures;
-  private attentionIsDue = false;
   /** Where the rows of the next message go, if the last one was an `insert bulk`. */
   private bulkTarget: BulkTarget | undefined;
 
@@ -39,7 +38,6 @@ class Requests {
     { session, peer }: LoggedIn,
   ) {
     const { channel, source } = connection;
-    const isCancelled = (): boolean => this.attentionIsDue || channel.closed;
     this.context = {
       session,
       peer,
@@ -47,20 +45,17 @@ class Requests {
       syntax: source.dialect.syntax,
       maxMessageBytes: channel.maxMessageBytes,
       get cancelled(): boolean {
-        return isCancelled();
+        return channel.interrupted;
       },
     };
     this.procedures = new Procedures(this.context);
-    const cancel = channel.onAttention;
-    channel.onAttention = (): void => {
-      this.attentionIsDue = true;
-      cancel?.();
-    };
   }
 
   async serve(): Promise<void> {
     const { responder } = this.context;
-    for (let message; (message = await this.connection.nextRequest());) {
+    const { connection } = this;
+    // Stopping does not come between an `insert bulk` and its rows.
+    for (let message; (message = await (this.bulkTarget ? connection.channel.next() : connection.nextRequest()));) {
       try {
         await this.answer(message);
       } catch (error) {
@@ -79,7 +74,6 @@ class Requests {
     this.bulkTarget = undefined;
     switch (message.type) {
       case PacketType.attention:
-        this.attentionIsDue = false;
         return context.responder.acknowledgeAttention();
       case PacketType.language:
         return this.runBatch((await this.open(message)).rest().toString('utf16le'));

@@ -66,6 +66,7 @@ export class Responder {
 
   readonly sink = (event: ResponseEvent): Promise<void> | undefined => {
     this.write(event);
+    if (event.kind === 'message') this.channel.pushSoon();
     return this.caughtUp();
   };
 

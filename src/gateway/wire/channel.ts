@@ -5,6 +5,7 @@ import { ProtocolError } from './protocol-error';
 
 /** How much is held in each direction before the other side has to catch up. */
 const BUFFERED_BYTES = 64 * 1024;
+const PUSH_DELAY_MILLISECONDS = 200;
 
 /** The client gave up a message part-way: it sent an attention, or went away. What came of it must not be acted on. */
 export class AbandonedMessage extends Error {
@@ -44,6 +45,7 @@ export class Channel {
   /** The type of the message whose last packet has not been taken yet. */
   private unfinished: number | undefined;
   private packetNumber = 1;
+  private pushTimer: NodeJS.Timeout | undefined;
   private ended = false;
   private failure: ProtocolError | undefined;
 
@@ -52,10 +54,6 @@ export class Channel {
     public maxMessageBytes: number,
   ) {
     this.attach(stream);
-  }
-
-  get closed(): boolean {
-    return this.ended;
   }
 
   /** An attention is waiting, or the client has gone: start nothing more of the request in hand. */
@@ -115,16 +113,21 @@ export class Channel {
     await sent;
   }
 
-  /** Sends all of `out` now, in a packet that may be short. More must follow. */
-  push(): void {
-    const { length } = this.out;
-    if (length === 0) return;
-    void this.write(length, PacketType.reply, 0);
-    this.packetNumber += Math.ceil(length / (this.packetSize - HEADER_BYTES));
+  /** Unless the reply ends first, `out` is soon sent in a packet that may be short, so that a long job's messages show as it runs. */
+  pushSoon(): void {
+    this.pushTimer ??= setTimeout(() => {
+      const { length } = this.out;
+      this.pushTimer = undefined;
+      if (length === 0) return;
+      void this.write(length, PacketType.reply, 0);
+      this.packetNumber += Math.ceil(length / (this.packetSize - HEADER_BYTES));
+    }, PUSH_DELAY_MILLISECONDS);
   }
 
   /** Sends the rest of `out` as the end of a message. `flags` go in the last packet's status. */
   send(type: number = PacketType.reply, flags = 0): Promise<void> {
+    clearTimeout(this.pushTimer);
+    this.pushTimer = undefined;
     const sent = this.write(this.out.length, type, LAST_PACKET | flags);
     this.packetNumber = 1;
     return sent;

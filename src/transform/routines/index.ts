@@ -12,5 +12,5 @@ export {
   returnedKey,
 } from '../statements/driven/arguments';
 export type { Cursor } from '../statements/cursors/cursors';
-export { type Mark, type SentColumn, setsNoCount } from '../statements/driven/marks';
+export { hasCountsForClients, type Mark, type SentColumn, setsNoCount } from '../statements/driven/marks';
 export { STRING_REQUEST, type StringCall } from '../statements/driven/strings';

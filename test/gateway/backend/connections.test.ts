@@ -1,9 +1,14 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
+import { compileOptions } from '../../../src/api/options';
+import { varchar } from '../../../src/dialect/types';
+import { openBackend } from '../../../src/gateway/backend';
 import { describeOnServer } from '../../support/database';
 import { ask } from '../../support/served';
 import { runTsql } from '../../support/tsql';
-import { answers, rowsOf, useBackend } from './support';
+import { answers, rowsOf, scalar, useBackend } from './support';
 
 describeOnServer('connections of the gateway', () => {
   const gateway = useBackend();
@@ -40,6 +45,7 @@ describeOnServer('connections of the gateway', () => {
       ['1'],
     ]);
     expect(await rowsOf(owner, 'select a from #t')).toEqual([['Msg 208']]);
+    expect(await rowsOf(guest, 'use master checkpoint select 1')).toEqual([['1']]);
     await guest.close();
     await database.rows(`DROP OWNED BY ${user}; DROP ROLE ${user}`);
   });
@@ -66,6 +72,97 @@ describeOnServer('connections of the gateway', () => {
     await runTsql(database, `drop table t\ngo\nselect c = 'new' into t`);
     await setTimeout(1100);
     expect(await read()).toEqual([['new']]);
+  });
+
+  test('know an object whose name is too long for PostgreSQL', async () => {
+    const [session, name] = [await gateway.connect(), 'long_'.repeat(20)];
+    await ask(session, `create table ${name} (a char(1)) insert ${name} values ('7')`);
+    expect(await rowsOf(session, `select a + a from ${name}`)).toEqual([['77']]);
+  });
+
+  test.each([
+    [
+      ['begin tran drop table #t', 'select a = 4, b = 5 into #t', 'rollback'],
+      ['77', '7', '1'],
+    ],
+    [
+      ['begin tran alter table #t drop b', 'select * from #t', 'rollback'],
+      ['77', '7', '1'],
+    ],
+    [['if 1 = 0 alter table #t add c int null if 1 = 1 alter table #t add d int default 3'], ['77', '7', '1', '3']],
+    [
+      ['drop table #t', 'select a = 4, b = 5 into #t'],
+      ['8', '4', '5'],
+    ],
+  ])('read a #table as it stands after %j', async (batches, row) => {
+    const session = await gateway.connect();
+    await answers(session, `create table #t (a char(1), b int) insert #t values ('7', 1)`, ...batches);
+    expect(await rowsOf(session, 'select a + a, * from #t')).toEqual([row]);
+  });
+
+  test('refuse a value that PostgreSQL cannot hold, and go on', async () => {
+    const session = await gateway.connect();
+    const send = (value: string) =>
+      rowsOf(session, { kind: 'batch', text: 'print @p select @p', parameters: [scalar(varchar(9), value)] });
+    expect([await send('a\ud83d'), await send('a\0'), await send('a😀')].flat(2)).toEqual([
+      'Msg 2402',
+      'Msg 2402',
+      'a😀',
+    ]);
+  });
+
+  test('can cancel a bulk copy that waits for its table', async () => {
+    const [holder, loader] = [await gateway.connect(), await gateway.connect()];
+    await answers(holder, 'create table t (a int)', `create trigger g on t for insert as print 'x'`);
+    await ask(holder, 'begin tran insert t values (1)');
+    const rows = (async function* () {
+      yield [['2']];
+    })();
+    const loading = answers(loader, { kind: 'bulk-insert', table: 't', columns: ['a'], rows });
+    await waitUntil(`wait_event = 'relation'`);
+    loader.cancel();
+    await loading;
+    await ask(holder, 'commit');
+    expect(await rowsOf(loader, 'select a from t')).toEqual([['1']]);
+  });
+
+  test('say once that procedures were installed without their counts', async () => {
+    const session = await gateway.connect();
+    await answers(session, 'create table t (a int)', 'create proc own as insert t values (1)');
+    expect(await answers(session, 'exec own')).toContain('inner insert 1');
+    await runTsql(database, `create proc quiet as set nocount on delete t\ngo\ncreate proc plain as delete t`);
+    await ask(session, 'exec quiet');
+    expect(gateway.warnings).toEqual([]);
+    await answers(session, 'exec plain', 'exec plain select 1');
+    expect(gateway.warnings).toEqual([expect.stringMatching(/plain .* --heed counts/)]);
+  });
+
+  test('are cut if the server falls silent as the gateway stops', async () => {
+    const url = new URL(database.url);
+    const [host, port] = [url.hostname, Number(url.port || 5432)];
+    const sockets: Socket[] = [];
+    let isSilent = false;
+    const relay = createServer((near) => {
+      sockets.push(near.on('error', () => undefined));
+      if (isSilent) return;
+      const far = connect(port, host).on('error', () => undefined);
+      sockets.push(far);
+      near.pipe(far).pipe(near);
+    });
+    await once(relay.listen(0, '127.0.0.1'), 'listening');
+    url.host = `127.0.0.1:${(relay.address() as AddressInfo).port}`;
+    const backend = await openBackend({ compile: compileOptions({}), target: { url: url.href } });
+    const { session } = await backend.logIn({
+      user: decodeURIComponent(url.username),
+      password: decodeURIComponent(url.password),
+    });
+    isSilent = true;
+    for (const socket of sockets) socket.unpipe();
+    const running = ask(session!, 'select 1').catch((error) => error.message);
+    await backend.close();
+    expect(await running).toMatch(/Lost the connection/);
+    for (const socket of sockets) socket.destroy();
+    relay.close();
   });
 
   test('hold no transaction while idle, and keep the locks that a hint asks for', async () => {

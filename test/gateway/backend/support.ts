@@ -17,13 +17,15 @@ import { ask } from '../../support/served';
 export function useBackend(options: Options = {}) {
   const database = useDatabase();
   const log: Unconverted[] = [];
+  const warnings: string[] = [];
   let backend: Backend;
   beforeEach(async () => {
-    log.length = 0;
+    log.length = warnings.length = 0;
     backend = await openBackend({
       compile: compileOptions(options),
       target: { url: database.url },
       onUnconverted: (batch) => log.push(batch),
+      onWarning: (text) => warnings.push(text),
     });
   });
   afterEach(() => backend.close());
@@ -34,6 +36,7 @@ export function useBackend(options: Options = {}) {
   return {
     database,
     log,
+    warnings,
     logIn,
     async connect(login: Partial<Login> = {}) {
       const { session, messages } = await logIn(login);

@@ -32,6 +32,18 @@ describeOnServer('tedious', () => {
     expect(answer.messages).toContain('on');
   });
 
+  test('gets a message while its batch still runs', async () => {
+    client.connection.once('infoMessage', () => client.connection.cancel());
+    const answer = await client.batch(`raiserror('half way', 0, 1) with nowait waitfor delay '00:10:00'`);
+    expect(answer).toMatchObject({ messages: ['half way'], code: 'ECANCEL' });
+  });
+
+  test('gets the counts of a procedure’s changes', async () => {
+    await client.batch('create table tally (a int)');
+    await client.batch('create procedure recount as insert tally values (1), (2) delete tally where a = 1');
+    expect((await client.call('recount')).counts).toEqual([2, 1]);
+  });
+
   test('binds parameters, with outputs', async () => {
     const answer = await client.query(
       'set @twice = @n * 2 select @word + @word, dateadd(day, 1, @day)',

@@ -15,7 +15,7 @@ import type * as ast from '../../../parse/tree';
 import { contains, walk } from '../../../parse/walk';
 import { type Segment, Session } from '../../../session';
 import { SourceFile } from '../../../source';
-import { parseParameterList, setsNoCount } from '../../../transform/routines';
+import { hasCountsForClients, parseParameterList, setsNoCount } from '../../../transform/routines';
 import type { Batch, Conversion, Converted, Reached, Surroundings } from './model';
 import { type Basis, describeForDefinition, type InstalledObjects, type Link, optionsFor } from './objects';
 import { fmtonlyOf, lengthOfPiece, textFrom } from './pieces';
@@ -26,6 +26,8 @@ export interface Context {
   readonly link: Link;
   /** Whose descriptions of objects may be shared. */
   readonly scope: string | undefined;
+  /** Is told of a procedure that was installed without `--heed counts`, if that is still news. */
+  readonly onUncounted?: (procedure: string) => void;
 }
 
 /** A later batch can read any of these, so each batch keeps them. */
@@ -120,10 +122,11 @@ export async function convert(
     return { conversion: { kind: 'refusal', refusal: compiled.refusal, line, codes }, basis: described };
   }
   const schema = session.catalog.schemaOf(place.database);
-  const needsSchema = defines && STANDARD_DATABASES.has(schema);
+  const needsSchema = STANDARD_DATABASES.has(schema) && contains(statements, mayCreate);
   const creation = `DO $$ BEGIN IF to_regnamespace('${schema}') IS NULL THEN CREATE SCHEMA ${quoteIdentifier(schema)}; END IF; END $$;\n`;
   const results = connection.described.splice(0);
   const routines = reachedBy(unit, session);
+  if (context.onUncounted && !isRoutine) await findUncounted(routines, link, context.onUncounted);
   const settings = statements.map(fmtonlyOf).filter((each) => each !== undefined);
   const conversion: Conversion = {
     kind: 'converted',
@@ -137,6 +140,7 @@ export async function convert(
     codes,
     warnings: unheeded.map(({ message }) => message),
     defines: defines || [...routines.values()].some((each) => each.defines),
+    alters: contains(statements, ({ kind }) => kind === 'alter-table'),
     place: statements.reduce((from, statement) => nextPlace(statement, from), place),
     holdings: {
       temporaries: connection.temporaries,
@@ -168,15 +172,31 @@ const mustBeHeeded = (need: Heeded): boolean => need !== 'textsize' && need !== 
 const matters = ({ level }: Diagnostic): boolean => level !== 'note';
 
 /** A string that is converted with its batch can define something, too. */
-function changesObjects(node: ast.AnyNode): boolean {
+function mayCreate(node: ast.AnyNode): boolean {
   const mayDefine = (part: ast.AnyNode): boolean =>
     part.kind === 'string' && /\b(create|alter|drop|into|sp_\w+)\b/i.test(part.value);
-  if (runsText(node)) return contains(node, mayDefine);
-  const dropsRoutine = node.kind === 'drop' && node.object !== 'table';
-  return definesStored(node) || dropsRoutine || node.kind === 'permission' || node.kind === 'administration';
+  return runsText(node) ? contains(node, mayDefine) : definesStored(node);
 }
 
-function reachedBy({ effects }: Unit, { compiler: { program } }: Session): Map<string, Reached & { defines: boolean }> {
+function changesObjects(node: ast.AnyNode): boolean {
+  const dropsRoutine = node.kind === 'drop' && node.object !== 'table';
+  return mayCreate(node) || dropsRoutine || node.kind === 'permission' || node.kind === 'administration';
+}
+
+type ReachedRoutines = Map<string, Reached & { readonly defines: boolean; readonly hasCounts: boolean }>;
+
+const UNCOUNTED = `
+  SELECT proname FROM pg_catalog.pg_proc
+  WHERE proname = ANY ($1) AND prokind = 'p' AND strpos(prosrc, 'tsql.rows_affected(') = 0 LIMIT 1`;
+
+async function findUncounted(routines: ReachedRoutines, link: Link, report: (name: string) => void): Promise<void> {
+  const counting = [...routines].flatMap(([target, { hasCounts }]) => (hasCounts ? target : []));
+  if (counting.length === 0) return;
+  const target = (await link.connection.query(UNCOUNTED, [counting])).rows[0]?.[0];
+  if (target) report(routines.get(target)?.name ?? target);
+}
+
+function reachedBy({ effects }: Unit, { compiler: { program } }: Session): ReachedRoutines {
   const linked = [...effects.links].map((link) => program.graph.vertex(link));
   const units = [...new Set([...linked, ...program.graph.reach(linked)])].flatMap((vertex) => program.unitsOf(vertex));
   return new Map(
@@ -189,6 +209,7 @@ function reachedBy({ effects }: Unit, { compiler: { program } }: Session): Map<s
         hasNoCount: contains(statements, setsNoCount),
         results,
         defines: contains(statements, changesObjects),
+        hasCounts: hasCountsForClients(unit),
       };
       return [[program.catalog.targetOf(definition.name, env).name, reached] as const];
     }),

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { CompileOptions } from '../../../options';
 import type { BatchInput } from '../../../transform/routines';
-import type { Unconverted } from '../model';
+import type { BackendOptions } from '../model';
 import { type Context, convert } from './convert';
 import { Shapes } from './literals';
 import type { Batch, Conversion, Surroundings } from './model';
@@ -52,13 +52,14 @@ export class Conversions {
   private readonly objects = new InstalledObjects();
   private readonly shapes: Shapes;
   private readonly logged = new LRUCache<string, true>({ max: MOST_LOGGED });
+  private hasWarnedOfCounts = false;
   private changedAt = 0;
   private credit = CHECKING_CREDIT_MS;
   private creditedAt = 0;
 
   constructor(
     readonly options: CompileOptions,
-    private readonly onUnconverted?: (batch: Unconverted) => void,
+    private readonly hooks: Pick<BackendOptions, 'onUnconverted' | 'onWarning'>,
   ) {
     this.shapes = new Shapes(options);
   }
@@ -90,7 +91,17 @@ export class Conversions {
   }
 
   contextOf({ user, link, hasOwnObjects }: Asker): Context {
-    return { options: this.options, objects: this.objects, link, scope: hasOwnObjects ? undefined : user };
+    const { options, objects } = this;
+    const onUncounted = this.hasWarnedOfCounts ? undefined : (name: string): void => this.warnOfCounts(name);
+    return { options, objects, link, scope: hasOwnObjects ? undefined : user, onUncounted };
+  }
+
+  private warnOfCounts(procedure: string): void {
+    if (this.hasWarnedOfCounts) return;
+    this.hasWarnedOfCounts = true;
+    this.hooks.onWarning?.(
+      `Procedures such as ${procedure} do not tell clients how many rows they change. Convert with --heed counts, and install again.`,
+    );
   }
 
   private async exact(batch: Batch, around: Surroundings, asker: Asker, logs = false): Promise<Conversion> {
@@ -127,7 +138,7 @@ export class Conversions {
     const text = masked(batch).slice(0, LONGEST_LOGGED);
     if (this.logged.has(text)) return;
     this.logged.set(text, true);
-    this.onUnconverted?.({ text, codes });
+    this.hooks.onUnconverted?.({ text, codes });
   }
 }
 

@@ -55,6 +55,8 @@ export interface Converted {
   readonly warnings: readonly string[];
   /** It can change what other batches must be converted against. */
   readonly defines: boolean;
+  /** It has an `alter table`, which may not be reached, or may fail. */
+  readonly alters: boolean;
   /** The user that a `setuser` has named. */
   readonly place: Place;
   /** What it leaves of the holdings that it was given or has made. */

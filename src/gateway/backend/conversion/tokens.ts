@@ -1,4 +1,4 @@
-import { wordsIn } from '../../../analyze/names';
+import { targetName, wordsIn } from '../../../analyze/names';
 import { withoutPasswords } from '../../../analyze/system';
 import { Lexer, type Token, type TokenType } from '../../../parse/lexer';
 
@@ -29,10 +29,11 @@ export const variableFor = (at: number): string => `@tsql_${at + 1}`;
 const MAY_NAME: ReadonlySet<TokenType> = new Set(['word', 'bracketed', 'double-quoted', 'string', 'national-string']);
 const LONGEST_NAME = 255;
 
-/** In lower case, all by which the text can name an object. */
+/** In lower case, all by which the text can name an object, and the shorter names that PostgreSQL has for long ones. */
 export function namesIn(text: string): string[] {
   const texts = tokensOf(text).flatMap(({ type, text: each }) => (MAY_NAME.has(type) ? each.toLowerCase() : []));
-  return [...new Set([...texts, ...wordsIn(texts.join(' '))])].filter(({ length }) => length <= LONGEST_NAME);
+  const names = [...new Set([...texts, ...wordsIn(texts.join(' '))])].filter(({ length }) => length <= LONGEST_NAME);
+  return [...new Set([...names, ...names.map(targetName)])];
 }
 
 const SHOWN: ReadonlySet<TokenType> = new Set(['word', 'reserved', 'bracketed', 'variable', 'global', 'symbol']);

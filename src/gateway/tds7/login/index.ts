@@ -44,7 +44,7 @@ export async function logIn(connection: Connection, first: Message): Promise<Log
   const tokens = new TokenWriter(channel.out, agreed?.version ?? Version.v71);
 
   const objection = agreed ? objectionTo(record, encrypted || !connection.certificate) : 'It needs TDS 7.1 or later.';
-  const { session, messages }: LoginResult =
+  const { session, messages }: Pick<LoginResult, 'session' | 'messages'> =
     objection === undefined
       ? await connection.logIn({
           ...record.login,

@@ -166,14 +166,16 @@ export const setsNoCount = (node: ast.AnyNode): boolean =>
 
 /** Under `--heed counts`, a procedure tells the gateway's clients how many rows each change met. */
 export function countsForClients(statement: ast.Statement, { env, unit }: Site): boolean {
-  if (!env.options.heed.includes('counts') || unit.definition?.kind !== 'create-procedure') return false;
-  const isChange =
-    statement.kind === 'select-statement' ? firstSelect(statement.query).into !== undefined : isDataChange(statement);
-  return isChange && !contains(unit.statements, setsNoCount);
+  return env.options.heed.includes('counts') && isChange(statement) && hasCountsForClients(unit);
 }
 
-const isDataChange = ({ kind }: ast.Statement): boolean =>
-  kind === 'insert' || kind === 'update' || kind === 'delete' || kind === 'merge';
+export const hasCountsForClients = ({ definition, statements }: Site['unit']): boolean =>
+  definition?.kind === 'create-procedure' && contains(statements, isChange) && !contains(statements, setsNoCount);
+
+function isChange(node: ast.AnyNode): boolean {
+  if (node.kind === 'select-statement') return firstSelect(node.query).into !== undefined;
+  return node.kind === 'insert' || node.kind === 'update' || node.kind === 'delete' || node.kind === 'merge';
+}
 
 export function withMarks(statement: ast.Statement, translation: Translation, site: Site): Translation {
   if (countsForClients(statement, site)) {
