@@ -114,7 +114,7 @@ async function withInstalledSchemas(connection: Connection, options: CompileOpti
 }
 
 /** A database of an earlier release has each `datetimeoffset` as `timestamptz`. */
-async function withInstalledTypes(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
+export async function withInstalledTypes(connection: Connection, options: CompileOptions): Promise<CompileOptions> {
   if (!options.dialect.types.has('datetimeoffset') || !keepsOffsets(options)) return options;
   const { rowCount } = await connection.query(
     `SELECT FROM pg_catalog.pg_type WHERE oid = to_regtype('tsql.datetimeoffset') AND typbasetype = 'text'::regtype

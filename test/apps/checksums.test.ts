@@ -93,6 +93,21 @@ test.each(['sybase', 'mssql'] as const)('the least change to a value of each typ
   }
 });
 
+test('another offset of the same moment shows, and an output without offsets is compared by its moments', async () => {
+  const { printed, tables, after } = await checked(
+    `create table t (at datetimeoffset null)\ngo\ninsert t values ('2020-01-31 23:30 -02:30'), (null)`,
+    { dialect: 'mssql' },
+  );
+  expect(await tables()).toMatchObject([{ differences: [], limits: [] }]);
+  expect(await after(`UPDATE t SET at = '2020-02-01 02:00Z' WHERE at IS NOT NULL`)).toEqual([
+    'column at has other offsets',
+  ]);
+  const earlier = printed.split('\n').slice(0, -4).join('\n');
+  expect(await tables(earlier)).toMatchObject([
+    { differences: [], limits: ['column at was compared without its offsets'] },
+  ]);
+});
+
 const HEAP = `create table t (a int null, b varchar(5) null)\ngo
   insert t values (1, 'x') insert t values (1, 'x') insert t values (2, 'y') insert t values (null, 'z') insert t values (3, null)`;
 

@@ -104,3 +104,15 @@ function dateForm(type: SqlType, hashing: Md5): CanonicalForm {
     ],
   };
 }
+
+/** A `datetimeoffset` with the minutes of its offset, which its usual form leaves out. */
+export function offsetForm(moment: CanonicalForm): CanonicalForm {
+  return {
+    kind: 'offset',
+    tsql: (value) => `${moment.tsql(value)} + ':' + convert(varchar(4), datepart(tzoffset, ${value}))`,
+    postgres: (column) =>
+      `${moment.postgres(column)} || ':' || (date_part('epoch', tsql.utc_offset(${column})) / 60)::int`,
+    bytes: ascii,
+    sample: [`switchoffset(${moment.sample[0]}, '-02:30')`, `${moment.sample[1]}:-150`],
+  };
+}

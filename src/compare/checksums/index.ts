@@ -1,13 +1,14 @@
 import { type Connection, isDatabaseError } from '../../database/engine';
+import { withInstalledTypes } from '../../database/introspect';
 import { StartError } from '../../errors';
 import { displayName } from '../../load/source-names';
-import type { CompileOptions } from '../../options';
+import { type CompileOptions, keepsOffsets } from '../../options';
 import type { SourceFile } from '../../source';
 import type { Project } from '../../project/model';
 import { md5Of } from './canonical';
 import { type ByteOrder, md5 } from './form';
 import { numberOf, type Sums, sumTable } from './postgres';
-import { planChecksums, ROW_COUNT, SAMPLE, sampledForms, type TablePlan, WHOLE_ROWS } from './plan';
+import { planChecksums, ROW_COUNT, SAMPLE, sampledForms, type TablePlan, WHOLE_ROWS, withOffsets } from './plan';
 import { readChecksums } from './script';
 
 export interface CheckedTable {
@@ -39,6 +40,9 @@ export async function compareChecksums(
     );
   }
   const orders = byteOrders(plans, printed.get(SAMPLE));
+  const sum = (plan: TablePlan): Promise<Sums> =>
+    sumTable(connection, plan, md5Of(options), ({ kind }) => orders.get(kind) ?? 'little');
+  const hasOffsets = keepsOffsets(await withInstalledTypes(connection, options));
 
   const checked: CheckedTable[] = [];
   // With row security off, a policy that would hide rows is an error.
@@ -49,9 +53,15 @@ export async function compareChecksums(
     for (const plan of plans) {
       const name = displayName(plan.table);
       try {
-        const sums = await sumTable(connection, plan, md5Of(options), ({ kind }) => orders.get(kind) ?? 'little');
+        const sums = await sum(plan);
         const differences = differencesOf(plan, printed.get(plan.id), sums, orders);
-        checked.push({ name, rows: Number(sums.count), differences, limits: limitsOf(plan, sums) });
+        const limits = limitsOf(plan, sums);
+        const { offsets } = plan;
+        if (offsets && !(hasOffsets && printed.has(offsets.id)))
+          limits.push(...offsets.columns.map(({ column }) => `column ${column.name} was compared without its offsets`));
+        else if (offsets && differences.length === 0)
+          differences.push(...differencesOf(offsets, printed.get(offsets.id), await sum(offsets), orders));
+        checked.push({ name, rows: Number(sums.count), differences, limits });
       } catch (error) {
         if (!isDatabaseError(error)) throw error;
         checked.push({ name, differences: [`PostgreSQL cannot read it: ${error.message}`], limits: [] });
@@ -63,7 +73,7 @@ export async function compareChecksums(
     await connection.query('ROLLBACK');
   }
 
-  const known = new Set([SAMPLE, ...plans.map(({ id }) => id)]);
+  const known = new Set([SAMPLE, ...plans.flatMap(withOffsets).map(({ id }) => id)]);
   const others = [...printed.keys()].filter((id) => !known.has(id)).length;
   const unknown = `${others} of its tables are not in the input, or have other columns there`;
   return others === 0 ? checked : [...checked, { name: output.path, differences: [unknown], limits: [] }];
@@ -96,7 +106,7 @@ function differencesOf(
   const differences = columns.flatMap(({ column, form }, at) => {
     if (printed.get(String(at + 1)) === sums.columns[at]) return [];
     return orders.get(form.kind)
-      ? `column ${column.name} has other values`
+      ? `column ${column.name} has other ${form.kind === 'offset' ? 'offsets' : 'values'}`
       : `column ${column.name} cannot be checked: the source did not give the expected checksum for a constant of its kind (${form.kind})`;
   });
   const moved = columns.length > 0 && differences.length === 0 && printed.get(WHOLE_ROWS) !== sums.rows;

@@ -1,8 +1,8 @@
 import type { Table, TableColumn } from '../../analyze/objects';
 import { permanentTables } from '../../load/source-names';
-import type { CompileOptions } from '../../options';
+import { type CompileOptions, keepsOffsets } from '../../options';
 import type { Project } from '../../project/model';
-import { canonicalForm } from './canonical';
+import { canonicalForm, offsetForm } from './canonical';
 import { type CanonicalForm, md5 } from './form';
 
 export interface SummedColumn {
@@ -20,6 +20,8 @@ export interface TablePlan {
   readonly id: string;
   /** None if the source server is too old to hash. */
   readonly columns: readonly SummedColumn[];
+  /** The offsets of its `datetimeoffset` columns go apart, since a database or an earlier output may lack them. */
+  readonly offsets?: TablePlan;
 }
 
 /** The names of a table's sums in the output. A column's is its number. */
@@ -47,18 +49,24 @@ export function planChecksums(project: Project, options: CompileOptions): TableP
     const columns = table.columns
       .filter(({ computed }) => !computed && canHash(options))
       .map((column) => ({ column, form: canonicalForm(column.type, options) }));
-    const identity = [
-      table.database,
-      table.owner,
-      table.name,
-      columns.map(({ column, form }) => form.tsql(column.name)),
-    ];
-    return { table, id: md5(Buffer.from(JSON.stringify(identity))).slice(0, 12), columns };
+    const offsets = columns
+      .filter(({ column }) => column.type.base === 'datetimeoffset' && keepsOffsets(options))
+      .map(({ column, form }) => ({ column, form: offsetForm(form) }));
+    return { ...planOf(table, columns), offsets: offsets.length > 0 ? planOf(table, offsets) : undefined };
   });
 }
 
+function planOf(table: Table, columns: readonly SummedColumn[]): TablePlan {
+  const identity = [table.database, table.owner, table.name, columns.map(({ column, form }) => form.tsql(column.name))];
+  return { table, id: md5(Buffer.from(JSON.stringify(identity))).slice(0, 12), columns };
+}
+
+export const withOffsets = (plan: TablePlan): TablePlan[] => (plan.offsets ? [plan, plan.offsets] : [plan]);
+
 /** One form of each kind, whose sample stands for all of that kind. */
 export function sampledForms(plans: readonly TablePlan[]): CanonicalForm[] {
-  const forms = plans.flatMap(({ columns }) => columns.map(({ form }) => [form.kind, form] as const));
+  const forms = plans
+    .flatMap(withOffsets)
+    .flatMap(({ columns }) => columns.map(({ form }) => [form.kind, form] as const));
   return [...new Map(forms).values()];
 }

@@ -2,7 +2,7 @@ import { batchesByDatabase, bracketed, plainLabel, scriptOf, sourceName } from '
 import type { CompileOptions } from '../../options';
 import { md5Of } from './canonical';
 import type { CanonicalForm, Md5 } from './form';
-import { canHash, ROW_COUNT, rowDigest, SAMPLE, sampledForms, type TablePlan, WHOLE_ROWS } from './plan';
+import { canHash, ROW_COUNT, rowDigest, SAMPLE, sampledForms, type TablePlan, WHOLE_ROWS, withOffsets } from './plan';
 
 /** Every sum is printed on a short line of its own, so that no width of the client's page can wrap or cut it. */
 const LABEL_LENGTH = 22;
@@ -19,7 +19,7 @@ export function checksumScript(
   return scriptOf(comments, [
     'set nocount on\nset rowcount 0',
     ...sampledForms(plans).map((form) => sampleBatch(form, hashing)),
-    ...batchesByDatabase(plans, (plan) => [tableBatch(plan, count, hashing)]),
+    ...batchesByDatabase(plans, (plan) => withOffsets(plan).map((each) => tableBatch(each, count, hashing))),
   ]);
 }
 
