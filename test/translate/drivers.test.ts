@@ -168,6 +168,12 @@ const MSSQL: Check[] = [
   ['a GUID', 'select Id from Event where Token = ?', ['6f9619ff-8b86-d011-b42d-00c04fc964ff'], ids(1)],
   ['an offset counts', 'select Id from Event where At = ?', ['2020-01-01 09:00:00+01'], ids(1)],
   ['but not for a date', 'select Id from Event where Day = ?', ['2020-01-01 -08'], ids(1)],
+  [
+    'a time is not rounded to its column',
+    'select Id from Event where cast(At as datetimeoffset(0)) < ? and cast(At as datetime2(0)) < ? and cast(At as time(0)) < ?',
+    ['2020-01-01 08:00:00.4+00', '2020-01-01 10:00:00.4', '10:00:00.4'],
+    ids(1),
+  ],
   ['a page', 'select Id from Event order by Id offset ? rows fetch next ? rows only', [1, 5], ids(2)],
   [
     'output gives rows',

@@ -313,6 +313,7 @@ export function widened({ type, role }: Inference): SqlType {
       return numeric(38, decimals);
     }
     default:
-      return { base: type.base, scale: type.scale };
+      // A time that is compared keeps the decimals that its column lacks.
+      return { base: type.base, scale: role === 'compared' && type.scale !== undefined ? 7 : type.scale };
   }
 }
