@@ -34,6 +34,7 @@ export function statedKey(value: Value, ctx: Context): pg.Expression {
 
 /** A sort key that is not returned, so its trailing blanks can be trimmed. */
 export function hiddenKey(given: Value, ctx: Context): pg.Expression {
+  if (isVariant(given.type)) return variantKey(given.sql, ctx);
   const value = trimmedIfFree(given, [], false);
   return equalityKey(
     value.type.base === 'varchar'

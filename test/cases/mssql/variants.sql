@@ -58,3 +58,12 @@ go
 -- => rows [["abc"], ["1"]]
 -- => rows [[9, 1, 9.5]]
 -- => rows [[10, 9.5, "100000000000000000000", 1]]
+
+-- case: equal numbers of two types are one partition, and count once
+-- flags: --dialect mssql
+insert Setting values (10, 10.00)
+select Id, count(*) over (partition by Value) from Setting where Id in (1, 2, 10) order by Id
+select count(distinct Value), min(distinct Value) from Setting where Id in (1, 2, 10)
+go
+-- => rows [[1, 2], [2, 1], [10, 2]]
+-- => rows [[2, "9.5"]]

@@ -102,8 +102,8 @@ export function aggregateValue(
 ): Value {
   let operand = given ?? EVERY_ROW;
   if (operand.type.base === 'null') operand = { ...operand, sql: castTo(operand.sql, INT) };
-  if (modifiers.distinct && !(hasOffset(operand.type) && (name === 'min' || name === 'max')))
-    operand = { ...operand, sql: hiddenKey(operand, ctx) };
+  const picksByKey = (hasOffset(operand.type) || isVariant(operand.type)) && (name === 'min' || name === 'max');
+  if (modifiers.distinct && !picksByKey) operand = { ...operand, sql: hiddenKey(operand, ctx) };
   const { type, nullable } = aggregateType(name, operand, ctx.options.dialect);
   const apply = (target: string, argument: pg.Expression): pg.Expression => ({
     ...b.call(target, argument, ...further),
