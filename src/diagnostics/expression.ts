@@ -268,7 +268,7 @@ export const EXPRESSION_DIAGNOSTICS = {
   'collation-differs': {
     level: 'review',
     title: 'The collation is only approximated',
-    why: 'Whether it ignores case and accents is kept. The order of a language is not, nor a rule that ignores only accents.',
+    why: 'Whether it ignores case and accents is kept. The order of a language is not, nor a rule that ignores only accents, nor, in a search, one that takes a letter such as Æ for two.',
     advice: 'Create a matching ICU collation, and name it here.',
   },
   'checksum-differs': {

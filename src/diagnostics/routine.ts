@@ -117,6 +117,12 @@ export const ROUTINE_DIAGNOSTICS = {
     why: "A savepoint is a block, which ends when its procedure returns. A later rollback to it gives error 6401. A trigger that rolls back to its caller's savepoint ends the whole transaction.",
     advice: 'Put the save tran and its rollback in one routine.',
   },
+  'savepoint-used-again': {
+    level: 'review',
+    title: 'A savepoint stays after a rollback to it',
+    why: 'In SQL Server it ends there. A second rollback to that name goes to an earlier savepoint of the name, or gives error 6401. Here it goes to the same one again.',
+    advice: 'Give each savepoint a name of its own, and save it again after a rollback to it.',
+  },
   'isolation-level': {
     level: 'review',
     title: 'The isolation level cannot change inside a call',

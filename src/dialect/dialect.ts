@@ -106,6 +106,8 @@ export interface Dialect {
   readonly newConstraintsCheckOldRows: boolean;
   /** `commit` or `rollback` with no transaction raises 3902 or 3903. */
   readonly endsWithoutTransactionIsError: boolean;
+  /** A savepoint ends with the rollback to it, so that its name then means an earlier one, or none. */
+  readonly rollbackEndsSavepoint: boolean;
   /** `@@identity` keeps the value of an insert that a trigger made. */
   readonly triggerIdentityShows: boolean;
   /** A table is looked for when its statement runs, not when the batch or routine is compiled. */

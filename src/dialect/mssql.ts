@@ -107,6 +107,7 @@ export const MSSQL: Dialect = {
   clusteredIndexRefusesDuplicateRows: false,
   newConstraintsCheckOldRows: true,
   endsWithoutTransactionIsError: true,
+  rollbackEndsSavepoint: true,
   triggerIdentityShows: true,
   defersNames: true,
   cursorsBindAtDeclare: true,

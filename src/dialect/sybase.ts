@@ -114,6 +114,7 @@ export const SYBASE: Dialect = {
   clusteredIndexRefusesDuplicateRows: true,
   newConstraintsCheckOldRows: false,
   endsWithoutTransactionIsError: false,
+  rollbackEndsSavepoint: false,
   triggerIdentityShows: false,
   defersNames: false,
   cursorsBindAtDeclare: false,

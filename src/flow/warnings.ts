@@ -11,7 +11,7 @@ import { transactionAt } from './dataflow/transactions';
 import type { Instruction, Point, Routine } from './ir';
 import { allLists, instructionsIn, isEvaluated, isInstruction, sourceAt } from './traverse';
 
-type Reporter = Pick<Environment, 'report' | 'reportOnce'>;
+type Reporter = Pick<Environment, 'report' | 'reportOnce' | 'options'>;
 
 /** Reports where the converted control flow cannot do all that the source's does. It changes nothing. */
 export function reportWarnings(routine: Routine, analyses: Analyses, env: Reporter): void {
@@ -31,6 +31,8 @@ export function reportWarnings(routine: Routine, analyses: Analyses, env: Report
   }
   if (summary.has('commits') && mode === 'procedure' && !routine.commitsForReal) reportCommitsInLoops(routine, env);
   if (summary.has('saves') || summary.has('rolls back')) reportSavepoints(routine, analyses, env);
+  if (env.options.dialect.rollbackEndsSavepoint && instructions.some(({ op }) => op.kind === 'rollback' && op.name))
+    reportSecondRollbacks(routine, analyses, env);
   reportDeadlockRetries(instructions, env);
   if (summary.calls('fetches')) reportFetchStatus(routine, analyses, env);
   if (summary.has('reads @@rowcount')) reportXmlRowCounts(instructions, analyses, env);
@@ -126,6 +128,32 @@ function reportSavepoints({ summary, mode }: Routine, { cfg }: Analyses, env: Re
         `If another call made the savepoint ${name}, it ended with that call.`,
       );
   }
+}
+
+/** A rollback to a savepoint that can follow another, with no `save` of that name in between. */
+function reportSecondRollbacks({ summary }: Routine, { cfg }: Analyses, env: Reporter): void {
+  const nameOf = (point: Point, action: 'save' | 'rollback'): string | undefined => {
+    const statement = transactionAt(point);
+    if (statement?.action !== action) return undefined;
+    return typeof statement.name === 'object' ? statement.name.name.toLowerCase() : literalName(statement);
+  };
+  const saved = new Set(cfg.points.map((point) => nameOf(point, 'save')));
+  const again = new Set<ast.Transaction | undefined>();
+  for (const first of cfg.points) {
+    const name = nameOf(first, 'rollback');
+    if (name === undefined || !(saved.has(name) || summary.isCalledBeside(`saves ${name}`))) continue;
+    const step = (at: Point, known: KnownValues, edge: number): KnownValues | undefined =>
+      nameOf(at, 'save') === name ? undefined : transfer(at, known, edge);
+    // A rollback that fails has ended nothing, so only its usual edge is followed, past any check of its error.
+    const usual = (from: Point): Point[] => cfg.successors(from).slice(0, 1);
+    const start = usual(first).flatMap((next) =>
+      isEvaluated(first) && next === first.escapes[1] ? usual(next) : next,
+    );
+    for (const point of cfg.solve<KnownValues>(start, new Map(), step, join).keys())
+      if (nameOf(point, 'rollback') === name) again.add(transactionAt(point));
+  }
+  for (const statement of again)
+    if (statement) env.report('savepoint-used-again', statement, 'An earlier rollback may have ended this savepoint.');
 }
 
 const DEADLOCK = '1205';

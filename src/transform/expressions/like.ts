@@ -28,6 +28,14 @@ export function searchable<Values extends readonly Value[]>(values: readonly [..
   return values.map((value) => (ignoresCase(collation) ? folded(value, collation) : value)) as unknown as Values;
 }
 
+/** A collation that ignores accents takes `Æ` for `AE`, and a search here goes letter by letter. */
+export function reportLigatures(sought: Value, within: Value, at: ast.Expression, ctx: Context): void {
+  if (collationAmong([sought, within], ctx) !== 'noaccent') return;
+  const literal = stringOf(sought.sql.kind === 'collate' ? { ...sought, sql: sought.sql.operand } : sought);
+  if (literal === undefined || /[æœßþǣǽ]|ae|oe|ss|th/i.test(literal))
+    ctx.report('collation-differs', at, 'This search does not take Æ for AE, or ß for ss.');
+}
+
 function folded(value: Value, collation: Collation): Value {
   const bare = value.sql.kind === 'collate' ? { ...value, sql: value.sql.operand } : value;
   const literal = stringOf(bare);
@@ -66,6 +74,7 @@ function patternText(pattern: string, ctx: Context): string {
 export function likeCondition(node: ast.Like, ctx: Context): pg.Expression {
   const operand = (each: ast.Expression): Value => stringArgument(valueOf(each, ctx), each, ctx);
   const [column, written] = [operand(node.operand), operand(node.pattern)];
+  reportLigatures(written, column, node, ctx);
   const [subject, pattern, escape] = searchable([column, written, ...(node.escape ? [operand(node.escape)] : [])], ctx);
   const unmarked = pattern.sql.kind === 'collate' ? { ...pattern, sql: pattern.sql.operand } : pattern;
   const [text, escapeCharacter] = [stringOf(unmarked), escape && stringOf(escape)];

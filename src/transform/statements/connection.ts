@@ -24,8 +24,20 @@ export class Connection {
   /** The result sets of the served batch, in the order of its text. */
   readonly described: (readonly SentColumn[])[] = [];
   private start: Start | undefined;
+  /** Each name that has been saved, with the batch that first rolled back to it after that. */
+  private readonly savepoints = new Map<string, readonly ast.Statement[] | undefined>();
 
   constructor(private readonly catalog: Catalog) {}
+
+  /** Whether this is a rollback to a savepoint that an earlier batch has rolled back to since it was last saved. */
+  followSavepoint({ action, name }: ast.Transaction, batch: readonly ast.Statement[]): boolean {
+    if (typeof name !== 'string') return false;
+    if (action === 'save') this.savepoints.set(name, undefined);
+    if (action !== 'rollback' || !this.savepoints.has(name)) return false;
+    const first = this.savepoints.get(name) ?? batch;
+    this.savepoints.set(name, first);
+    return first !== batch;
+  }
 
   /** A rollback undoes definitions too, so the statements after it must not be converted against them. */
   followTransaction({ action, name }: ast.Transaction, batch: readonly ast.Statement[], frequency: Frequency): void {
@@ -48,7 +60,10 @@ export class Connection {
   ): boolean {
     const undoes = outcome.rolledBack && this.start !== undefined && this.start.batch !== batch;
     if (undoes) this.undoDefinitions();
-    if (!outcome.isOpen) this.start = undefined;
+    if (!outcome.isOpen) {
+      this.start = undefined;
+      this.savepoints.clear();
+    }
     return undoes;
   }
 

@@ -17,7 +17,12 @@ export function transformTransaction(statement: ast.Transaction, site: Site): Tr
         ? undefined
         : b.string(written);
   const { commitsForReal } = site.facts.conventions;
-  if (site.mode === 'driven') site.host.connection.followTransaction(statement, site.unit.statements, site.frequency);
+  if (site.mode === 'driven') {
+    const { connection } = site.host;
+    connection.followTransaction(statement, site.unit.statements, site.frequency);
+    if (site.env.options.dialect.rollbackEndsSavepoint && connection.followSavepoint(statement, site.unit.statements))
+      site.ctx.report('savepoint-used-again', statement, 'An earlier batch has rolled back to this savepoint.');
+  }
   switch (action) {
     case 'begin':
       return { statements: [], op: { kind: 'begin', name } };

@@ -5,7 +5,7 @@ import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { comparable } from '../comparisons';
 import { reportByteOffset, reportCharacterSet } from '../conversions/server-bytes';
-import { collationAmong, patternTokens, searchable } from '../like';
+import { collationAmong, patternTokens, reportLigatures, searchable } from '../like';
 import { asRegex } from '../like-patterns';
 import { textOf } from '../padding';
 import { BINARY_ORDER } from '../type-mapping';
@@ -80,7 +80,11 @@ const datalength: Translation = (call) => {
 };
 
 /** The first two arguments, as a search needs them. */
-export const searched = (call: Invocation): [Value, Value] => searchable([call.string(0), call.string(1)], call.ctx);
+export function searched(call: Invocation): [Value, Value] {
+  const [sought, within] = [call.string(0), call.string(1)];
+  reportLigatures(sought, within, call.call, call.ctx);
+  return searchable([sought, within], call.ctx);
+}
 
 /** The arguments of `charindex`. Digits and punctuation have no case, so a search for `','` folds nothing. */
 export function soughtWithin(call: Invocation): [Value, Value] {
