@@ -118,3 +118,4 @@
 \ir install/batches.sql
 \ir install/tables.sql
 \ir install/code.sql
+\ir install/overloads.sql

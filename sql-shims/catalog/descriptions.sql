@@ -61,6 +61,11 @@ CREATE OR REPLACE FUNCTION tsql.schemas_of(p_db text) RETURNS text[]
     LANGUAGE sql STABLE PARALLEL SAFE
     RETURN p_db COLLATE "C" || ARRAY(SELECT target FROM tsql.real_schemas WHERE db = p_db COLLATE "C" ORDER BY target);
 
+-- Whether a routine with this body is one of tsql.add_overloads's, which the source's catalog does not have.
+CREATE OR REPLACE FUNCTION tsql.is_overload(body text) RETURNS boolean
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN starts_with(body COLLATE "C", '-- For callers that pass a timestamptz.');
+
 CREATE OR REPLACE VIEW tsql.live_objects AS
 SELECT coalesce(s.db, n.nspname::text) AS db, o.class, o.target, o.id, o.type, o.owner, o.acl, n.nspname::text AS namespace, s.name AS real_schema
 FROM (
@@ -72,7 +77,7 @@ FROM (
         CASE WHEN prokind = 'p' THEN 'P' WHEN prorettype = 'pg_catalog.trigger'::regtype THEN 'TR' ELSE 'SF' END,
         proowner, proacl
     FROM pg_catalog.pg_proc
-    WHERE prokind IN ('p', 'f')
+    WHERE prokind IN ('p', 'f') AND NOT ('timestamptz'::regtype = ANY (proargtypes) AND tsql.is_overload(prosrc))
 ) AS o (namespace, class, target, id, type, owner, acl)
 JOIN pg_catalog.pg_namespace AS n ON n.oid = o.namespace
 LEFT JOIN tsql.real_schemas AS s ON s.target = n.nspname::text

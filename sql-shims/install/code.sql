@@ -23,9 +23,13 @@ BEGIN
         FROM pg_catalog.parse_ident(p_name) AS parts
         JOIN pg_catalog.pg_proc AS p ON p.proname = parts[cardinality(parts)]::name
         JOIN pg_catalog.pg_namespace AS n ON n.oid = p.pronamespace
-        JOIN tsql.installed_code AS installed ON installed.arguments = pg_catalog.oidvectortypes(p.proargtypes)
+        LEFT JOIN tsql.installed_code AS installed ON installed.arguments = pg_catalog.oidvectortypes(p.proargtypes)
             AND pg_catalog.parse_ident(installed.name) = ARRAY[n.nspname, p.proname]::text[]
-        WHERE CASE cardinality(parts) WHEN 1 THEN pg_catalog.pg_function_is_visible(p.oid) ELSE n.nspname = parts[1]::name END);
+        WHERE CASE cardinality(parts) WHEN 1 THEN pg_catalog.pg_function_is_visible(p.oid) ELSE n.nspname = parts[1]::name END
+            -- A single script leaves no record, and neither does `run`.
+            AND (installed.name IS NOT NULL OR 'tsql.datetimeoffset'::regtype = ANY (p.proargtypes))
+        ORDER BY installed.name IS NULL
+        LIMIT 1);
 END $$;
 
 -- The commands that give an object of this name what the present one has.

@@ -31,7 +31,7 @@ BEGIN
         CREATE DOMAIN tsql.datetimeoffset AS timestamptz;
     ELSE
         CREATE DOMAIN tsql.datetimeoffset AS text COLLATE "C" CONSTRAINT iso_8601 CHECK (
-            VALUE ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T](?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:[.][0-9]{1,9})?)? ?(?:Z|[-+](?:(?:0[0-9]|1[0-3])(?::[0-5][0-9])?|14(?::00)?))?)?$'
+            VALUE ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[ T](?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:[.][0-9]{1,9})?)? ?(?:Z|[-+](?:(?:0[0-9]|1[0-3])(?::?[0-5][0-9])?|14(?::?00)?))?)?$'
             AND isfinite(VALUE::timestamp));
     END IF;
     EXECUTE format('CREATE OR REPLACE FUNCTION tsql.keeps_offsets() RETURNS boolean LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN %s',

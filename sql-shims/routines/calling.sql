@@ -110,7 +110,10 @@ BEGIN
     RETURN coalesce(CASE type
         WHEN 'datetime' THEN tsql.datetime(coalesce(moment, value::timestamp))::text
         WHEN 'smalldatetime' THEN tsql.smalldatetime(coalesce(moment, value::timestamp))::text
-        WHEN 'datetimeoffset' THEN tsql.at_offset(moment, tsql.mssql_offset_of(value))
+        WHEN 'datetimeoffset' THEN CASE
+            WHEN moment IS NULL THEN tsql.switch_offset(value::timestamptz, '0')
+            ELSE tsql.at_offset(moment, tsql.mssql_offset_of(value))
+        END
         ELSE moment::text
     END, value);
 END $$;

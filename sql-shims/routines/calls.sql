@@ -74,6 +74,9 @@ DECLARE
     returned record;
 BEGIN
     SELECT * INTO callee FROM pg_proc WHERE oid = to_regproc(target) AND prokind = 'p';
+    IF NOT FOUND AND target IS NOT NULL THEN
+        SELECT * INTO callee FROM pg_proc WHERE oid = tsql.converted_overload(target) AND prokind = 'p';
+    END IF;
     IF callee.oid IS NULL OR callee.proargnames[callee.pronargs] NOT LIKE 'return_status%' THEN
         PERFORM tsql.fail(2812, format('Stored procedure %s not found.', procedure_name));
     END IF;

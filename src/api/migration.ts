@@ -3,7 +3,7 @@ import type { EngineChoice } from '../database/engine';
 import { StartError } from '../errors';
 import { withAcceptances, withFindings } from '../output/migration/findings';
 import type { Finding, Migration } from '../output/migration/model';
-import { countUnmatchedTables, type Overrides, readOverrides, withOverrides } from '../output/migration/overrides';
+import { countUnmatched, isOfTable, type Overrides, readOverrides, withOverrides } from '../output/migration/overrides';
 import { unitsOf } from '../output/migration/units';
 import { type CompileOptions, keepsOffsets } from '../options';
 import type { Watchers } from '../progress';
@@ -26,7 +26,7 @@ export async function prepareMigration(inputs: Input | readonly Input[], setting
   const compile = (options: CompileOptions): Migration => {
     const compiled = compileProject(sources, options, settings.onProgress);
     const project = { ...compiled, diagnostics: [...diagnostics, ...compiled.diagnostics] };
-    return { options, sources, skipped, project, name, earlier, ...unitsOf(project) };
+    return { options, sources, skipped, project, name, earlier, ...unitsOf(project, options) };
   };
   const migration = overrides ? withOverrides(layoutFor(overrides, chosen, compile), overrides) : compile(chosen);
   return withAcceptances({ ...migration, acceptances: settings.accept });
@@ -42,11 +42,13 @@ function layoutFor(
   options: CompileOptions,
   compile: (options: CompileOptions) => Migration,
 ): Migration {
-  const unmatched = ({ units }: Migration): number => countUnmatchedTables(overrides, units);
   let best = compile(options);
+  const hasOffsets = keepsOffsets(options) && best.sources.some(({ text }) => /datetimeoffset/i.test(text));
+  const telling = new Map([...overrides].filter(([path]) => hasOffsets || isOfTable(path)));
+  const unmatched = ({ units }: Migration): number => countUnmatched(telling, units);
   if (unmatched(best) === 0) return best;
   const earlier: CompileOptions[] = [{ ...options, firstLayout: true }];
-  if (keepsOffsets(options) && best.sources.some(({ text }) => /datetimeoffset/i.test(text))) {
+  if (hasOffsets) {
     const inUtc = { ...options, types: { ...options.types, datetimeoffset: 'timestamptz' } };
     earlier.push(inUtc, { ...inUtc, firstLayout: true });
   }

@@ -1,7 +1,7 @@
 import { printScript } from '../emit';
 import { shimSql } from '../shims/script';
 import * as install from './install/script';
-import { offsetsSetting } from './install/timestamptz';
+import { ADD_OVERLOADS, DROP_OVERLOADS, offsetsSetting } from './install/timestamptz';
 import type { Migration } from './migration';
 
 export const ROLES_PATH = 'roles.sql';
@@ -28,13 +28,14 @@ export function singleScript({ units, leftOut, project, options }: Migration): s
   return [
     `${install.SESSION_SETTINGS}\n\nBEGIN;\n${offsetsSetting(options)}`,
     shimSql(),
+    DROP_OVERLOADS,
     ...units.flatMap(({ sql, override, phase }, at) => [
       ...(phase === 'data' && units[at - 1]?.phase !== 'data' ? [RAISE_GUARDS] : []),
       // An override's last statement may lack its semicolon, which the end of a file supplies.
       override ? `${sql}\n;\n` : sql,
       ...(phase === 'data' && units[at + 1]?.phase !== 'data' ? ['CALL tsql.lower_guards();\n'] : []),
     ]),
-    'COMMIT;\n',
+    `${ADD_OVERLOADS}COMMIT;\n`,
     ...leftOut.map(({ sql }) => sql),
     ...(project.roles.length > 0 ? [printScript(roles)] : []),
   ].join('\n');

@@ -15,14 +15,14 @@ function inUtc(text: string): string {
   return `${moment.toISOString().replace('T', ' ').replace('.000Z', '')}${match[7] ?? ''}+00:00`;
 }
 
-const WRITTEN = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?(\.\d+)? ?(?:Z|([-+]\d\d)(:\d\d)?)?)?$/;
+const WRITTEN = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?(\.\d+)? ?(?:Z|([-+]\d\d)(?::?(\d\d))?)?)?$/;
 
 /** A `datetimeoffset` as `2020-01-31 23:30:00.5-05:00`, however a client spelled the text that it stored. */
 export function offsetText(text: string, keepsOffset: boolean): string {
   if (!keepsOffset) return inUtc(text);
-  const [, date, time = '00:00', seconds = ':00', fraction = '', hours = '+00', minutes = ':00'] =
+  const [, date, time = '00:00', seconds = ':00', fraction = '', hours = '+00', minutes = '00'] =
     WRITTEN.exec(text) ?? [];
-  return date ? `${date} ${time}${seconds}${fraction.replace(/\.?0+$/, '')}${hours}${minutes}` : text;
+  return date ? `${date} ${time}${seconds}${fraction.replace(/\.?0+$/, '')}${hours}:${minutes}` : text;
 }
 
 /** As in PostgreSQL's own text, an offset of whole hours has no minutes. */

@@ -8,6 +8,7 @@ import { NotConverted } from '../diagnostics';
 import { printScript } from '../emit';
 import type * as pg from '../emit/tree';
 import type * as ast from '../parse/tree';
+import { takesOffset, withoutOverloads } from '../transform/overloads';
 import type { Compiler, ConvertedRoutine } from '../transform/routines';
 import { recordRoutine } from '../transform/schema';
 
@@ -58,7 +59,9 @@ export class LiveRoutines {
     // Callers that are not converted again must not go on with the old query.
     const stale = isRoutine(after) && !after.inlineForm ? inlinePart(after.kind, after.parts) : undefined;
     if (stale) drops.push({ kind: 'drop', object: { kind: 'ROUTINE', name: stale }, ifExists: true });
-    return [...drops, ...this.withDrops(converted.statements, isReplacing), ...converted.metadata];
+    if (isRoutine(after) && isReplacing && before.hasOverloads) env.catalog.put({ ...after, hasOverloads: true });
+    const statements = [...drops, ...this.withDrops(converted.statements, isReplacing), ...converted.metadata];
+    return withoutOverloads(before, statements);
   }
 
   /** A routine that is installed already may be an override, so it is never converted again. */
@@ -74,9 +77,11 @@ export class LiveRoutines {
       if (!(error instanceof NotConverted)) throw error;
     }
     this.live.delete(definition);
-    // An earlier release installed no inline form.
     const routine = env.catalog.existing(definition.name, env);
-    if (isRoutine(routine) && routine.inlineForm) env.catalog.put({ ...routine, inlineForm: undefined });
+    const hasOverloads = takesOffset(definition, env);
+    // An earlier release installed no inline form.
+    if (isRoutine(routine) && (routine.inlineForm || hasOverloads))
+      env.catalog.put({ ...routine, inlineForm: undefined, hasOverloads });
     this.adopted.set(env.catalog.keyOf(definition.name, env), this.program.foresee(definition, env));
   }
 

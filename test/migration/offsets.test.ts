@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Client } from 'pg';
@@ -41,6 +41,14 @@ test('an override of a table with a timestamptz stays fresh, and keeps that mapp
   expect(output['report.json']).not.toContain('override-stale');
   expect(output['report.json']).toContain('offset-dropped');
   expect(output['procedures/addvisit.sql']).toContain('p_at timestamptz');
+});
+
+test('a stale override that says timestamptz keeps that mapping too', async () => {
+  const overrides = folderWith({ 'tables/t.sql': '-- Source fingerprint: 0\nCREATE TABLE t (at timestamptz);' });
+  const source =
+    'create table t (at datetimeoffset)\ngo\ncreate procedure p @at datetimeoffset as insert t values (@at)';
+  const conversion = await convert(source, { dialect: 'mssql', overrides });
+  expect(conversion.files().get('procedures/p.sql')).toContain('p_at timestamptz');
 });
 
 describeOnServer('datetimeoffset', () => {
@@ -87,6 +95,56 @@ describeOnServer('datetimeoffset', () => {
       await client.query('SET enable_seqscan = off');
       const plan = await rows(`EXPLAIN SELECT FROM visit WHERE tsql.instant(made) = now()`);
       expect(String(plan)).toMatch(/Index Cond: \(made = /);
+    }));
+
+  test('a new database takes a timestamptz from a program that binds one, and gives it one back', () =>
+    withDatabase(async (url, client, rows) => {
+      const cwd = releasedProject();
+      const since = `create procedure Since @from datetimeoffset = '2020-01-02' as
+        select Id, object_name(@@procid) as Me from Visit where At >= @from order by Id\ngo\ngrant execute on Since to public`;
+      appendFileSync(join(cwd, 'app.sql'), since);
+      await tsql2pg(['convert'], { cwd });
+      expect(await psql(url, ['-f', 'out/install.sql'], { cwd })).toMatchObject(QUIET);
+      const day = (number: number) => new Date(Date.UTC(2020, 0, number, 8));
+      await client.query(`CREATE VIEW ours AS SELECT later('2020-01-01 08:00Z'::timestamptz)`);
+      expect(await psql(url, ['-v', 'part=code', '-f', 'out/install.sql'], { cwd })).toMatchObject(QUIET);
+      expect(await rows('TABLE ours')).toEqual([[day(2)]]);
+
+      const added = await client.query('CALL addvisit(1, $1::timestamptz)', [day(1)]);
+      expect(added.rows).toEqual([{ p_next: day(2), return_status: 0 }]);
+      const listed = await client.query('SELECT at FROM addvisit_rows(p_at => $1::timestamptz, p_id => 2)', [day(2)]);
+      expect(listed.rows).toEqual([{ at: day(2) }, { at: day(2) }]);
+      expect(await rows('SELECT * FROM since_rows()')).toEqual([[2, 'Since']]);
+      expect(await rows('SELECT * FROM since_rows(now())')).toEqual([]);
+      for (const at of [day(3), '2020-01-04 03:00 America/New_York']) {
+        const { outputs } = await call(client, 'AddVisit', { id: typeof at === 'string' ? 4 : 3, at });
+        expect(new Date(String(outputs.next))).toEqual(day(typeof at === 'string' ? 5 : 4));
+      }
+
+      const input = `declare @name sysname = 'Since' exec @name '2020-01-04'
+        select count(*) from sys.procedures
+        revoke execute on Since from public
+        go
+        alter procedure Since @until datetimeoffset as select count(*) from Visit where At < @until
+        go
+        exec sp_rename 'AddVisit', 'Visited' drop procedure Visited`;
+      const run = await tsql2pg(['run', '-', '--format', 'json', '--database', url], { cwd, input });
+      expect(run.stdout).not.toContain('"error"');
+      expect(run.stdout).toContain('[["4","Since"]]');
+      expect(run.stdout).toContain('[["2"]]');
+      expect(await rows('SELECT * FROM since_rows(p_until => now())')).toEqual([[4]]);
+      expect(await rows(`SELECT FROM pg_proc WHERE proname IN ('addvisit', 'visited')`)).toEqual([]);
+    }));
+
+  test('an override of a procedure that was written for timestamptz works in a new database', () =>
+    withDatabase(async (url, _, rows) => {
+      const cwd = releasedProject();
+      mkdirSync(join(cwd, 'overrides/procedures'), { recursive: true });
+      writeFileSync(join(cwd, 'overrides/procedures/addvisit.sql'), RELEASED['out/procedures/addvisit.sql']);
+      await tsql2pg(['convert', '--overrides', 'overrides'], { cwd });
+      expect(readFiles(join(cwd, 'out'))['report.json']).not.toContain('override-stale');
+      expect(await psql(url, ['-f', 'out/install.sql'], { cwd })).toMatchObject(QUIET);
+      expect(await rows(`CALL addvisit(1, '2020-01-01 10:00+02')`)).toEqual([[new Date('2020-01-02T08:00Z'), 0]]);
     }));
 
   test('the config can ask for timestamptz in a new database', () =>

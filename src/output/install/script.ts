@@ -6,7 +6,14 @@ import { guardedBatches, guardedPath } from './guarded-batches';
 import { qualified, textArray } from './literals';
 import { chooseShapes, ifReshaped, reshapedTables, reshapedUnit, tableOf } from './reshaped-tables';
 import { sourceTables, tableCheck, trimmedIndexes } from './table-check';
-import { CHOOSE_OFFSETS, offsetsSetting, timestamptzCopies, timestamptzPath } from './timestamptz';
+import {
+  ADD_OVERLOADS,
+  CHOOSE_OFFSETS,
+  DROP_OVERLOADS,
+  offsetsSetting,
+  timestamptzCopies,
+  timestamptzPath,
+} from './timestamptz';
 
 export const SHIM_PATH = 'tsql.sql';
 const INSTALL_PATH = 'install.sql';
@@ -35,7 +42,7 @@ export function installScripts(migration: Migration): Map<string, string> {
         ? `\\if :keeps_offsets\n${include(path)}\\else\n${include(timestamptzPath(path))}\\endif\n`
         : include(path);
     const last = indexes ? `\\if :with_code\n${file(INDEXES_PATH)}\\endif\n\n` : '';
-    return (copies.size > 0 ? CHOOSE_OFFSETS : '') + sections(units, { file, code }) + last;
+    return (copies.size > 0 ? CHOOSE_OFFSETS : '') + sections(units, { file, code }) + last + ADD_OVERLOADS;
   };
   return new Map([
     [INSTALL_PATH, `${preamble(migration.options)}\n${body(TOGETHER)}COMMIT;\n${reportSkipped(units)}`],
@@ -88,7 +95,7 @@ DO $$ BEGIN RAISE EXCEPTION 'batches must be safe, all or none'; END $$;
 
 BEGIN;
 ${offsetsSetting(options)}\\ir ${SHIM_PATH}
-
+${DROP_OVERLOADS}
 \\if :with_check
 SAVEPOINT comparison;
 \\ir ${CHECK_PATH}

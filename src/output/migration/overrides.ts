@@ -5,6 +5,7 @@ import { printScript } from '../../emit';
 import { StartError, messageOf } from '../../errors';
 import { PHASES } from '../../project/model';
 import { SourceFile } from '../../source';
+import { OFFSET_DOMAIN } from '../../transform/expressions/conversions/offsets';
 import { rowsOfCall } from '../../transform/routines';
 import { finding, revise, withFindings } from './findings';
 import type { Finding, Migration, Unit } from './model';
@@ -41,11 +42,22 @@ function textOf({ text }: SourceFile, { object, statements }: Unit): string {
 const isFresh = (override: SourceFile, { sql }: Unit): boolean =>
   fingerprintLine(override.text) === fingerprintLine(sql);
 
-/** How many overrides of tables' files match none of these units. */
-export function countUnmatchedTables(overrides: Overrides, units: readonly Unit[]): number {
+export const isOfTable = (path: string): boolean => /^(?:tables|keys|foreign-keys)\//.test(path);
+
+/**
+ * How badly the overrides fit these units. Each counts that has the fingerprint of none, and counts again if it says
+ * `timestamptz` where its unit has a `datetimeoffset`.
+ */
+export function countUnmatched(overrides: Overrides, units: readonly Unit[]): number {
   const known = new Set(units.map(({ sql }) => fingerprintLine(sql)));
-  const ofTables = [...overrides].filter(([path]) => /^(?:tables|keys|foreign-keys)\//.test(path));
-  return ofTables.filter(([, { text }]) => fingerprintLine(text) && !known.has(fingerprintLine(text))).length;
+  const stale = new Map(
+    [...overrides].filter(([, { text }]) => fingerprintLine(text) && !known.has(fingerprintLine(text))),
+  );
+  const lacksOffsets = ({ path, sql }: Unit): boolean => {
+    const text = stale.get(path)?.text ?? '';
+    return sql.includes(OFFSET_DOMAIN) && text.includes('timestamptz') && !text.includes(OFFSET_DOMAIN);
+  };
+  return stale.size + units.filter(lacksOffsets).length;
 }
 
 export function withOverrides(migration: Migration, given: Overrides): Migration {

@@ -1,7 +1,9 @@
 import { parse } from 'node:path';
 import { type LineMap, printScript } from '../../emit';
 import { fingerprint } from '../../fingerprint';
+import { type CompileOptions, keepsOffsets } from '../../options';
 import type { ObjectKind, Phase, Project, ProjectObject, Step } from '../../project/model';
+import { addTo } from '../../project/workspace';
 import { isTrimmedIndexName } from '../../transform/names';
 import type { Unit } from './model';
 
@@ -37,7 +39,8 @@ const FINGERPRINT_PREFIX = '-- Source fingerprint: ';
 const HEADER_LINES = 2;
 
 /** Gives each step a file, and one to each object that cannot install. */
-export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
+export function unitsOf(project: Project, options: CompileOptions): { units: Unit[]; leftOut: Unit[] } {
+  const withOffsets = keepsOffsets(options) ? objectsWithOffsets(project) : new Set<ProjectObject>();
   const paths = new Paths();
   const seen = new Set<ProjectObject>();
   const unitOf = (step: Step): Unit => {
@@ -54,7 +57,7 @@ export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
         : KINDS[object.kind].folder;
     seen.add(object);
     const path = paths.claim(`${folder}/`, fileName(object));
-    const header = `${FINGERPRINT_PREFIX}${sourceFingerprint(object, step.statements, sql)}\n\n`;
+    const header = `${FINGERPRINT_PREFIX}${sourceFingerprint(object, step.statements, sql, withOffsets.has(object))}\n\n`;
     return { ...step, path, sql: header + sql, lines };
   };
   const units = project.steps.map(unitOf);
@@ -68,10 +71,29 @@ export function unitsOf(project: Project): { units: Unit[]; leftOut: Unit[] } {
  * A table is the sum of statements in many places, so what was generated from them stands for its source. An index over
  * trimmed keys does not count: the install adds it beside an override too.
  */
-function sourceFingerprint(object: ProjectObject, statements: Step['statements'], sql: string): string {
-  if (object.kind !== 'table') return fingerprint(object.source.slice(object.span));
+function sourceFingerprint(
+  object: ProjectObject,
+  statements: Step['statements'],
+  sql: string,
+  hasOffsets: boolean,
+): string {
+  if (object.kind !== 'table') return fingerprint(object.source.slice(object.span) + (hasOffsets ? '\0offsets' : ''));
   const own = statements.filter((each) => each.kind !== 'createIndex' || !isTrimmedIndexName(each.name));
   return fingerprint(own.length === statements.length ? sql : printScript(own));
+}
+
+/**
+ * The objects that name a `datetimeoffset`, and those that use them. SQL that was written for it as a `timestamptz` would
+ * fail or misread it as a text, so their fingerprints tell the two apart.
+ */
+function objectsWithOffsets({ objects }: Project): Set<ProjectObject> {
+  const users = new Map<string, ProjectObject[]>();
+  for (const object of objects) for (const { key } of object.uses) addTo(users, key, object);
+  const names = ({ source, span, passages }: ProjectObject): boolean =>
+    (passages ?? [{ source, span }]).some((each) => /\bdatetimeoffset\b/i.test(each.source.slice(each.span)));
+  const found = new Set(objects.filter(names));
+  for (const { key } of found) for (const user of users.get(key) ?? []) found.add(user);
+  return found;
 }
 
 /** The line that ties a file to the source that it was made from. An override keeps it. */

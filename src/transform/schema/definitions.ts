@@ -19,6 +19,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { databaseArgument, referTo } from '../names';
+import { withoutOverloads } from '../overloads';
 import { forgetObject, transformSystemCall } from '../system';
 import { transformTableChange } from './alterations';
 import { commentOn, describe, describeDatabase, describeSchema } from './descriptions';
@@ -136,7 +137,10 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
     case 'modify-column':
       return [...refuseStoredNulls(change, ctx), ...transformTableChange(change, ctx)];
     case 'rename':
-      return [...rename(change.before, change.object, ctx), ...prepareRowFilter(change.object, ctx)];
+      return [
+        ...withoutOverloads(change.before, rename(change.before, change.object, ctx), change.object.target),
+        ...prepareRowFilter(change.object, ctx),
+      ];
     case 'describe':
       return describe(change.object, ctx);
     default:

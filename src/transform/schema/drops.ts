@@ -8,6 +8,7 @@ import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import type { Context } from '../context';
 import { databaseArgument, objectReference, referTo } from '../names';
+import { withoutOverloads } from '../overloads';
 import { forgetObject, renameObject, typeLabel } from '../system';
 import { dropColumnTriggers } from './computed-columns';
 import { removeRowFilter } from './security-policies';
@@ -54,12 +55,12 @@ function dropStatements(object: SchemaObject, ifExists: boolean, ctx: Context): 
     case 'procedure':
     case 'function':
     case 'trigger':
-      return dropRoutine(object, ifExists);
+      return withoutOverloads(object, dropRoutine(object, ifExists));
   }
 }
 
 /** A procedure goes with its whole group, and a trigger's functions take its PostgreSQL triggers with them. */
-function dropRoutine(routine: RoutineObject, ifExists: boolean): pg.Statement[] {
+function dropRoutine(routine: RoutineObject, ifExists: boolean): pg.ScriptStatement[] {
   const names = routine.parts.flatMap((part) => (part.kind === 'TRIGGER' ? [] : [part.name]));
   return (names.length > 0 ? names : [routine.target]).map((name, position) => ({
     kind: 'drop',

@@ -3,6 +3,7 @@ import * as b from '../../emit/builders';
 import type * as pg from '../../emit/tree';
 import type * as ast from '../../parse/tree';
 import { INTEGER, TEXT } from '../expressions/value';
+import { takesOffset } from '../overloads';
 import { fetchStatus, signedFetchStatus } from './cursors/cursors';
 import { cursorRows, cursorStatus } from './cursors/status';
 import { caughtError } from './errors/try-catch';
@@ -54,6 +55,7 @@ function procedureId({ unit: { definition }, env }: Site): pg.Expression {
   if (!definition) return b.number(0);
   const { schema = 'public', name } = env.catalog.targetOf(definition.name, env);
   const qualified = b.call('format', b.string('%I.%I'), b.string(schema), b.string(name));
+  if (takesOffset(definition, env)) return b.cast(b.shim('converted_overload', qualified), INTEGER);
   return b.cast(b.cast(b.call('to_regproc', qualified), b.type('oid')), INTEGER);
 }
 

@@ -9,6 +9,7 @@ import type * as ast from '../../parse/tree';
 import { withoutEffect } from '../administrator-tasks';
 import type { Context } from '../context';
 import { databaseArgument, referTo } from '../names';
+import { withoutOverloads } from '../overloads';
 
 type PrivilegeName = pg.Privilege['name'];
 
@@ -56,7 +57,9 @@ export function transformPermission(statement: ast.Permission, ctx: Context): pg
   const grants = roles.length === 0 ? [] : object ? onObject(statement, object, ctx) : onCommands(statement, ctx);
   if (grants.length === 0) return [withoutEffect(statement, ctx)];
   const permissions = grants.map((grant) => ({ ...base, ...grant }));
-  return action === 'revoke' && object && !statement.grantOption ? revoke(permissions, statement, ctx) : permissions;
+  const all: pg.ScriptStatement[] =
+    action === 'revoke' && object && !statement.grantOption ? revoke(permissions, statement, ctx) : permissions;
+  return withoutOverloads(object && ctx.catalog.find(object, ctx), all);
 }
 
 /** SQL Server's `grant select on schema::Sales`, and `grant execute` with no object. Undefined for `grant create table`. */

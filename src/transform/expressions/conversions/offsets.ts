@@ -11,6 +11,7 @@ import { isLiteral, type Value } from '../value';
 type Options = Pick<Context, 'options'>;
 
 export const DATETIMEOFFSET: SqlType = { base: 'datetimeoffset', scale: 7 };
+export const OFFSET_DOMAIN = 'tsql.datetimeoffset';
 const TIMESTAMPTZ = b.type('timestamptz');
 const ZERO = b.cast(b.string('0'), b.type('interval'));
 
