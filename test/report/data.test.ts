@@ -126,18 +126,33 @@ test.each([
 });
 
 test('report.csv has the manual objects first, and its cells stay text', async () => {
-  const names = ['=1+1', '@x', '-2', '007', '1e5', 'dec1', 'TRUE', 'a,"b"', 'größe'];
+  const names = [
+    '=1+1',
+    '@x',
+    '-2',
+    '007',
+    '1e5',
+    'dec1',
+    'TRUE',
+    '.5',
+    'Jan 5, 2020',
+    '2024-01-02T10:00',
+    'a,"b"',
+    'größe',
+    't1',
+  ];
   const source = `${names.map((name) => `create table [${name}] (n int)`).join('\n')}\ngo\ncreate procedure bad as\nselect from\nexec gone`;
   const csv = (await convert(source)).files().get('report.csv')!;
   const [head, first, ...rows] = csv.split('\r\n');
   expect(head).toMatch(/^\uFEFF"Status","Kind","Name","PostgreSQL name","File","Line","Causes","Details",/);
   expect(first).toMatch(
-    /^"manual","procedure","bad","public.bad","input.sql",11,"syntax-error, missing-procedure","line 1\d: .*\nline 13: /,
+    /^"manual","procedure","bad","public.bad","input.sql",15,"syntax-error, missing-procedure","line 1\d: .*\nline 17: /,
   );
   expect(rows.flatMap((row) => /^"converted","table",(.*),"public\./.exec(row)?.[1] ?? [])).toEqual([
-    ...names.slice(0, 7).map((name) => `"'${name}"`),
+    ...names.slice(0, 10).map((name) => `"'${name}"`),
     '"a,""b"""',
     '"größe"',
+    '"t1"',
   ]);
 });
 

@@ -5,12 +5,15 @@ import { Readiness } from './page/readiness';
 /** Excel's cells hold 32,767 characters. */
 const LONGEST_CELL = 32_000;
 
-/** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
-const NOT_TEXT = [
-  /^\s*[=+\-@＝＋－＠']/,
-  /^[\s$(]*\d[\d\s.,:/%)e+-]*(?:[ap]m?)?$/i,
-  /^(?:true|false|#n\/a|\d*[ -]?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?[ -]?\d+)$/i,
-];
+/** The words that may stand among the digits of a number, date or time. */
+const DATE_WORDS =
+  /(?<=\d ?)(?:e|t|z|[ap]m?)(?!\p{L})|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|(?:s|nes|rs|ur)?day)?(?!\p{L})/giu;
+
+/** Whether a spreadsheet would run it as a formula, or turn it into a number, a date, a truth value or an error. */
+function isMistakable(text: string): boolean {
+  if (/^\s*[=+\-@＝＋－＠']|^(?:true|false|#n\/a|#[\w/]+[!?])$/i.test(text)) return true;
+  return /\d/.test(text) && !/[\p{L}_]/u.test(text.replace(DATE_WORDS, ''));
+}
 
 /** `report.csv`: the work list, with a row for each object, the manual ones first. */
 export function reportCsv(report: Report): string {
@@ -48,5 +51,5 @@ export function reportCsv(report: Report): string {
 function cell(value: string | number | undefined): string {
   if (typeof value !== 'string' || value === '') return String(value ?? '');
   const text = value.length > LONGEST_CELL ? `${value.slice(0, LONGEST_CELL)}… (the rest is in report.json)` : value;
-  return `"${NOT_TEXT.some((pattern) => pattern.test(text)) ? "'" : ''}${text.replaceAll('"', '""')}"`;
+  return `"${isMistakable(text) ? "'" : ''}${text.replaceAll('"', '""')}"`;
 }

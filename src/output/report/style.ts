@@ -68,7 +68,7 @@ td { border-top: 1px solid var(--rule); }
 td:has(.bar) { width: 18%; }
 #kinds td:has(.bar) { width: 45%; padding-left: 40px; }
 :is(#causes, #notes) :is(th, td):is(:nth-child(3), :nth-child(5)), #missing :is(th, td):nth-child(3),
-#ready :is(th, td):is(:nth-child(2), :nth-child(n + 4)), #obstacles :is(th, td):nth-child(2),
+#ready :is(th, td):nth-child(n + 4), #obstacles :is(th, td):nth-child(2),
 #kinds :is(th, td):not(:first-child) { text-align: right; }
 .links { display: inline-flex; flex-wrap: wrap; align-items: baseline; gap: 0 14px; }
 .sheet section > p { margin: 8px 0; }
