@@ -35,6 +35,9 @@ export interface UserFunction {
 /** Types have names of their own. All other objects of a database share theirs. */
 export type Namespace = 'object' | 'type';
 
+/** Where a connection starts: in the default database, as dbo. */
+const AT_START: Place = { database: undefined, owner: undefined };
+
 type Name = Pick<ast.ObjectName, 'server' | 'database' | 'owner' | 'name'>;
 
 type TypeName = string | Pick<Name, 'owner' | 'name'>;
@@ -135,14 +138,23 @@ export class Catalog {
 
   /** The key of the object that the name finds, or else the key that such an object would have. */
   keyOf(name: Name, env: Place): string {
-    return this.find(name, env)?.key ?? this.freeKey(name, env, 'object');
+    return this.find(name, env)?.key ?? this.freeKey(...this.meantBy(name, env), 'object');
   }
 
-  targetOf(name: Name, env: Place): TargetName {
-    const object = this.find(name, env);
+  targetOf(written: Name, place: Place): TargetName {
+    const object = this.find(written, place);
     if (object) return object.target;
+    const [name, env] = this.meantBy(written, place);
     const schema = this.realSchemas.find(name.database ?? env.database, ownerOf(name.owner), env.database);
     return { schema, name: targetName(name.name) };
+  }
+
+  /** The name, or what it is a synonym for on this server, with the place from which to read that. */
+  meantBy<Given extends Name>(name: Given, env: Place): [Given | ast.ObjectName, Place] {
+    const object = this.named(name, env, 'object');
+    return object?.kind === 'synonym' && object.standsFor.server === undefined
+      ? [object.standsFor, AT_START]
+      : [name, env];
   }
 
   /** As `find`, and says so where only another letter case matches. */
@@ -158,9 +170,7 @@ export class Catalog {
   /** The object that a name refers to, through a synonym if it is one. */
   find(name: Name, env: Place, namespace: Namespace = 'object'): SchemaObject | undefined {
     const object = this.named(name, env, namespace);
-    return object?.kind === 'synonym'
-      ? this.named(object.standsFor, { database: undefined, owner: undefined })
-      : object;
+    return object?.kind === 'synonym' ? this.named(object.standsFor, AT_START) : object;
   }
 
   /** The object of that name: the user's own before the database owner's, and any letter case last. */

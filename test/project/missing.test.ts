@@ -69,3 +69,14 @@ go`;
   expect(said.filter((message) => /left out of the install/.test(message))).toHaveLength(4);
   expect(said.filter((message) => /(broken|bad|f) is not (in the input|defined)/i.test(message))).toEqual([]);
 });
+
+test('what a synonym stands for is missing, and converted code names that', async () => {
+  const source = `create synonym rates for fx.dbo.daily_rates
+create synonym log_it for audit_write
+go
+create procedure p as select * from rates exec log_it
+go`;
+  expect(await missing(source, 'mssql')).toEqual(['procedure audit_write: p', 'table fx.dbo.daily_rates: p']);
+  const sql = (await convert(source, { dialect: 'mssql' })).files().get('procedures/p.sql');
+  expect(sql).toMatch(/FROM fx\.daily_rates[^]*CALL public\.audit_write\(/);
+});

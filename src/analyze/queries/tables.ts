@@ -18,7 +18,8 @@ export function findRelation(name: ast.ObjectName, env: Environment): Relation {
   const key = env.catalog.keyOf(name, env);
   const known = env.facts.queries.missing.get(key);
   if (known) return known;
-  env.report('missing-table', name, `${name.name} is not in the input, so the types of its columns are assumed.`);
+  const [meant] = env.catalog.meantBy(name, env);
+  env.report('missing-table', name, `${meant.name} is not in the input, so the types of its columns are assumed.`);
   const relation: Relation = found ?? {
     kind: 'table',
     name: name.name,

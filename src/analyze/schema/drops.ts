@@ -17,6 +17,9 @@ export function dropObjects({ object: what, names, ifExists }: Drop, env: Enviro
     }
     if (what === 'schema') return [{ kind: 'drop-schema', name: name.name }];
     const object = what === 'type' ? env.catalog.userType(name, env) : env.catalog.named(name, env);
+    // Its name leads to what it stands for, which must not be dropped in its place.
+    if (object?.kind === 'synonym' && what !== 'synonym')
+      throw new Refusal(3705, name, `${describeName(name)} is a synonym, and not a ${what}. Use drop synonym.`);
     if (object?.kind !== what)
       return [{ kind: 'drop-unknown', what, target: env.catalog.targetOf(name, env), ifExists }];
     const user = userOf(object, env);

@@ -100,6 +100,7 @@ function guessesIn(statement: ast.Invalid, env: Environment): Mention[] {
 const isName = ({ type }: Token): boolean => type === 'word' || type === 'bracketed' || type === 'double-quoted';
 
 /** With its database, so that it is clear which one lacks it. */
-export function describeMissing(name: ast.ObjectName, env: Environment): string {
-  return isTemporary(name) ? name.name : describeName({ ...name, database: name.database ?? env.database });
+export function describeMissing(written: ast.ObjectName, env: Environment): string {
+  const [name, { database }] = env.catalog.meantBy(written, env);
+  return isTemporary(name) ? name.name : describeName({ ...name, database: name.database ?? database });
 }

@@ -150,3 +150,15 @@ go
 -- => rows [[1, 2]]
 -- => error 2601
 -- => error 2601
+
+-- case: drop table does not reach a table through its synonym
+create table Kept (n int)
+insert Kept values (1)
+create synonym Alias for Kept
+go
+drop table Alias
+go
+-- => error 3705
+select n from Kept
+go
+-- => rows [[1]]

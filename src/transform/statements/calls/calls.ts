@@ -209,7 +209,11 @@ function callMissing(exec: ast.Execute, name: ast.ObjectName, site: Site): Trans
   }
   if (site.mode === 'driven')
     return { statements: [b.fail(2812, `Stored procedure ${describeName(name)} not found.`)] };
-  ctx.report('missing-procedure', name, `Procedure ${describeName(name)} is not in the input.`);
+  ctx.report(
+    'missing-procedure',
+    name,
+    `Procedure ${describeName(ctx.catalog.meantBy(name, ctx)[0])} is not in the input.`,
+  );
   site.scope.calls.set(ctx.catalog.keyOf(name, ctx), name);
   const args = exec.args
     .filter((arg) => arg.value.kind !== 'default')
