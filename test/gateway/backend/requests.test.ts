@@ -210,6 +210,12 @@ describeOnServer('a SQL Server client', () => {
     expect(await rowsOf(session, executeSql('select @a', '@a int'))).toEqual([['Msg 8178']]);
   });
 
+  test('finds a partition function that an earlier batch made', async () => {
+    const session = await gateway.connect();
+    await answers(session, 'create partition function Tens (int) as range right for values (10, 20)');
+    expect(await rowsOf(session, 'select $partition.Tens(10)')).toEqual([['2']]);
+  });
+
   test('finds keys as an earlier connection left them: turned off, cascading or filtered', async () => {
     const [first, session] = [await gateway.connect(), await gateway.connect()];
     await answers(

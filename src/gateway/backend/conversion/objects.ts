@@ -44,6 +44,8 @@ const STAMP = `
     WHERE p.oid >= 16384 AND p.pronamespace <> 'tsql'::regnamespace
     UNION
     SELECT concat('d', serial, ':', xmin) FROM tsql.descriptions WHERE lower(name) = ANY ($1::name[]::text[])
+    UNION
+    SELECT concat('p', id) FROM tsql.partition_functions WHERE lower(name) = ANY ($1::name[]::text[])
   ) AS entries (entry)`;
 
 const DATABASES = `SELECT lower(name), db FROM tsql.databases WHERE lower(name) <> db`;
