@@ -121,7 +121,8 @@ BEGIN
         DELETE FROM tsql.extended_properties WHERE db = tsql.home_of(p_db) AND path[2] = lower(v_before.owner) AND path[4] = lower(v_before.name);
     END IF;
     INSERT INTO tsql.descriptions AS d (db, class, target, name, owner, seen, detail, source)
-    VALUES (p_db, p_class, p_target, p_detail ->> 'name', coalesce(p_detail ->> 'owner', 'dbo'), v_seen, p_detail - 'name' - 'owner', p_source)
+    VALUES (p_db, p_class, p_target, p_detail ->> 'name',
+        coalesce(p_detail ->> 'owner', (SELECT name FROM tsql.real_schemas WHERE target = p_db), 'dbo'), v_seen, p_detail - 'name' - 'owner', p_source)
     ON CONFLICT (db, class, target) DO UPDATE
     SET name = excluded.name, owner = excluded.owner, seen = excluded.seen, detail = excluded.detail, format = excluded.format,
         created = CASE WHEN v_is_new THEN excluded.created ELSE d.created END,

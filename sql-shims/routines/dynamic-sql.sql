@@ -7,7 +7,7 @@ LANGUAGE sql IMMUTABLE
 RETURN ARRAY(
     SELECT hit[1]
     FROM regexp_matches(command COLLATE "C", $re$--[^\n]*|/\*(?:[^*/]|\*+[^*/]|/+[^*/])*\*+/|[Nn]?'(?:[^']|'')*'|"(?:[^"]|"")*"|\[(?:[^]]|]])*]$re$
-        || $re$|0[Xx][0-9A-Fa-f]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?|[^\u0001-"%-?[-^`{-\u007f][^\u0001-"%-/:-?[-^`{-\u007f]*$re$
+        || $re$|0[Xx][0-9A-Fa-f]*|\$?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[Ee][-+]?[0-9]+)?|[^\u0001-"%-?[-^`{-\u007f][^\u0001-"%-/:-?[-^`{-\u007f]*$re$
         || $re$|\{[a-z_]+(?: \w+)*\}|\S$re$, 'g') WITH ORDINALITY AS listed (hit, place)
     WHERE hit[1] NOT LIKE '--%' AND hit[1] NOT LIKE '/*%'
     ORDER BY place);
@@ -30,6 +30,7 @@ LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     token text := tokens[place];
     sign text := '';
+    number numeric;
     elements text[];
     element record;
 BEGIN
@@ -57,24 +58,31 @@ BEGIN
             value := value || repeat('.', place - rest);
             rest := NULL;
         END LOOP;
-    ELSIF kind IN ('string', 'value') AND (token ~ $re$^[Nn]?'.*'\Z$re$ OR manner = 'quoted' AND token LIKE '"%"') THEN
+    ELSIF (kind = 'string' OR kind LIKE '%value') AND (token ~ $re$^[Nn]?'.*'\Z$re$ OR manner = 'quoted' AND token LIKE '"%"') THEN
         token := ltrim(token, 'Nn');
         value := replace(substr(token, 2, length(token) - 2), repeat(left(token, 1), 2), left(token, 1));
         rest := place + 1;
-    ELSIF kind = 'value' AND lower(token) = 'null' THEN
+    ELSIF kind LIKE '%value' AND lower(token) = 'null' THEN
         rest := place + 1;
-    ELSIF kind <> 'string' THEN
+    ELSIF kind NOT IN ('string', 'text_value') THEN
         IF token IN ('-', '+') THEN
             sign := token;
             place := place + 1;
             token := tokens[place];
         END IF;
+        token := CASE WHEN kind = 'integer' THEN token ELSE regexp_replace(token, '^[$]', '') END;
         -- A number's manner is the most decimals that its variable can hold.
         IF token ~ (CASE WHEN kind = 'integer' THEN '^[0-9]+$'
             WHEN kind = 'number' AND manner <> '' THEN format('^(?=.?[0-9])[0-9]*([.][0-9]{0,%s})?$', manner)
             ELSE '^[.]?[0-9]+[.]?[0-9]*([Ee][-+]?[0-9]+)?$' END)
         THEN
-            value := (sign || token)::numeric;
+            number := sign || token;
+            value := CASE kind
+                WHEN 'whole_value' THEN trunc(number)::text
+                WHEN 'bit_value' THEN (number <> 0)::integer::text
+                WHEN 'day_value' THEN to_char(timestamp '1900-01-01' + number::float8 * interval '1 day', 'YYYYMMDD HH24:MI:SS.MS')
+                ELSE number::text
+            END;
             rest := place + 1;
         END IF;
     END IF;
@@ -251,6 +259,21 @@ CREATE OR REPLACE FUNCTION tsql.match_form(command text, patterns text[]) RETURN
 LANGUAGE sql STABLE
 RETURN (SELECT tsql.match_forms(command, patterns, false));
 
+-- Where an object of this name would be made. NULL if its owner has no schema of its own.
+CREATE OR REPLACE FUNCTION tsql.assembled_schema(written text, p_db text) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    parts text[] := tsql.name_parts(written);
+    owner text := lower(parts[cardinality(parts) - 1]);
+BEGIN
+    IF cardinality(parts) > 3 OR cardinality(parts) = 3 AND tsql.db_of(parts[1]) IS DISTINCT FROM p_db THEN
+        RETURN NULL;
+    ELSIF coalesce(owner, '') IN ('', 'dbo') THEN
+        RETURN p_db;
+    END IF;
+    RETURN (SELECT s.target FROM tsql.real_schemas AS s WHERE s.db = p_db AND lower(s.name) = owner);
+END $$;
+
 -- A name from a string, as PostgreSQL knows it. It can be only what the source would know, and so none of PostgreSQL's own tables or roles.
 CREATE OR REPLACE FUNCTION tsql.assembled_name(written text, kind text, db text) RETURNS text
 LANGUAGE plpgsql STABLE AS $$
@@ -258,21 +281,27 @@ DECLARE
     parts text[] := tsql.name_parts(written);
     name text := lower(parts[cardinality(parts)]);
     known text;
+    home text;
 BEGIN
     IF kind = 'names' THEN
-        RETURN (SELECT string_agg(tsql.assembled_name(each, NULL, db), ', ') FROM json_array_elements_text(written::json) AS each);
-    ELSIF kind IS NOT NULL THEN
+        RETURN (SELECT string_agg(tsql.assembled_name(each, 'column', db), ', ') FROM json_array_elements_text(written::json) AS each);
+    ELSIF kind IN ('table', 'object') THEN
         SELECT oid::regclass INTO known FROM pg_catalog.pg_class WHERE oid = tsql.object_id(db, written)::oid;
         known := coalesce(known, CASE WHEN kind <> 'table' THEN tsql.sequence_named(db, written)::regclass::text END);
         IF known IS NOT NULL THEN
             RETURN known;
         ELSIF kind = 'table' THEN
             RETURN tsql.fail(208, format('Invalid object name ''%s''.', array_to_string(parts, '.')));
-        ELSIF name NOT LIKE '#%' AND (cardinality(parts) = 1 OR cardinality(parts) = 2 AND lower(parts[1]) = 'dbo') THEN
-            RETURN format('%I.%I', db, name);
+        END IF;
+        home := tsql.assembled_schema(written, db);
+        -- PostgreSQL's name may be that of another owner's object, which a drop must not find.
+        IF name NOT LIKE '#%' AND home IS NOT NULL AND (tsql.object_id(db, written) IS NOT NULL
+            OR NOT EXISTS (SELECT FROM tsql.live_objects AS o WHERE o.namespace = home AND o.target = name))
+        THEN
+            RETURN format('%I.%I', home, name);
         END IF;
     ELSIF cardinality(parts) <= 2 AND to_regclass('pg_catalog.' || quote_ident(name)) IS NULL
-        AND NOT EXISTS (SELECT FROM pg_catalog.pg_roles WHERE rolname = name AND (rolsuper OR rolname ~ '^pg_'))
+        AND (kind IS NOT DISTINCT FROM 'column' OR NOT EXISTS (SELECT FROM pg_catalog.pg_roles WHERE rolname = name AND (rolsuper OR rolname ~ '^pg_')))
         AND (cardinality(parts) = 1 OR lower(parts[1]) !~ '^(pg_.*|tsql|information_schema|)$')
     THEN
         -- PostgreSQL cuts a long name, and two of a pivot's columns could then be one.
@@ -282,6 +311,33 @@ BEGIN
         RETURN CASE WHEN cardinality(parts) = 2 THEN quote_ident(lower(parts[1])) || '.' ELSE '' END || quote_ident(name);
     END IF;
     RAISE EXCEPTION 'Converted dynamic SQL cannot use the name %', written USING ERRCODE = 'feature_not_supported';
+END $$;
+
+-- Where a variable names the table, no column is known before run time. PostgreSQL would also take the name of a variable, of
+-- `xmin` or of a whole row, and reads `t.f` as `f(t)`.
+CREATE OR REPLACE FUNCTION tsql.check_column(written text, holes jsonb, db text) RETURNS void
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    parts text[] := tsql.name_parts(written);
+    wanted name := lower(parts[cardinality(parts)]);
+    tables oid[] := ARRAY(
+        SELECT tsql.object_id(db, holes ->> split_part(key, ' ', 1))::oid FROM jsonb_each_text(holes) WHERE key LIKE '% is' AND value = 'table');
+BEGIN
+    IF cardinality(tables) = 0 OR holes ->> 'code' ~ '(ALTER|CREATE|DROP) '
+        OR EXISTS (SELECT FROM pg_catalog.pg_attribute WHERE attrelid = ANY (tables) AND attname = wanted AND attnum > 0)
+        -- It may be a label, or belong to a table that the code names.
+        OR wanted::text IN (SELECT hit[1] FROM regexp_matches(holes ->> 'code', '[^"] AS "?([^[:space:]",)]+)', 'g') AS hit)
+        OR EXISTS (
+            SELECT FROM regexp_matches(holes ->> 'code', ' AS "hole[$]([0-9]+)', 'g') AS hit,
+                jsonb_path_query(holes, format('$.**."%s"', hit[1])::jsonpath) AS label
+            WHERE lower((tsql.name_parts(label #>> '{}'))[1])::name = wanted)
+        OR EXISTS (
+            SELECT FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_class AS c ON c.oid = attrelid
+            WHERE attname = wanted AND attnum > 0 AND c.relkind <> 'c' AND strpos(holes ->> 'code', c.relname) > 0)
+    THEN
+        RETURN;
+    END IF;
+    PERFORM tsql.fail(207, format('Invalid column name ''%s''.', parts[cardinality(parts)]));
 END $$;
 
 -- The converted items of a list, in the order in which the string has them.
@@ -316,6 +372,8 @@ CREATE OR REPLACE FUNCTION tsql.assembled_text(template text, holes jsonb, db te
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     result text := '';
+    -- Where no role can be meant, a column may have the name of one.
+    other_kind text := CASE WHEN holes ->> 'code' !~ '[[:<:]](GRANT|REVOKE|ROLE|USER|OWNER|AUTHORIZATION|POLICY)[[:>:]]' THEN 'column' END;
     token text;
     part text;
     inside text;
@@ -335,6 +393,7 @@ BEGIN
             token := CASE marker[2]
                 WHEN 'value' THEN quote_nullable(place)
                 WHEN 'label' THEN quote_literal((tsql.name_parts(place))[1])
+                WHEN 'schema' THEN quote_literal(coalesce(tsql.assembled_schema(place, db), db))
                 WHEN 'digits' THEN place::numeric::text
                 WHEN 'columns' THEN (
                     SELECT string_agg(quote_ident(attname), ', ' ORDER BY attnum) FROM pg_catalog.pg_attribute
@@ -345,7 +404,10 @@ BEGIN
             END;
         ELSIF token ~ '^"hole[$][0-9]+[$]"$' THEN
             place := substring(token FROM '[0-9]+');
-            token := tsql.assembled_name(holes ->> place, holes ->> (place || ' is'), db);
+            IF NOT holes ? (place || ' is') AND other_kind = 'column' AND result NOT LIKE '% AS ' THEN
+                PERFORM tsql.check_column(holes ->> place, holes, db);
+            END IF;
+            token := tsql.assembled_name(holes ->> place, coalesce(holes ->> (place || ' is'), other_kind), db);
         ELSIF token ~ '^"filter of .*hole[$][0-9]+[$]' THEN
             name := tsql.assembled_text(replace(token, '"filter of ', '"'), holes, db, pieces);
             token := CASE WHEN tsql.filter_of(name::regclass) IS NULL THEN 'tsql.unfiltered' ELSE 'tsql.visible' END;
@@ -356,7 +418,8 @@ BEGIN
                 IF place IS NOT NULL THEN
                     parts := tsql.name_parts(holes ->> place);
                     name := CASE
-                        WHEN part LIKE '%H%' AND holes ->> (place || ' is') = 'table' THEN holes ->> place
+                        WHEN part LIKE '%H%' AND (holes ->> (place || ' is') = 'table' OR holes ? (place || ' is') AND token = quote_literal(part))
+                            THEN holes ->> place
                         WHEN part LIKE '%H%' THEN parts[cardinality(parts)]
                         ELSE lower(parts[cardinality(parts)])
                     END;
@@ -386,7 +449,7 @@ END $$;
 
 CREATE OR REPLACE FUNCTION tsql.assemble(template text, holes jsonb, db text, VARIADIC pieces text[] DEFAULT '{}') RETURNS text
 LANGUAGE sql STABLE
-RETURN format('DO %L', tsql.assembled_text(template, holes, db, pieces));
+RETURN format('DO %L', tsql.assembled_text(template, holes || jsonb_build_object('code', template || array_to_string(pieces, ' ')), db, pieces));
 
 -- For tsql.send_rows, the columns of a `select *` from tables that only run time knows. `known` has its other columns.
 CREATE OR REPLACE FUNCTION tsql.result_columns(result refcursor, known text[], tables regclass[]) RETURNS text[]
@@ -405,4 +468,21 @@ BEGIN
         SELECT coalesce((SELECT min(entry) FROM unnest(known) AS entry WHERE starts_with(lower(entry), name || ':')), fields ->> name, name || ':unknown')
         FROM json_object_keys(to_json(no_row)) WITH ORDINALITY AS listed (name, place)
         ORDER BY place);
+END $$;
+
+-- A trigger's functions take its PostgreSQL triggers with them.
+CREATE OR REPLACE PROCEDURE tsql.drop_trigger(db text, written text, if_exists boolean)
+LANGUAGE plpgsql AS $$
+DECLARE
+    functions text := (
+        SELECT string_agg(part.oid::regprocedure::text, ', ')
+        FROM pg_catalog.pg_proc AS main
+        JOIN pg_catalog.pg_proc AS part ON part.pronamespace = main.pronamespace AND part.proname IN (main.proname, main.proname || '_gather')
+        WHERE main.oid = tsql.object_id(db, written)::oid AND main.prorettype = 'trigger'::regtype AND part.prorettype = main.prorettype);
+BEGIN
+    IF functions IS NOT NULL THEN
+        EXECUTE format('DROP FUNCTION %s CASCADE', functions);
+    ELSIF NOT if_exists THEN
+        PERFORM tsql.fail(3701, format('Cannot drop the trigger ''%s'', because it does not exist or you do not have permission.', written));
+    END IF;
 END $$;

@@ -1,4 +1,5 @@
 import type { Code } from '../diagnostics';
+import type { SqlType } from '../dialect/types';
 import { countStep } from '../memory';
 import type { CompileOptions } from '../options';
 import type { SourceFile, Span } from '../source';
@@ -27,6 +28,8 @@ export interface Environment {
   readonly columnsVary?: boolean;
   /** Is told the tables whose column such a name must be. */
   onPlaceholder?(name: string, tables: readonly Pick<Table, 'name' | 'columns' | 'open'>[]): void;
+  /** Is told the type that a variable's value is stored as. */
+  onStored?(variable: string, type: SqlType): void;
   /** The text was built as the code ran, so it can have a name that only the server knows, such as a key's. */
   readonly isBuilt?: boolean;
   variable(name: string): Variable | undefined;

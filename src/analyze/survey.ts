@@ -1,5 +1,8 @@
+import type { CompileOptions } from '../options';
+import { parseScript } from '../parse';
 import type * as ast from '../parse/tree';
 import { contains, walk } from '../parse/walk';
+import { SourceFile } from '../source';
 import { InsertionOrder, updatedTable } from './insertion-order';
 import { TablesAtLimits } from './type-limits';
 
@@ -31,6 +34,15 @@ export class Survey {
   private readonly referenced = new Set<string>();
   private readonly viewSources = new Map<string, string[]>();
   private readonly shiftedThroughViews: [string, string][] = [];
+
+  /** Code must call a table's filter before a routine creates its policy from a string. */
+  addQuotedPolicies(script: ast.Script, options: CompileOptions): void {
+    if (!/security\s+policy/i.test(script.source.text)) return;
+    walk(script, (node) => {
+      if (node.kind === 'string' && /security\s+policy|create\s+function/i.test(node.value))
+        this.add(parseScript(new SourceFile(script.source.path, node.value), options));
+    });
+  }
 
   /** `quotedBy` is the `exec` whose string the script is. */
   add(root: ast.Script | readonly ast.Statement[], quotedBy?: ast.Statement): void {

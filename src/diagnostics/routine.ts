@@ -185,6 +185,12 @@ export const ROUTINE_DIAGNOSTICS = {
     why: 'Its query runs when the string does, and not at `open`, so it misses changes in between. All its forms are taken to have the same columns.',
     advice: 'Move the `open` to just after the declaration, or into the string.',
   },
+  'dynamic-routine': {
+    level: 'review',
+    title: 'A routine creates another from a string',
+    why: 'The new routine is converted, but the code that calls or fires it may not allow for what it does, such as a rollback in a trigger.',
+    advice: 'If the routine is always there, put its definition among the input files too.',
+  },
   'dynamic-text': {
     level: 'note',
     title: 'Dynamic SQL takes bare text from a variable',

@@ -38,6 +38,7 @@ export function assembleProject(
   const { catalog, compiler } = workspace;
   for (const script of scripts) {
     catalog.survey.add(script);
+    catalog.survey.addQuotedPolicies(script, options);
     for (const { code, at, message } of script.findings) workspace.report(code, script.source, at, message);
   }
 

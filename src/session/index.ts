@@ -80,6 +80,7 @@ export class Session {
   ): { readonly segments: Segment[]; readonly diagnostics: Diagnostic[] } {
     const script = this.parse(source, reading);
     this.catalog.survey.add(script);
+    this.catalog.survey.addQuotedPolicies(script, this.options);
     const segments: Segment[] = [];
     let place: Place = { database: source.database, owner: reading.owner };
     for (const batch of script.batches) {

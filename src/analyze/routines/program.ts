@@ -100,6 +100,13 @@ export class Program {
     });
   }
 
+  /** Gives a function that makes the present routine of this name the current one again. */
+  remember(definition: ast.RoutineDefinition, env: Environment): () => void {
+    const key = `${this.catalog.keyOf(definition.name, env)};${groupOf(definition)}`;
+    const unit = this.defined.get(key);
+    return () => void (unit ? this.defined.set(key, unit) : this.defined.delete(key));
+  }
+
   addBatch(statements: readonly ast.Statement[], env: Environment): Unit {
     const known = this.units.get(statements);
     if (known) return known;

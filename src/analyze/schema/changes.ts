@@ -57,6 +57,8 @@ export type Change =
       readonly target: TargetName;
       readonly ifExists: boolean;
     }
+  /** A trigger that the input lacks, but that another routine may have created. */
+  | { readonly kind: 'drop-named-trigger'; readonly name: ast.ObjectName; readonly ifExists: boolean }
   /** A drop in dynamic SQL, whose names are known only at run time. They are as the source writes them. */
   | {
       readonly kind: 'drop-named-part';

@@ -20,6 +20,7 @@ export function dropObjects({ object: what, names, ifExists }: Drop, env: Enviro
     // Its name leads to what it stands for, which must not be dropped in its place.
     if (object?.kind === 'synonym' && what !== 'synonym')
       throw new Refusal(3705, name, `${describeName(name)} is a synonym, and not a ${what}. Use drop synonym.`);
+    if (!object && what === 'trigger' && timing === 'later') return [{ kind: 'drop-named-trigger', name, ifExists }];
     if (object?.kind !== what)
       return [{ kind: 'drop-unknown', what, target: env.catalog.targetOf(name, env), ifExists }];
     const user = userOf(object, env);

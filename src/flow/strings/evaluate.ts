@@ -1,6 +1,6 @@
 import type { Variable } from '../../analyze/symbols';
 import type { Dialect } from '../../dialect';
-import { BIGINT, familyOf, INT, isNumber, type SqlType } from '../../dialect/types';
+import { BIGINT, familyOf, INT, isNumber, numeric, type SqlType } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
 import { hasMarks, NAME_MARK, numberMark, TEXT_MARK, withoutMarks } from './marks';
@@ -14,12 +14,17 @@ export interface Variables {
   find(name: string): Variable | undefined;
   /** It starts as NULL, and not with a caller's value. */
   isLocal(name: string): boolean;
+  /** The type that a `convert` gives, if there is such a type. */
+  typeOf(type: ast.DataType): SqlType | undefined;
+  readonly ignoreCase: boolean;
 }
 
 /** A counter stops here, so that a loop has few states. */
 export const MANY = 3;
 /** One expression with a dozen optional parts would have thousands. */
 const MOST_SAMPLES = 32;
+/** `str` writes no more. */
+const MOST_DECIMALS = 16;
 
 const INTEGER_FUNCTIONS = new Set(['charindex', 'datediff', 'datepart', 'day', 'len', 'month', 'object_id', 'year']);
 const LENGTH_FUNCTIONS = new Set(['len', 'char_length']);
@@ -37,6 +42,14 @@ export function operandsOf(value: ast.Expression): ast.Expression[] {
 
 const distinct = (samples: readonly Sample[]): Sample[] => [...new Set(samples)];
 const isUnknown = (sample: Sample): boolean => sample !== null && sample.length === 1 && hasMarks(sample);
+
+/** The text as a variable or a `convert` of this type leaves it. A date is written out in a way of its own. */
+export function fitted(text: Sample, type: SqlType | undefined): Sample {
+  if (text === null) return null;
+  if (!type || familyOf(type) !== 'string') return TEXT_MARK;
+  if (type.length === undefined || hasMarks(text)) return text;
+  return text.slice(0, type.length).padEnd(type.base === 'char' ? type.length : 0);
+}
 
 /** Works out string expressions as far as the code shows them. */
 export class Evaluator {
@@ -69,7 +82,10 @@ export class Evaluator {
       }
       case 'case':
         return this.chosen(value, values);
-      case 'convert':
+      case 'convert': {
+        const type = this.variables.typeOf(value.type);
+        return distinct(this.samples(value.operand, values).map((text) => fitted(text, type)));
+      }
       case 'collate':
         return this.samples(value.operand, values);
       case 'subquery':
@@ -171,6 +187,10 @@ export class Evaluator {
       }
       case 'number':
         return value.form === 'integer' && value.text.length < 10 ? INT : undefined;
+      case 'convert': {
+        const type = this.variables.typeOf(value.type);
+        return type && isNumber(type) ? type : undefined;
+      }
       case 'global':
         return ['spid', 'rowcount', 'error'].includes(value.name) ? INT : undefined;
       case 'unary':
@@ -207,7 +227,8 @@ export class Evaluator {
   private compared({ operator, left, right }: ast.Comparison, values: Values): boolean | null | undefined {
     const [x, y] = [this.integer(left, values), this.integer(right, values)];
     if (x !== undefined && y !== undefined) {
-      if (Math.min(x, y) >= MANY) return undefined;
+      if (Math.min(x, y) >= MANY || this.mayBeAsShort(left, y, values) || this.mayBeAsShort(right, x, values))
+        return undefined;
       return { '=': x === y, '<>': x !== y, '<': x < y, '<=': x <= y, '>': x > y, '>=': x >= y }[operator];
     }
     const [first, second] = [this.only(left, values), this.only(right, values)];
@@ -217,6 +238,13 @@ export class Evaluator {
     const [one, other] = [first, second].map((text) => withoutMarks(text).trimEnd().toLowerCase());
     const isDecided = !hasMarks(first + second) || (one !== '' && second.trim() === '');
     return isDecided ? (one === other) === (operator === '=') : undefined;
+  }
+
+  /** A mark can stand for any number of characters, or for none. */
+  private mayBeAsShort(value: ast.Expression, length: number, values: Values): boolean {
+    const [operand] = value.kind === 'call' && /len/.test(value.name) ? value.args : [];
+    const text = (operand && this.only(operand, values)) ?? '';
+    return hasMarks(text) && withoutMarks(text).length <= length;
   }
 
   private product(parts: readonly (readonly Sample[])[], nullSpreads: boolean): Sample[] {
@@ -289,12 +317,23 @@ export class Evaluator {
       }
       case 'space':
         return [' '];
-      case 'str':
+      case 'replicate': {
+        const count = second?.kind === 'number' ? this.integer(second, values) : undefined;
+        return changed((text) => (text.trim() === '' ? text : count === undefined ? TEXT_MARK : text.repeat(count)));
+      }
+      case 'str': {
+        const type = this.numberType(first);
+        if (!third && type && familyOf(type) === 'integer') return [numberMark(type)];
+        const decimals = third ? Math.min(third.kind === 'number' ? Number(third.text) : Infinity, MOST_DECIMALS) : 0;
+        return [numberMark(numeric(18 + decimals, decimals))];
+      }
       case 'max':
       case 'min':
-      case 'upper':
-      case 'lower':
         return of(first);
+      case 'upper':
+        return changed((text) => text.toUpperCase());
+      case 'lower':
+        return changed((text) => text.toLowerCase());
       case 'ltrim':
       case 'rtrim':
       case 'trim':
@@ -319,7 +358,8 @@ export class Evaluator {
       case 'str_replace': {
         const sought = second && this.only(second, values);
         if (!sought) return [TEXT_MARK];
-        return changed((text) => of(third).map((put) => text.split(sought).join(put ?? '')));
+        const pattern = new RegExp(sought.replace(/[$(-+.?[-^{-}]/g, '\\$&'), this.variables.ignoreCase ? 'i' : '');
+        return changed((text) => of(third).map((put) => text.split(pattern).join(put ?? '')));
       }
       case 'formatmessage':
         return changed((text) => {

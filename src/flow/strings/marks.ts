@@ -26,9 +26,17 @@ const ANY_MARK = new RegExp(`[${MARKS}]`, 'g');
 export function numberMark(type: SqlType): string {
   const family = familyOf(type);
   const { whole, scale } = digitsOf(type);
+  // `7 / 2` is 3, whatever type the 2 had before it was written.
+  const isWhole = family === 'integer' || (family === 'numeric' && scale === 0 && whole < 19);
   const at =
-    family === 'integer' || family === 'float'
-      ? NUMBER_TYPES.indexOf(family === 'float' ? FLOAT : whole > 10 || type.base === 'unsigned int' ? BIGINT : INT)
+    isWhole || family === 'float'
+      ? NUMBER_TYPES.indexOf(
+          family === 'float'
+            ? FLOAT
+            : whole > (family === 'integer' ? 10 : 9) || type.base === 'unsigned int'
+              ? BIGINT
+              : INT,
+        )
       : NUMBER_TYPES.findIndex((each) => each.precision === whole + scale && each.scale === scale);
   return String.fromCharCode(FIRST_NUMBER_MARK + at);
 }

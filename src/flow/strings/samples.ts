@@ -5,7 +5,7 @@ import { walk } from '../../parse/walk';
 import type { Cfg } from '../cfg';
 import type { Branch, Instruction, Point, Test } from '../ir';
 import { isInstruction, pointsIn } from '../traverse';
-import { Evaluator, MANY, type Sample, type Values, type Variables } from './evaluate';
+import { Evaluator, fitted, MANY, type Sample, type Values, type Variables } from './evaluate';
 import { TEXT_MARK } from './marks';
 import { Thinner } from './thinning';
 
@@ -80,7 +80,7 @@ class Sampler {
     rounds: number,
   ) {
     const variables: Variables = {
-      find: (name) => source.variables.find(name),
+      ...source.variables,
       isLocal: (name) => this.followed.has(name.toLowerCase()) && source.variables.isLocal(name),
     };
     this.evaluator = new Evaluator(variables, source.dialect, rounds, (samples) => {
@@ -234,7 +234,11 @@ class Sampler {
           // In `declare @a varchar(9) = 'x', @b varchar(9) = @a`, or SQL Server's `select`, a later one sees an earlier.
           const seen = this.source.dialect.assignsInOrder ? values : path.values;
           const count = this.isNumber(name) ? evaluator.integer(value, seen) : undefined;
-          const samples = count === undefined ? evaluator.samples(value, seen) : [String(Math.min(count, MANY))];
+          const type = this.source.variables.find(name)?.type;
+          const samples =
+            count === undefined
+              ? evaluator.samples(value, seen).map((sample) => fitted(sample, type))
+              : [String(Math.min(count, MANY))];
           return samples.map((sample) =>
             new Map(values).set(name, sample === TEXT_MARK ? evaluator.unknown(name) : sample),
           );

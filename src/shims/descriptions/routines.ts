@@ -153,6 +153,7 @@ export const TRIGGERS = {
   note_change_depth: 'A trigger that notes how deep a change began, for `is_cascade`.',
   is_cascade: "Whether a foreign key's action has fired the trigger.",
   cascade_statement: "The statement that carries out a table's `on delete` actions before its triggers run.",
+  drop_trigger: '`drop trigger` in a routine, for a trigger that the input does not define.',
   toggle_trigger: '`enable trigger` and `disable trigger`, for all the triggers that stand for one of the source.',
 } satisfies Topic;
 

@@ -51,6 +51,7 @@ export function transformAs(node: ast.Expression, type: SqlType, ctx: Context): 
 
 /** The value as a column or variable would store it: converted, cut, rounded or trimmed. */
 export function transformAssigned(node: ast.Expression, target: Typed, use: Use, ctx: Context): pg.Expression {
+  if (node.kind === 'variable') ctx.onStored?.(node.name, target.type);
   return convert(valueOf(node, ctx), target.type, { use, at: node, ctx }).sql;
 }
 

@@ -61,10 +61,36 @@ export class Compiler implements Host {
   }
 
   define(definition: ast.RoutineDefinition, env: Environment, timing: Timing): pg.Statement[] {
+    if (timing === 'later') return this.defineLater(definition, env);
     const exists = this.program.routine(definition.name, env) && !env.catalog.find(definition.name, env)?.doubt;
     // `if object_id('p') is null exec ('create proc p as return')` must not hide the real p.
-    if (timing !== 'always' && !definition.orReplace && exists)
-      return [b.fail(2714, `There is already an object named '${definition.name.name}' in the database.`)];
+    if (timing !== 'always' && !definition.orReplace && exists) return [alreadyExists(definition)];
+    return this.added(definition, env);
+  }
+
+  /** What another routine creates may or may not exist, and does not take the place of the input's own namesake. */
+  private defineLater(definition: ast.RoutineDefinition, env: Environment): pg.Statement[] {
+    const { catalog } = env;
+    const { name, orReplace } = definition;
+    const [checkpoint, isNew] = [catalog.checkpoint(), !catalog.existing(name, env)];
+    const putBack = this.program.remember(definition, env);
+    try {
+      const statements = this.added(definition, env);
+      const written = [name.owner, name.name].flatMap((part) => (part ? `[${part.replaceAll(']', ']]')}]` : []));
+      const id = b.shim('object_id', b.string(catalog.schemaOf(env.database)), b.string(written.join('.')));
+      const arms = [{ condition: b.isNotNull(id), body: [alreadyExists(definition)] }];
+      return orReplace ? statements : [{ kind: 'if', arms }, ...statements];
+    } finally {
+      const made = catalog.existing(name, env);
+      if (isNew && made) catalog.put({ ...made, doubt: 'created' });
+      else {
+        catalog.restore(checkpoint);
+        putBack();
+      }
+    }
+  }
+
+  private added(definition: ast.RoutineDefinition, env: Environment): pg.Statement[] {
     env.catalog.declareRoutine(definition, env);
     this.program.addRoutine(definition, env);
     const { statements, metadata } = this.routine(definition, env);
@@ -72,6 +98,9 @@ export class Compiler implements Host {
     return [...statements, ...metadata];
   }
 }
+
+const alreadyExists = ({ name }: ast.RoutineDefinition): pg.Statement =>
+  b.fail(2714, `There is already an object named '${name.name}' in the database.`);
 
 const PLAIN_SQL = new Set(['comment', 'insert', 'update', 'delete', 'merge', 'truncate', 'grant', 'revoke']);
 

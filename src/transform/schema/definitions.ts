@@ -23,7 +23,7 @@ import { withoutOverloads } from '../overloads';
 import { forgetObject, transformSystemCall } from '../system';
 import { transformTableChange } from './alterations';
 import { commentOn, describe, describeDatabase, describeSchema } from './descriptions';
-import { dropNamedPart, dropObject, dropUnknown, rename } from './drops';
+import { dropNamedPart, dropNamedTrigger, dropObject, dropUnknown, rename } from './drops';
 import { prepareRowFilter } from './security-policies';
 import { createSequence } from './sequences';
 import { createTableStatements } from './tables';
@@ -130,6 +130,8 @@ function transformChange(change: Change, ctx: Context): pg.Statement[] {
       return dropObject(change.object, change.ifExists, ctx);
     case 'drop-unknown':
       return dropUnknown(change);
+    case 'drop-named-trigger':
+      return [dropNamedTrigger(change, ctx)];
     case 'drop-named-part':
       return [dropNamedPart(change, ctx)];
     case 'set-history':

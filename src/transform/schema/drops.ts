@@ -84,6 +84,13 @@ export function dropUnknown({ what, target, ifExists }: Change & { kind: 'drop-u
   return [ifExists ? drop : orNothingToDrop([drop], what, target.name)];
 }
 
+export function dropNamedTrigger(
+  { name, ifExists }: Change & { kind: 'drop-named-trigger' },
+  ctx: Context,
+): pg.Statement {
+  return b.callShim('drop_trigger', databaseArgument(ctx), b.string(describeName(name)), ifExists ? b.TRUE : b.FALSE);
+}
+
 export function dropNamedPart(change: Change & { kind: 'drop-named-part' }, ctx: Context): pg.Statement {
   const { what, of, name, ifExists } = change;
   const table = describeName({ ...of, owner: ctx.catalog.find(of, ctx)?.owner ?? of.owner });

@@ -33,6 +33,10 @@ export function transformSecurityPolicy(
     const { call } = predicate;
     const texts = b.strings(predicate.action, printName(table.target), predicate.operation);
     if (!call) return b.callShim('set_predicate', ...named, ...texts);
+    if (predicate.operation === 'filter' && !rowFilterOf(table, ctx)) {
+      const message = `Code that reads ${table.name} would not be filtered. Write the policy in one string.`;
+      throw new NotConverted('dynamic-sql', call, message);
+    }
     const { condition, columns } = conditionOf(call, table, ctx);
     const test = b.string(printExpression(condition, '        '));
     const used = columns.length > 0 ? ({ kind: 'array', elements: columns.map(b.string) } as const) : b.string('{}');

@@ -32,7 +32,7 @@ export interface Host {
   readonly program: Program;
   readonly connection: Connection;
   compile(entry: Site): CompiledBody;
-  /** A routine that a batch creates from a string. */
+  /** A routine that a batch or another routine creates from a string. */
   define(definition: ast.RoutineDefinition, env: Environment, timing: Timing): pg.Statement[];
 }
 

@@ -37,7 +37,7 @@ import {
   withItems,
 } from './forms';
 import { foundValue, hasUntypedName, type HoleVariable, isInText, placedValue, variablesOf } from './hole-variables';
-import { DECIMAL, type Hole } from './holes';
+import type { Hole } from './holes';
 import { cut, type CutList, dropsCleanly, spotsOf, turned } from './pieces';
 
 export interface ConvertedForm extends Converted {
@@ -69,7 +69,7 @@ export function formsByColumn(written: Form, call: Call): Form[] {
 
 /** Converts a form with as many of its items as can be. */
 export function convertForm(written: Form, call: Call): ConvertedForm | Failure {
-  const form = new FormConverter(new FormConverter(written, call).withStoredNumbers(), call).withCandidates();
+  const form = new FormConverter(new FormConverter(written, call).withStoredTypes(), call).withCandidates();
   const whole = new FormConverter(form, call).convert([]);
   if (!(whole instanceof Failure) || slotsIn(form).length === 0) return whole;
   const { form: rest, failures } = new FormConverter(form, call).withoutFailingItems();
@@ -97,25 +97,22 @@ class FormConverter {
     this.places = new Places(form);
     this.holes = partsIn(form).filter(isHole);
     this.slots = slotsIn(form);
-    this.variables = variablesOf(form, this.places);
+    this.variables = variablesOf(form, this.places, call.site.env.options.dialect);
     this.isUntyped = hasUntypedName(form);
     this.isAssembled =
       this.holes.some(isInText) ||
       this.slots.some(({ slot, hasOr, repeats }) => !joinsConditions(slot) || hasOr || repeats);
   }
 
-  /** Sybase stores no string in a number's column, so what is stored in one must be a number. */
-  withStoredNumbers(): Form {
-    const values = this.holes.filter((hole) => hole.hole === 'value');
-    if (values.length === 0 || this.isUntyped || !(this.trial(ALL_ITEMS) instanceof Failure)) return this.form;
-    const typed = (typeFor: (hole: Hole) => SqlType | undefined): Form =>
-      withHoles(this.form, (hole) => (hole.hole === 'value' ? { ...hole, type: typeFor(hole) } : hole));
-    const takesNoString = (hole: Hole): boolean =>
-      new FormConverter(
-        typed((each) => (each === hole ? undefined : UNKNOWN)),
-        this.call,
-      ).trial(ALL_ITEMS) instanceof Failure;
-    return typed((hole) => (takesNoString(hole) ? DECIMAL : undefined));
+  /** Finds the type of the column that each stored value goes into. */
+  withStoredTypes(): Form {
+    if (this.isUntyped || !this.holes.some((hole) => hole.hole === 'value')) return this.form;
+    const types = new Map<string, SqlType>();
+    this.variables = this.variables.map((each) => (each.hole?.hole === 'value' ? { ...each, type: UNKNOWN } : each));
+    this.trial(ALL_ITEMS, undefined, { onStored: (name, type) => void types.set(name, type) });
+    return withHoles(this.form, (hole) =>
+      hole.hole === 'value' ? { ...hole, into: types.get(`@${nameOfHole(this.places.of(hole))}`) } : hole,
+    );
   }
 
   /** Where the tables are known, a name from a variable can only be one of their columns. */
@@ -126,7 +123,7 @@ class FormConverter {
       if (!hole) return [item];
       const [name, select] = [nameOfHole(this.places.of(hole)), this.only(slot, item, new Map())];
       let tables: Tables | undefined;
-      this.trial(select, undefined, (seen, found) => void (seen === name && (tables = found)));
+      this.trial(select, undefined, { onPlaceholder: (seen, found) => void (seen === name && (tables = found)) });
       const parsed = parseText(this.text(select), this.call.site);
       const selected = parsed instanceof Failure ? undefined : selectedFor(name, parsed.statements);
       const isKnown = tables ? !tables.some(({ open }) => open) : selected?.items.every(({ kind }) => kind !== 'star');
@@ -162,12 +159,11 @@ class FormConverter {
     const { call, isAssembled, isUntyped } = this;
     const converted = isAssembled ? this.assembled() : this.plain();
     if (converted instanceof Failure) return converted;
-    const { quotedIdentifiers } = call.site.env.options.dialect.syntax;
     return {
       ...converted,
       isUntyped,
       failures,
-      patterns: patternsOf(this.form, this.places, !isAssembled, quotedIdentifiers),
+      patterns: patternsOf(this.form, this.places, !isAssembled, call.site.env.options.dialect),
     };
   }
 
@@ -186,14 +182,14 @@ class FormConverter {
     return textOf(this.form, { places: this.places, select, isUntyped: this.isUntyped, descending });
   }
 
-  private trial(select: Selection, descending?: Slot, onPlaceholder?: Manner['onPlaceholder']): Conversion | Failure {
+  private trial(select: Selection, descending?: Slot, listeners?: Manner['listeners']): Conversion | Failure {
     const declare = (inner: Site): void => {
       for (const { name, type, nullable } of this.variables)
         inner.scope.variables.add({ name, type, nullable, target: name });
     };
     const uses = partsIn(this.form).flatMap((part) => (typeof part === 'string' && /^@[^@]/.test(part) ? part : []));
     const columnsVary = this.slots.some(({ slot }) => slot === 'select' || slot === 'pivot');
-    const manner = { isDetached: true, isUntyped: this.isUntyped, columnsVary, declare, uses, onPlaceholder };
+    const manner = { isDetached: true, isUntyped: this.isUntyped, columnsVary, declare, uses, listeners };
     return convertText(this.text(select, descending), this.call, manner);
   }
 
@@ -222,7 +218,11 @@ class FormConverter {
     const twins = new Map([...twinned].map((slot) => [slot, twinOf(slot)]));
     for (const twin of twins.values()) this.places.add(twin.parts);
     const all: Selection = (slot) => [...slot.items, ...(twins.has(slot) ? [twins.get(slot) as Item] : [])];
-    this.variables = variablesOf([...this.form, ...[...twins.values()].flatMap(({ parts }) => parts)], this.places);
+    this.variables = variablesOf(
+      [...this.form, ...[...twins.values()].flatMap(({ parts }) => parts)],
+      this.places,
+      this.call.site.env.options.dialect,
+    );
     const conversion = this.trial(all);
     if (conversion instanceof Failure) return conversion;
 

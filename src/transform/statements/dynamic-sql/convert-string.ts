@@ -96,7 +96,7 @@ function settledSamples(parts: readonly ast.Expression[], call: Call): Samples &
   let known = after(2);
   for (let rounds = 3; known.grows; rounds++) {
     const next = after(rounds);
-    if (signatureOf(next.readings) === signatureOf(known.readings)) break;
+    if (signatureOf(next.readings, call) === signatureOf(known.readings, call)) break;
     if (rounds === MOST_ROUNDS) {
       known.failures.push(new Failure('A loop adds something other than the items of a list, or whole statements.'));
       break;
@@ -108,16 +108,20 @@ function settledSamples(parts: readonly ast.Expression[], call: Call): Samples &
 
 /** Its own text is converted, which has its comments and lines. */
 function convertLiteral(text: string, { form }: Family<Reading>, call: Call): ConvertedForm | Failure {
-  const common = { patterns: patternsOf(form, new Places(form), true, true), isUntyped: false, failures: [] };
+  const common = {
+    patterns: patternsOf(form, new Places(form), true, call.site.env.options.dialect),
+    isUntyped: false,
+    failures: [],
+  };
   const defined = defineFromText(text, call);
   if (defined) return { ...defined, ...common };
   const conversion = convertText(text, call, { isDetached: false, declare: () => {} });
   return conversion instanceof Failure ? conversion : { ...conversion.adopt(conversion.block), ...common };
 }
 
-function signatureOf(readings: readonly Reading[]): string {
+function signatureOf(readings: readonly Reading[], { site }: Call): string {
   const signatures = formsOf(readings, LEVELS[0] ?? []).flatMap(({ form }) =>
-    patternsOf(form, new Places([]), false, true),
+    patternsOf(form, new Places([]), false, site.env.options.dialect),
   );
   return [...new Set(signatures)].sort().join('\n');
 }

@@ -64,7 +64,7 @@ export interface Manner {
   readonly uses?: readonly string[];
   readonly columnsVary?: boolean;
   readonly isUntyped?: boolean;
-  readonly onPlaceholder?: Environment['onPlaceholder'];
+  readonly listeners?: Pick<Environment, 'onPlaceholder' | 'onStored'>;
 }
 
 export function parseText(text: string, { env }: Site): { source: SourceFile; statements: ast.Statement[] } | Failure {
@@ -84,16 +84,20 @@ function environmentOf(source: SourceFile, { env }: Site): Environment {
   return { ...env, owner: env.options.dialect.hasSchemas ? undefined : env.owner, source, facts: new Facts() };
 }
 
-/** A routine that a batch of `run` creates from a string. */
+/** A routine that a batch of `run`, or another routine, creates from a string. */
 export function defineFromText(text: string, { statement, site }: Call): Converted | undefined {
-  const parsed = site.mode === 'driven' ? parseText(text, site) : undefined;
+  const isInRoutine = site.timing() === 'later' && !site.parent;
+  const parsed = site.mode === 'driven' || isInRoutine ? parseText(text, site) : undefined;
   if (!parsed || parsed instanceof Failure) return undefined;
   const [first, ...others] = parsed.statements;
   if (!isRoutineDefinition(first) || others.length > 0) return undefined;
   const env: Environment = {
     ...environmentOf(parsed.source, site),
     report: (code, _, message) => site.env.report(code, statement, message),
+    reportOnce: (code, _, message) => site.env.reportOnce(code, statement, message),
   };
+  if (isInRoutine)
+    env.report('dynamic-routine', statement, `Other code is converted as if this did not create ${first.name.name}.`);
   return { statements: site.host.define(first, env, site.timing()), writes: true, aborts: false, reads: new Set() };
 }
 
@@ -116,7 +120,7 @@ export function convertText(text: string, call: Call, manner: Manner): Conversio
     ...environmentOf(source, parent),
     isPlaceholder,
     columnsVary: manner.columnsVary,
-    onPlaceholder: manner.onPlaceholder,
+    ...manner.listeners,
     report: (code, _, message) => {
       if (CATALOGUE[code].level === 'manual') problem ??= new Failure(inWords(message), MISMATCHES.has(code));
       else if (!isPlaceholder(message)) reports.push(['report', code, message]);

@@ -1,4 +1,5 @@
-import { describeType, familyOf } from '../../../dialect/types';
+import type { Dialect } from '../../../dialect';
+import { countsDays, describeType, familyOf, type SqlType } from '../../../dialect/types';
 import { RESERVED_WORDS } from '../../../parse/keywords';
 import { type Form, isSlot, type Item, joinsConditions, type Part, type Slot } from './forms';
 import type { Hole } from './holes';
@@ -7,6 +8,7 @@ import type { Hole } from './holes';
 export const nameOfHole = (place: string): string => `Hole$${place}$`;
 export const HOLE_NAME = /hole\$\d+\$/gi;
 export const isPlaceholder = (name: string): boolean => /hole\$\d+\$/i.test(name);
+export const placeOfName = (name: string): string | undefined => /^hole\$(\d+)\$$/.exec(name)?.[1];
 
 /** Whether the string has an item. */
 export const nameOfFlag = (place: string): string => `@has_${place.replace('.', '_')}`;
@@ -144,11 +146,11 @@ function slotText(slot: Slot, wording: Wording): string {
  *     1.1: City = @city
  *     1.2: Id > {integer 2}
  */
-export function patternsOf(form: Form, places: Places, takesEachOnce: boolean, quotesNames: boolean): string[] {
+export function patternsOf(form: Form, places: Places, takesEachOnce: boolean, dialect: Dialect): string[] {
   const rules: string[] = [];
   const partPattern = (part: Part): string => {
     if (typeof part === 'string') return part;
-    if (!isSlot(part)) return holePattern(part, places, quotesNames);
+    if (!isSlot(part)) return holePattern(part, places, dialect);
     for (const item of part.items) rules.push(`${places.of(item)}: ${joined(item.parts.map(partPattern))}`);
     const manner = takesEachOnce ? ' once' : part.hasOr ? ' or' : '';
     return `{${slotWord(part)} ${places.of(part)}${manner}}`;
@@ -162,7 +164,16 @@ function slotWord({ slot, continues }: Slot): string {
   return (continues ? 'more_' : '') + (slot === 'order' ? 'keys' : 'items');
 }
 
-function holePattern(hole: Hole, places: Places, quotesNames: boolean): string {
+/** A stored value reaches its column as a string, so a number must become the string that means the same there. */
+function valueWord(into: SqlType | undefined, { convertsFreely }: Dialect): string {
+  if (!into) return 'value';
+  if (familyOf(into) === 'string' && !convertsFreely) return 'text_value';
+  if (familyOf(into) === 'date') return countsDays(into) && convertsFreely ? 'day_value' : 'text_value';
+  return familyOf(into) !== 'integer' ? 'value' : into.base === 'bit' ? 'bit_value' : 'whole_value';
+}
+
+function holePattern(hole: Hole, places: Places, dialect: Dialect): string {
+  const quotesNames = dialect.syntax.quotedIdentifiers;
   const place = places.of(hole);
   switch (hole.hole) {
     case 'number':
@@ -176,8 +187,9 @@ function holePattern(hole: Hole, places: Places, quotesNames: boolean): string {
       return `{integer ${place}}`;
     case 'string':
     case 'strings':
-    case 'value':
       return `{${hole.hole} ${place}${quotesNames ? '' : ' quoted'}}`;
+    case 'value':
+      return `{${valueWord(hole.into, dialect)} ${place}${quotesNames ? '' : ' quoted'}}`;
     case 'table':
     case 'object':
     case 'procedure':

@@ -1,4 +1,5 @@
-import { familyOf, INT, type SqlType, type Typed, UNKNOWN } from '../../../dialect/types';
+import type { Dialect } from '../../../dialect';
+import { familyOf, INT, isNumber, type SqlType, type Typed, UNKNOWN } from '../../../dialect/types';
 import * as b from '../../../emit/builders';
 import type * as pg from '../../../emit/tree';
 import { wordOf } from '../../../flow/strings/outline';
@@ -6,7 +7,7 @@ import type { Context } from '../../context';
 import { variableType } from '../../expressions';
 import { nameOfFlag, nameOfHole, type Places } from './form-text';
 import { type Form, isHole, joinsConditions, partsIn, slotsIn } from './forms';
-import type { Hole } from './holes';
+import { DECIMAL, type Hole } from './holes';
 import { placeholder } from './pieces';
 
 /** In the T-SQL of a form, a value's hole is a variable, and so is a condition's flag, which has no `hole`. */
@@ -35,7 +36,7 @@ export function hasUntypedName(form: Form): boolean {
   });
 }
 
-export function variablesOf(form: Form, places: Places): HoleVariable[] {
+export function variablesOf(form: Form, places: Places, dialect: Dialect): HoleVariable[] {
   const [slots, isUntyped] = [slotsIn(form), hasUntypedName(form)];
   const pivots = slots.some(({ slot }) => slot === 'pivot');
   const flags = slots.flatMap(({ slot, items }) => (joinsConditions(slot) ? items.map((item) => places.of(item)) : []));
@@ -44,21 +45,23 @@ export function variablesOf(form: Form, places: Places): HoleVariable[] {
     ...partsIn(form)
       .filter(isHole)
       .flatMap((hole) => {
-        const [place, type] = [places.of(hole), typeOf(hole, isUntyped, pivots)];
+        const [place, type] = [places.of(hole), typeOf(hole, isUntyped, pivots, dialect)];
         return type ? { name: `@${nameOfHole(place)}`, place, type, nullable: hole.hole === 'value', hole } : [];
       }),
   ];
 }
 
 /** A literal of no type takes that of its column. */
-function typeOf(hole: Hole, isUntyped: boolean, pivots: boolean): SqlType | undefined {
+function typeOf(hole: Hole, isUntyped: boolean, pivots: boolean, dialect: Dialect): SqlType | undefined {
   switch (hole.hole) {
     case 'number':
       return hole.type;
     case 'string':
       return isUntyped && hole.meetsColumn ? UNKNOWN : { base: 'varchar', wide: /^N/i.test(hole.written) || undefined };
     case 'value':
-      return hole.type ?? (isUntyped ? UNKNOWN : { base: 'varchar' });
+      // Sybase stores no string in a number's column.
+      if (hole.into && isNumber(hole.into) && !dialect.convertsFreely) return DECIMAL;
+      return isUntyped ? UNKNOWN : { base: 'varchar' };
     case 'strings':
       return isUntyped ? UNKNOWN : { base: 'varchar' };
     case 'numbers':

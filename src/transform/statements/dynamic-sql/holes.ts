@@ -1,5 +1,5 @@
-import { BIGINT, INT, numeric, type SqlType } from '../../../dialect/types';
-import { hasMarks, numberTypeOfMark, TEXT_MARK } from '../../../flow/strings/marks';
+import { BIGINT, FLOAT, INT, numeric, type SqlType } from '../../../dialect/types';
+import { hasMarks, NAME_MARK, numberTypeOfMark, TEXT_MARK } from '../../../flow/strings/marks';
 import { endsList, wordOf } from '../../../flow/strings/outline';
 import { RESERVED_WORDS, STATEMENT_WORDS, words } from '../../../parse/keywords';
 
@@ -11,8 +11,8 @@ export type Hole = { readonly isGuess?: boolean } & (
   /** With `meetsColumn`, it is compared with a column or stored in one. `written` tells apart two that look alike. */
   | { readonly hole: 'string'; readonly written: string; readonly meetsColumn: boolean }
   | { readonly hole: 'strings' }
-  /** A number, a string or `null`, which is only stored. */
-  | { readonly hole: 'value'; readonly type?: SqlType }
+  /** A number, a string or `null`, which is only stored: `into` a column of this type, where that is known. */
+  | { readonly hole: 'value'; readonly into?: SqlType }
   /** The columns of an `insert`, with their parentheses. */
   | { readonly hole: 'names' }
   /** Before a column, the name of the table that a hole gives. */
@@ -36,7 +36,7 @@ const COMPARISONS = ['=', '<>', '<', '<=', '>', '>=', '!='];
 const BEFORE_A_VALUE = new Set([...COMPARISONS, 'like', 'between']);
 const ARITHMETIC = words('+ - * / % & |');
 const BEFORE_A_TABLE = words('from join update delete insert merge using statistics identity_insert');
-const BEFORE_AN_OBJECT = words('table view sequence procedure proc function trigger into exists references');
+const BEFORE_AN_OBJECT = words('table view sequence procedure proc function trigger into references');
 const CLAUSES = words('select from where on having set order group exec execute');
 const CONDITIONS = words('where on having');
 export const DECIMAL = numeric(38, 10);
@@ -52,6 +52,17 @@ const CHOICES = {
   operand: [
     { hole: 'number', type: INT, isGuess: true },
     { hole: 'string', written: '', meetsColumn: false, isGuess: true },
+  ],
+  // Where nothing is divided, spare decimals do no harm.
+  factor: [
+    { hole: 'number', type: INT, isGuess: true },
+    { hole: 'number', type: numeric(18, 4), isGuess: true },
+    { hole: 'string', written: '', meetsColumn: false, isGuess: true },
+  ],
+  // A float that is whole is written as an integer, and divides as one.
+  float: [
+    { hole: 'number', type: INT },
+    { hole: 'number', type: FLOAT },
   ],
   operator: [...COMPARISONS, 'like'],
   connective: ['and', 'or'],
@@ -73,6 +84,11 @@ interface Position {
 
 function positionOf(tokens: readonly string[], at: number, end: number): Position {
   const word = (place: number): string => wordOf(tokens[place]);
+  // `drop table if exists` starts no statement.
+  const guard = tokens.findIndex(
+    (_, place) => word(place) === 'if' && word(place + 1) === 'exists' && word(place + 2) !== '(',
+  );
+  if (guard !== -1 && guard < at) return positionOf(tokens.toSpliced(guard, 2), at - 2, end - 2);
   const statement = wordOf(tokens.slice(0, at).findLast((each) => STATEMENT_WORDS.has(wordOf(each))));
   const near = { earlier: word(at - 2), before: word(at - 1), after: word(end), statement };
   let within: string | undefined;
@@ -148,9 +164,10 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   const { before, clause } = position;
   if (isString)
     return [{ hole: 'string', written: token, meetsColumn: isStored(position) || COMPARISONS.includes(before) }];
-  const type = numberTypeOfMark(token);
+  const type = numberTypeOfMark(token.replace(/^\$/, ''));
   const isInSequence = ['create', 'alter'].includes(clause) && tokens.some((each) => wordOf(each) === 'sequence');
   if (isInSequence && (type ?? ['with', 'by'].includes(before))) return [{ hole: 'digits' }];
+  if (type === FLOAT && tokens.includes('/')) return [{ choice: 'float' }];
   if (type) return isSortKey(position) ? [{ hole: 'column' }] : [{ hole: 'number', type }];
   if (token.startsWith('@')) return { gap: "A variable's name comes from another variable." };
   if (before === '' || before === ';') return { gap: 'The command itself comes from a variable.' };
@@ -159,7 +176,7 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
     return { gap: "An unpivot's columns come from a variable." };
   if (before === 'use') return { gap: 'Its database comes from a variable.' };
 
-  const role = roleOfName(position);
+  const role = roleOfName(position, tokens, at);
   if (role) return [{ hole: role }];
   if (position.after === '(' && (clause === 'select' || CONDITIONS.has(clause)) && !isOperand(before))
     return { gap: "A function's name comes from a variable." };
@@ -169,20 +186,21 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   }
   if (token === TEXT_MARK && end === at + 1)
     return readAsValue(position, tokens, at) ?? readAsText(position, tokens, at);
+  if (token === NAME_MARK && end === at + 1 && isSortKey(position)) return [{ hole: 'column' }];
   return tokens.slice(at, end).map((part): Token => (hasMarks(part) ? { hole: 'name' } : part));
 }
 
-function roleOfName({
-  earlier,
-  before,
-  statement,
-  clause,
-  within,
-}: Position): 'table' | 'object' | 'procedure' | undefined {
+function roleOfName(
+  position: Position,
+  tokens: readonly string[],
+  at: number,
+): 'table' | 'object' | 'procedure' | undefined {
+  const { earlier, before, statement, clause, within } = position;
+  const dropped = wordOf(tokens[tokens.slice(0, at).map(wordOf).lastIndexOf('drop') + 1]);
   if (before === 'exec' || before === 'execute') return 'procedure';
   if (before === 'into' && (earlier === 'insert' || earlier === 'merge')) return 'table';
   if (before === 'table' && (earlier === 'truncate' || earlier === 'alter')) return 'table';
-  if (BEFORE_AN_OBJECT.has(before) && (before !== 'exists' || clause === 'drop')) return 'object';
+  if (BEFORE_AN_OBJECT.has(before) || (before === ',' && clause === 'drop' && dropped === 'table')) return 'object';
   if (BEFORE_A_TABLE.has(before) && earlier !== 'distinct') return 'table';
   if (before === 'on' && ['create', 'alter', 'drop', ''].includes(statement)) return 'table';
   if (before === 'on' && ['grant', 'revoke'].includes(statement)) return 'object';
@@ -196,16 +214,20 @@ function readAsValue(position: Position, tokens: readonly string[], at: number):
   if ([before, within].includes('top') || ['offset', 'next', 'first', 'rowcount'].includes(before))
     return [{ hole: 'number', type: INT }];
   if (isStored(position) && isLast(position) && ['(', ',', '='].includes(before)) return [{ hole: 'value' }];
+  const callee = tokens.slice(tokens.slice(0, at).map(wordOf).lastIndexOf(clause), at).slice(0, 2);
+  if (clause.startsWith('exec') && isLast(position) && !callee.some(hasMarks)) return [{ hole: 'value' }];
+  const isFactor = [before, after].some((word) => ['*', '+', '-'].includes(word)) && !tokens.includes('/');
+  const operand = isFactor ? 'factor' : 'operand';
   // `select @v = ' + @column`, and `select *` with more to come.
   const selectsName = clause === 'select' && (before === '=' || before === '*');
   const endsBetween = before === 'and' && wordOf(tokens[at - 3]) === 'between';
   if (clause.startsWith('exec') || within === 'in' || endsBetween || (BEFORE_A_VALUE.has(before) && !selectsName))
-    return [{ choice: ARITHMETIC.has(after) ? 'operand' : 'value' }];
+    return [{ choice: ARITHMETIC.has(after) ? operand : 'value' }];
   const isArgument = within === 'values' || (before === ',' && within !== undefined && within !== 'pivot');
   const selectsNoTable = clause === 'select' && !tokens.slice(at).map(wordOf).includes('from');
   const isOperated = (ARITHMETIC.has(before) && !selectsName) || before === 'then' || before === 'else';
   return (isArgument && clause !== 'insert' && position.statement !== 'create') || selectsNoTable || isOperated
-    ? [{ choice: 'operand' }]
+    ? [{ choice: operand }]
     : undefined;
 }
 

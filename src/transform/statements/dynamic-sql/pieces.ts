@@ -6,7 +6,7 @@ import type * as pg from '../../../emit/tree';
 import type { Node } from '../../../emit/walk';
 import { reversed } from '../../queries/ordering';
 import { FILTER_OF } from '../../names';
-import { isPlaceholder } from './form-text';
+import { isPlaceholder, placeOfName } from './form-text';
 
 // A list's items are converted together, in their statement, and then cut out of it. To find them, the statement is
 // converted again with the list turned by one place: whatever has moved with it is a piece. If anything else has changed,
@@ -126,11 +126,17 @@ function elementFor(value: pg.Expression, field: string): unknown {
 /** A table can have a column for its row order, which `*` must not show. */
 function withoutStars(select: pg.Select): pg.Select {
   const [source, ...others] = select.from ?? [];
-  const place =
-    source?.kind === 'table' && others.length === 0 ? /^hole\$(\d+)\$$/.exec(source.name.name)?.[1] : undefined;
+  const place = source?.kind === 'table' && others.length === 0 ? placeOfName(source.name.name) : undefined;
   if (place === undefined) return select;
   const columns = { value: placeholder(`columns ${place}`) };
   return { ...select, items: select.items.map((item) => (item.value.kind === 'star' ? columns : item)) };
+}
+
+/** `tsql.describe(schema, class, name, …)`, for an object whose name brings its own schema. */
+function inOwnSchema(call: Node & { kind: 'call' }): Node {
+  const name = call.args[2];
+  const place = name?.kind === 'string' ? placeOfName(name.value) : undefined;
+  return place === undefined ? call : { ...call, args: call.args.with(0, placeholder(`schema ${place}`)) };
 }
 
 /** The block with places for its lists and holes, and the pieces for `tsql.assemble`. */
@@ -171,7 +177,9 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
       return operands.length === 1 && first ? first : { ...node, operands };
     }
     leftOver.delete(flag);
-    const condition = b.or(rest);
+    // An inner list of one item has merged with this `or`.
+    const inner = b.or(rest);
+    const condition = rest.length > 1 && inner.kind === 'logical' ? cutCondition(inner) : inner;
     const text = printExpression(condition, INDENT);
     keep(item, condition.kind === 'logical' && condition.operator === 'OR' ? `(${text})` : text);
     return placeholder(`conditions ${item.replace(/\..*/, '')}`);
@@ -183,8 +191,7 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
     if (Array.isArray(part)) return cutLists(part, original);
     if (!isObject(part)) return part;
     // A name from a variable brings its own schema.
-    if (typeof part.name === 'string' && /^hole\$\d+\$$/.test(part.name) && 'schema' in part)
-      return { name: part.name };
+    if (typeof part.name === 'string' && placeOfName(part.name) && 'schema' in part) return { name: part.name };
     const node = part as unknown as Node;
     // Text in dollar quotes could not be told from code.
     if (node.kind === 'do' || node.kind === 'createRoutine' || node.kind === 'executeTemplate') isSound = false;
@@ -193,6 +200,7 @@ export function cut(block: pg.Block, cuts: Cuts): { body: pg.Block; pieces: stri
       return place === undefined ? node : { ...node, columns: [`hole$${place}$`] };
     }
     if (node.kind === 'select') return withoutStars(node);
+    if (node.kind === 'call' && node.name.schema === 'tsql' && node.name.name === 'describe') return inOwnSchema(node);
     // A name from a variable must not reach PostgreSQL's own functions.
     if (node.kind === 'call' && isPlaceholder(node.name.name) && !node.name.name.startsWith(FILTER_OF)) isSound = false;
     if (node.kind === 'logical') return cutCondition(node);

@@ -1,3 +1,6 @@
+import { resolveType } from '../../../analyze/expressions/data-types';
+import { silently, unlessInvalid } from '../../../analyze/routines/signatures';
+import type { Variables } from '../../../flow/strings/evaluate';
 import { hasMarks } from '../../../flow/strings/marks';
 import { type Samples, samplesOf } from '../../../flow/strings/samples';
 import type * as ast from '../../../parse/tree';
@@ -9,8 +12,13 @@ export function samplesAt(parts: readonly ast.Expression[], site: Site, rounds: 
     const found = site.variable(name);
     return found !== undefined && site.isLocal(found);
   };
-  const variables = { find: (name: string) => site.variable(name), isLocal };
-  const { dialect } = site.env.options;
+  const { dialect, ignoreCase } = site.env.options;
+  const variables: Variables = {
+    find: (name) => site.variable(name),
+    isLocal,
+    typeOf: (type) => unlessInvalid(() => resolveType(type, silently(site.env), 'convert')),
+    ignoreCase,
+  };
   return samplesOf({ parts, point: site.point, cfg: site.facts.cfg, variables, dialect }, rounds);
 }
 
