@@ -6,6 +6,7 @@ import type { Connection, Protocol, SourceServer } from './connection';
 import { MAX_LOGIN_BYTES, type Limits } from './limits';
 import type { Certificate } from './wire/certificate';
 import { AbandonedMessage, Channel, type Message } from './wire/channel';
+import { notice } from './wire/messages';
 import { ProtocolError } from './wire/protocol-error';
 
 const TLS_HANDSHAKE = 0x16;
@@ -139,8 +140,7 @@ export class Client {
 
 function tooMany(limit: number): LoginResult {
   const text = `The gateway has its limit of ${limit} connections. Try again when there are fewer.`;
-  const message = { kind: 'message', number: TOO_MANY_CONNECTIONS, severity: 17, state: 1, text, line: 0 } as const;
-  return { messages: [message], reason: text };
+  return { messages: [notice(TOO_MANY_CONNECTIONS, text, 17)], reason: text };
 }
 
 /** Leaves the byte unread, and the socket paused. Undefined if the client goes without a word, as a health check does. */

@@ -27,7 +27,7 @@ type Rows = readonly (readonly Value[])[];
 /** The client's rows could not be read. */
 class BrokenRows extends Error {}
 
-/** Inserts all the rows or none, a few thousand at a time, and reads them to their end in any case. */
+/** Inserts all the rows or none, a few thousand at a time, and reads them to their end in any case. What reading them throws is thrown on. */
 export async function bulkInsert(
   request: BulkRequest,
   table: Relation | undefined,
@@ -75,7 +75,15 @@ export async function bulkInsert(
     await driver.execute(['']);
     if (error.cause !== undefined) throw error.cause as Error;
   } finally {
-    while (!(await chunks.next().catch(() => ({ done: true }))).done);
+    await skipRest(chunks);
+  }
+}
+
+async function skipRest(chunks: AsyncGenerator<Rows, void>): Promise<void> {
+  try {
+    while (!(await chunks.next()).done);
+  } catch (error) {
+    throw error instanceof BrokenRows ? (error.cause as Error) : error;
   }
 }
 

@@ -2,7 +2,7 @@ import { splitName } from '../../analyze/names';
 import type { Dialect } from '../../dialect';
 import { familyOf, INT, type SqlType } from '../../dialect/types';
 import type { BatchArgument } from '../../transform/routines';
-import { replaceTokens, tokensOf, variableFor } from './conversion/tokens';
+import { isTooLong, replaceTokens, TOO_LONG, tokensOf, variableFor } from './conversion/tokens';
 import type { Given } from './executor';
 import type { Parameter, Request } from './model';
 
@@ -69,6 +69,7 @@ export function checkText(text: string, place: 'batch' | 'string' = 'batch'): st
 
 /** Each `?` becomes a variable. A text that has none takes unnamed parameters by its undeclared variables, in order. */
 export function withVariables(text: string): { text: string; names: string[] } {
+  if (isTooLong(text)) throw new BadRequest(TOO_LONG.number, TOO_LONG.text);
   const tokens = tokensOf(checkText(text));
   const marks = tokens.filter(({ key }) => key === '?');
   if (marks.length > 0)

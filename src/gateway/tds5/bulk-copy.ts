@@ -3,11 +3,12 @@ import type { ClientSession, TableColumn, Value } from '../backend/model';
 import { ByteReader, ShortMessage } from '../wire/byte-reader';
 import { ByteWriter } from '../wire/byte-writer';
 import type { Message } from '../wire/channel';
+import { Refusal } from '../wire/messages';
 import { ProtocolError } from '../wire/protocol-error';
 import { layoutOf, readRawRow, valuesOf, type Layout, type RawRow, type Slot } from './bulk-rows';
+import { ErrorNumber } from './error-numbers';
 import { formatOf } from './formats';
 import type { Peer } from './peer';
-import { ErrorNumber, Refusal } from './refusal';
 import type { Reply } from './reply';
 import { POINTER_BYTES, valueOf } from './values';
 
@@ -40,24 +41,12 @@ export async function expectBulk(
   const wanted = layout.slots.filter(({ column }) => !column.computed && !column.generated);
   const columns = wanted.map(({ column }) => column.label);
 
-  return async (message, answer) => {
-    let failure: Error | undefined;
+  return (message, { peer, sink }) => {
     async function* rows(): AsyncGenerator<Value[][]> {
-      try {
-        for await (const raw of rawRows(message, answer.peer, maxRowBytes)) {
-          yield raw.map((row) => valuesOf(row, layout, wanted, answer.peer));
-        }
-      } catch (error) {
-        throw (failure = error as Error);
-      }
+      for await (const raw of rawRows(message, peer, maxRowBytes))
+        yield raw.map((row) => valuesOf(row, layout, wanted, peer));
     }
-    const request = { kind: 'bulk-insert', table, columns, rows: rows() } as const;
-    await session
-      .execute(request, (event) => (failure ? undefined : answer.sink(event)))
-      .catch((error: unknown) => {
-        if (error !== failure) throw error;
-      });
-    if (failure) throw failure;
+    return session.execute({ kind: 'bulk-insert', table, columns, rows: rows() }, sink);
   };
 }
 

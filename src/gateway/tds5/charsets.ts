@@ -1,8 +1,9 @@
-import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { characterSetNamed, type CharacterSetKind } from '../../dialect/character-sets';
 import { iconvName, plainName } from '../../input/encodings';
-import { ErrorNumber, Refusal } from './refusal';
+import { Refusal } from '../wire/messages';
+import { ErrorNumber } from './error-numbers';
 
 /** The character set that a client reads and writes. */
 export interface Charset {

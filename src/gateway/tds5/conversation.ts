@@ -1,14 +1,15 @@
 import type { ClientSession } from '../backend/model';
 import { AbandonedMessage, type Channel, type Message } from '../wire/channel';
+import { Refusal } from '../wire/messages';
 import { PacketType } from '../wire/packets';
 import { ProtocolError } from '../wire/protocol-error';
 import { announcesBulk, expectBulk, type BulkReceiver } from './bulk-copy';
 import { readCommands, type Command } from './commands';
 import { Cursors } from './cursors';
+import { ErrorNumber } from './error-numbers';
 import { Options } from './options';
 import type { Peer } from './peer';
 import { PreparedStatements } from './prepared-statements';
-import { ErrorNumber, Refusal } from './refusal';
 import { Reply } from './reply';
 
 /** From this severity on, a client expects its connection to end. */

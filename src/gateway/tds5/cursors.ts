@@ -1,7 +1,8 @@
 import type { ClientSession, CursorRequest, ResponseEvent } from '../backend/model';
+import { Refusal } from '../wire/messages';
 import type { CursorCommand } from './commands';
+import { ErrorNumber } from './error-numbers';
 import type { PreparedStatements } from './prepared-statements';
-import { ErrorNumber, Refusal } from './refusal';
 import type { Reply, RowShape } from './reply';
 import { Token } from './tokens';
 

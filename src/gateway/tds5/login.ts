@@ -1,13 +1,14 @@
 import type { ClientSession, Message } from '../backend/model';
 import type { Connection, SourceServer } from '../connection';
 import type { Message as ClientMessage } from '../wire/channel';
+import { notice, Refusal } from '../wire/messages';
 import { PacketType } from '../wire/packets';
 import { ProtocolError } from '../wire/protocol-error';
 import { charsetNamed, UTF8 } from './charsets';
+import { ErrorNumber } from './error-numbers';
 import { readLoginRecord, type LoginRecord } from './login-record';
 import { passwordExchange } from './password-encryption';
 import { Peer } from './peer';
-import { ErrorNumber, gatewayMessage, Refusal } from './refusal';
 import { Reply } from './reply';
 import { Token } from './tokens';
 
@@ -59,7 +60,7 @@ export async function logIn(connection: Connection, first: ClientMessage): Promi
     await welcome(connection, record, { session, peer }, messages);
     return { session, peer };
   } catch (error) {
-    if (error instanceof Refusal) await refuse([gatewayMessage(error.number, 14, error.message)]);
+    if (error instanceof Refusal) await refuse([notice(error.number, error.message, 14)]);
     throw error;
   }
 }
@@ -97,7 +98,7 @@ async function welcome(
   const least = peer.capabilities.has('serverPacketSize') ? PREFERRED_PACKET_SIZE : MIN_PACKET_SIZE;
   const packetSize = Math.min(Math.max(record.packetSize, least), MAX_PACKET_SIZE);
   const reply = new Reply(channel, peer, session);
-  const inform = (number: number, text: string): void => reply.write(gatewayMessage(number, 10, text));
+  const inform = (number: number, text: string): void => reply.write(notice(number, text, 10));
   reply.environment('charset', peer.charset.name);
   reply.environment('database', session.database, 'master');
   inform(ErrorNumber.databaseChanged, `Changed database context to '${session.database}'.\n`);

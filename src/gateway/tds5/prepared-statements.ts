@@ -1,6 +1,7 @@
 import type { ClientSession } from '../backend/model';
+import { Refusal } from '../wire/messages';
 import type { DynamicCommand } from './commands';
-import { ErrorNumber, Refusal } from './refusal';
+import { ErrorNumber } from './error-numbers';
 import type { Reply } from './reply';
 import { Token } from './tokens';
 

@@ -2,11 +2,12 @@ import { messageOf } from '../../errors';
 import type { ClientSession, Column, Compute, Done, Message, ResponseEvent, Sink, Value } from '../backend/model';
 import type { ByteWriter } from '../wire/byte-writer';
 import type { Channel } from '../wire/channel';
+import { notice } from '../wire/messages';
+import { ErrorNumber } from './error-numbers';
 import { formatOf, writeFormat, type Format } from './formats';
 import { writeMessage } from './messages';
 import { writeOutput, writeParameterFormats, writeParameters } from './parameters';
 import type { Peer } from './peer';
-import { ErrorNumber, gatewayMessage } from './refusal';
 import { ColumnStatus, DoneStatus, ENVIRONMENT, Token } from './tokens';
 import { writeValue } from './values';
 
@@ -103,7 +104,7 @@ export class Reply {
   }
 
   error(number: number, text: string, severity = 16): void {
-    this.message(gatewayMessage(number, severity, text));
+    this.message(notice(number, text, severity));
   }
 
   /** Gives the command a last `done` of its own, unless it has ended with one. */
@@ -132,7 +133,7 @@ export class Reply {
     if (this.peer.lostCharacters) {
       this.peer.lostCharacters = false;
       const text = `Some characters are not in the client's character set, ${this.peer.charset.name}, and were sent as question marks.`;
-      this.message(gatewayMessage(ErrorNumber.unwritableText, 10, text));
+      this.message(notice(ErrorNumber.unwritableText, text, 10));
     }
     this.next();
     this.held = { token, count, status: status | (this.erred ? DoneStatus.error : 0) };

@@ -1,10 +1,10 @@
 import type { Connection, Protocol } from '../connection';
 import { ByteReader } from '../wire/byte-reader';
 import { AbandonedMessage, type Message } from '../wire/channel';
+import { notice, Refusal } from '../wire/messages';
 import { LAST_PACKET, PacketType } from '../wire/packets';
 import { ProtocolError } from '../wire/protocol-error';
 import { type LoggedIn, logIn } from './login';
-import { notice, Refusal } from './messages';
 import { announceBulk, type BulkTarget, IGNORE_MESSAGE, isInsertBulk, loadBulk } from './requests/bulk';
 import { describeForBulk } from './requests/bulk-columns';
 import type { Context } from './requests/context';

@@ -10,7 +10,7 @@ import type {
   Value,
 } from '../backend/model';
 import type { Channel } from '../wire/channel';
-import { MAX_INFO_SEVERITY, notice } from './messages';
+import { MAX_INFO_SEVERITY, notice } from '../wire/messages';
 import { DoneStatus, type DoneToken, Environment, type Field, type SentColumn, Token, TokenWriter } from './tokens';
 import { outgoingType } from './types/outgoing';
 import type { Peer } from './types/peer';

@@ -1,6 +1,6 @@
 import type { Column, Message, Value } from '../backend/model';
 import type { ByteWriter } from '../wire/byte-writer';
-import { MAX_INFO_SEVERITY } from './messages';
+import { MAX_INFO_SEVERITY } from '../wire/messages';
 import { writeString } from './strings';
 import type { OutgoingType } from './types/outgoing';
 import { Version } from './versions';

@@ -20,7 +20,7 @@ import { transformFetch } from './cursors/fetch';
 import { aliasCursor, receiveCursors } from './cursors/variables';
 import { transformDefinition } from './definitions';
 import { reportDifferences } from './differences';
-import { withMarks } from './driven/marks';
+import { isServed, withMarks } from './driven/marks';
 import { awaitingDriver, transformString } from './driven/strings';
 import { transformExecuteSql } from './dynamic-sql/execute-sql';
 import { transformExecuteString } from './dynamic-sql/execute-string';
@@ -78,7 +78,7 @@ export function transformAlone(statement: ast.Statement, site: Site): Translatio
       if (ctx.options.dialect.raiserrorHasSeverity) return transformRaiseError(statement, site);
       return raising(raiseCall(statement, ctx));
     case 'waitfor':
-      return transformWaitFor(statement, ctx);
+      return transformWaitFor(statement, ctx, isServed(site));
     case 'set-options':
       return transformSet(statement, site);
     case 'execute':

@@ -71,7 +71,8 @@ export function raiseCall(statement: ast.RaiseError, ctx: Context): pg.Expressio
   });
 }
 
-export function transformWaitFor(statement: ast.WaitFor, ctx: Context): Translation {
+/** One that a client can cancel needs a guard, or the cancel would undo the statements before it too. */
+export function transformWaitFor(statement: ast.WaitFor, ctx: Context, canBeCancelled: boolean): Translation {
   if (!statement.value) {
     throw new NotConverted('not-converted', statement, `PostgreSQL has no event like ${statement.event} to wait for.`);
   }
@@ -82,5 +83,5 @@ export function transformWaitFor(statement: ast.WaitFor, ctx: Context): Translat
   const zone = statement.event === 'time' ? serverZone(statement, ctx) : undefined;
   const until = zone ? b.shim('wait_until', time, zone) : b.shim('wait_until', time);
   const wait = statement.event === 'delay' ? b.call('pg_sleep_for', b.cast(time, b.type('interval'))) : until;
-  return { statements: [b.perform(wait)], mayFail: statement.value.kind !== 'string' };
+  return { statements: [b.perform(wait)], mayFail: canBeCancelled || statement.value.kind !== 'string' };
 }

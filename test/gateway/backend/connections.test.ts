@@ -111,6 +111,16 @@ describeOnServer('connections of the gateway', () => {
     ]);
   });
 
+  test('keep their transaction after a batch that is too much for the converter', async () => {
+    const session = await gateway.connect();
+    await ask(session, 'begin tran');
+    expect(await rowsOf(session, `select 1${',1'.repeat(250_000)}`)).toEqual([['Msg 701']]);
+    expect(await rowsOf(session, `select 1${'+1'.repeat(20_000)}`)).toEqual([['Msg 0']]);
+    expect(await rowsOf(session, `select @@trancount, char_length('${'x'.repeat(600_000)}')`)).toEqual([
+      ['1', '600000'],
+    ]);
+  });
+
   test('can cancel a bulk copy that waits for its table', async () => {
     const [holder, loader] = [await gateway.connect(), await gateway.connect()];
     await answers(holder, 'create table t (a int)', `create trigger g on t for insert as print 'x'`);
@@ -199,6 +209,12 @@ describeOnServer('connections of the gateway', () => {
     expect(await database.rows('SELECT a FROM t')).toEqual([['1']]);
     session.cancel();
     expect(await running).toEqual(['insert 1']);
+
+    const inTransaction = answers(session, `begin tran insert t values (5) waitfor delay '00:10:00'`);
+    await waitUntil(`wait_event = 'PgSleep'`);
+    session.cancel();
+    await inTransaction;
+    expect(await rowsOf(session, 'select max(a) from t rollback')).toEqual([['5']]);
 
     const dropped = answers(session, `begin tran insert t values (3) waitfor delay '00:10:00' commit`);
     await waitUntil(`wait_event = 'PgSleep'`);

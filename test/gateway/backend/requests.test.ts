@@ -314,9 +314,9 @@ describe('the shape of a text', () => {
   );
 
   test('is logged with no literal, comment or password', () => {
-    expect(masked(`/* 123 */ select "a", 0x01, $2, N'b' -- c\nexec sp_password old, new`)).toBe(
-      'select ?, ?, ?, ? exec sp_password ?, ?',
-    );
+    expect(
+      masked(`/* 123 */ select "a", 0x01, $2, N'b' -- c\nexec sp_password old, new exec p secret`, compileOptions({})),
+    ).toBe('select ?, ?, ?, ? exec sp_password ?, ? exec p ?');
   });
 });
 

@@ -1,4 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { isDatabaseError } from '../../../database/connection';
+import { StartError } from '../../../errors';
 import type { CompileOptions } from '../../../options';
 import type { BatchInput } from '../../../transform/routines';
 import type { BackendOptions } from '../model';
@@ -6,7 +8,7 @@ import { type Context, convert } from './convert';
 import { Shapes } from './literals';
 import type { Batch, Conversion, Surroundings } from './model';
 import { type Basis, InstalledObjects, type Link, stampOf } from './objects';
-import { masked } from './tokens';
+import { isTooLong, masked, TOO_LONG } from './tokens';
 
 /** Who asks for a conversion. */
 export interface Asker {
@@ -77,6 +79,8 @@ export class Conversions {
     asker: Asker,
   ): Promise<{ conversion: Conversion; batch: Batch; values: readonly (Given | string)[] }> {
     const { input } = batch;
+    if (isTooLong(batch.text) || isTooLong(input.declaration ?? ''))
+      return { conversion: { kind: 'refusal', refusal: TOO_LONG, line: 1, codes: [] }, batch, values };
     const isBare = input.arguments.length === 0 && !input.declaration;
     const shaped = isBare ? this.shapes.parameterize(batch.text, asker.user) : undefined;
     if (shaped) {
@@ -111,7 +115,7 @@ export class Conversions {
     if (entry && (!this.isCheckDue(entry) || (await this.holds(entry, link)))) return entry.conversion;
 
     const checkedAt = performance.now();
-    const { conversion, basis } = await convert(batch, around, this.contextOf(asker));
+    const { conversion, basis } = await convert(batch, around, this.contextOf(asker)).catch(asRefusal);
     if (basis && !hasOwnObjects)
       this.entries.set(key, { conversion, basis: { names: basis.names, stamp: basis.stamp }, checkedAt });
     if (logs && 'codes' in conversion && conversion.codes.length > 0) this.log(batch.text, conversion.codes);
@@ -135,11 +139,18 @@ export class Conversions {
   }
 
   private log(batch: string, codes: readonly string[]): void {
-    const text = masked(batch).slice(0, LONGEST_LOGGED);
+    const text = masked(batch, this.options).slice(0, LONGEST_LOGGED);
     if (this.logged.has(text)) return;
     this.logged.set(text, true);
     this.hooks.onUnconverted?.({ text, codes });
   }
+}
+
+/** A fault of the converter's costs the client its batch, and not its connection and transaction. */
+function asRefusal(error: unknown): { conversion: Conversion; basis?: Basis } {
+  if (error instanceof StartError || isDatabaseError(error)) throw error;
+  const refusal = { number: 0, text: `The converter failed: ${String(error)}` };
+  return { conversion: { kind: 'refusal', refusal, line: 1, codes: ['internal-error'] } };
 }
 
 const serials = new WeakMap<object, number>();

@@ -1,12 +1,31 @@
 import { targetName, wordsIn } from '../../../analyze/names';
 import { withoutPasswords } from '../../../analyze/system';
+import type { CompileOptions } from '../../../options';
+import { parseScript } from '../../../parse';
 import { Lexer, type Token, type TokenType } from '../../../parse/lexer';
+import { walk } from '../../../parse/walk';
+import { SourceFile } from '../../../source';
 
 export function tokensOf(text: string): Token[] {
   const lexer = new Lexer(text, { start: 0, end: text.length });
   const tokens: Token[] = [];
   for (let token = lexer.next(); token.type !== 'end'; token = lexer.next()) tokens.push(token);
   return tokens;
+}
+
+/** Converting takes about a kilobyte of memory for each, and a process that runs out loses all its clients. */
+const MOST_TOKENS = 500_000;
+
+export const TOO_LONG = {
+  number: 701,
+  text: `A batch may have up to ${MOST_TOKENS} words, values and signs. Split it.`,
+};
+
+export function isTooLong(text: string): boolean {
+  if (text.length <= MOST_TOKENS) return false;
+  const lexer = new Lexer(text, { start: 0, end: text.length });
+  for (let count = 0; count <= MOST_TOKENS; count++) if (lexer.next().type === 'end') return false;
+  return true;
 }
 
 /** The text, with some of its tokens, which must be in order, written another way. */
@@ -38,12 +57,17 @@ export function namesIn(text: string): string[] {
 
 const SHOWN: ReadonlySet<TokenType> = new Set(['word', 'reserved', 'bracketed', 'variable', 'global', 'symbol']);
 
-/** On one line, with no comments, and a `?` for each literal. A password can be a bare word. */
-export function masked(batch: string): string {
+/** On one line, with no comments, and a `?` for each literal. A password, or any argument, can be a bare word. */
+export function masked(batch: string, options: CompileOptions): string {
   const text = withoutPasswords(batch);
+  const strings = new Set<number>();
+  walk(parseScript(new SourceFile('', text), options).batches, (node) => {
+    if (node.kind === 'string') strings.add(node.start);
+  });
   let [result, end] = ['', 0];
   for (const token of tokensOf(text)) {
-    result += (token.start > end ? ' ' : '') + (SHOWN.has(token.type) ? text.slice(token.start, token.end) : '?');
+    const isShown = SHOWN.has(token.type) && !strings.has(token.start);
+    result += (token.start > end ? ' ' : '') + (isShown ? text.slice(token.start, token.end) : '?');
     end = token.end;
   }
   return result.replace(/\p{Cc}/gu, ' ').trim();

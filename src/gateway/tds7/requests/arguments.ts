@@ -1,6 +1,6 @@
 import { INT } from '../../../dialect/types';
 import type { Output, Parameter } from '../../backend/model';
-import { Refusal } from '../messages';
+import { Refusal } from '../../wire/messages';
 import type { Call } from './rpc';
 
 /** The arguments of one of the protocol's own procedures. They go by position, whatever the driver calls them. */

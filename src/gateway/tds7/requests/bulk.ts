@@ -5,8 +5,8 @@ import { ParseError, type Parser } from '../../../parse/parser';
 import type { BulkRequest, Value } from '../../backend/model';
 import { ByteReader, ShortMessage } from '../../wire/byte-reader';
 import { AbandonedMessage, type Message } from '../../wire/channel';
+import { MAX_INFO_SEVERITY, notice, Refusal } from '../../wire/messages';
 import { ProtocolError } from '../../wire/protocol-error';
-import { MAX_INFO_SEVERITY, notice, Refusal } from '../messages';
 import { readString } from '../strings';
 import { Token } from '../tokens';
 import { type IncomingType, readType } from '../types/incoming';
@@ -78,27 +78,14 @@ function parseOption(p: Parser): string {
   return name;
 }
 
-export async function loadBulk(message: Message, target: BulkTarget, context: Context): Promise<void> {
-  const { session, responder } = context;
-  // The backend only undoes its work when the rows fail. What that means for the connection is decided here.
-  let failure: { error: unknown } | undefined;
+export function loadBulk(message: Message, target: BulkTarget, context: Context): Promise<void> {
   async function* rows(): AsyncGenerator<Value[][]> {
-    try {
-      for await (const some of readRows(message, target.columns.length, context)) {
-        for (const at of target.documents) for (const row of some) row[at] = row[at]?.replace(/^\uFEFF/, '') ?? null;
-        yield some;
-      }
-    } catch (error) {
-      failure = { error };
-      throw error;
+    for await (const some of readRows(message, target.columns.length, context)) {
+      for (const at of target.documents) for (const row of some) row[at] = row[at]?.replace(/^\uFEFF/, '') ?? null;
+      yield some;
     }
   }
-  await session
-    .execute({ ...target, rows: rows() }, (event) => (failure ? undefined : responder.sink(event)))
-    .catch((error: unknown) => {
-      if (!failure) throw error;
-    });
-  if (failure) throw failure.error;
+  return context.session.execute({ ...target, rows: rows() }, context.responder.sink);
 }
 
 /** Reads a description of the columns, rows, and perhaps a `done`, as they arrive. */

@@ -1,7 +1,7 @@
 import type { Syntax } from '../../../dialect';
 import { Parser } from '../../../parse/parser';
 import type { ClientSession, Request, Sink } from '../../backend/model';
-import { MAX_INFO_SEVERITY } from '../messages';
+import { MAX_INFO_SEVERITY } from '../../wire/messages';
 import type { Responder } from '../response';
 import type { Peer } from '../types/peer';
 

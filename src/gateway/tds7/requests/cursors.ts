@@ -1,7 +1,7 @@
 import { parseBatchStatements } from '../../../parse/grammar/statements/statements';
 import { contains } from '../../../parse/walk';
 import type { Parameter } from '../../backend/model';
-import { notice, Refusal } from '../messages';
+import { notice, Refusal } from '../../wire/messages';
 import type { CallResult } from '../response';
 import type { Arguments } from './arguments';
 import { type Context, parserOf } from './context';

@@ -1,4 +1,4 @@
-import { Refusal } from '../messages';
+import { Refusal } from '../../wire/messages';
 import type { CallResult } from '../response';
 import { Arguments } from './arguments';
 import { type Context, step } from './context';

@@ -1,6 +1,6 @@
 import { INT } from '../../../dialect/types';
 import type { Column, Parameter, Request, Value } from '../../backend/model';
-import { Refusal } from '../messages';
+import { Refusal } from '../../wire/messages';
 import { bracketed } from '../strings';
 import type { SentColumn } from '../tokens';
 import { type Context, step } from './context';

@@ -1,5 +1,5 @@
 import type { Column, Output, Parameter, ResponseEvent } from '../../backend/model';
-import { Refusal } from '../messages';
+import { Refusal } from '../../wire/messages';
 import type { CallResult } from '../response';
 import type { Arguments } from './arguments';
 import { type Context, parserOf, step } from './context';

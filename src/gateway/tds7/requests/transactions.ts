@@ -1,6 +1,6 @@
 import type { Isolation, Request } from '../../backend/model';
 import type { ByteReader } from '../../wire/byte-reader';
-import { Refusal } from '../messages';
+import { Refusal } from '../../wire/messages';
 import { type Context, step } from './context';
 
 const ACTIONS: Partial<Record<number, 'begin' | 'commit' | 'rollback' | 'save'>> = {

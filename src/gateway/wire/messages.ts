@@ -1,14 +1,18 @@
 import type { Message } from '../backend/model';
+import { ProtocolError } from './protocol-error';
 
 /** Above this, a message is an error. */
 export const MAX_INFO_SEVERITY = 10;
 
+/** A message that the gateway itself sends. */
 export function notice(number: number, text: string, severity = 0): Message {
   return { kind: 'message', number, severity, state: 1, text, line: 1 };
 }
 
-/** An error of SQL Server's that the gateway raises itself. It ends a call, and the connection goes on. */
-export class Refusal extends Error {
+/** A request that is answered with one of the source's errors, after which the connection goes on. */
+export class Refusal extends ProtocolError {
+  override name = 'Refusal';
+
   constructor(
     readonly number: number,
     text: string,

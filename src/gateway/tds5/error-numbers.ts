@@ -1,0 +1,15 @@
+export const ErrorNumber = {
+  noSuchColumn: 207,
+  noSuchObject: 208,
+  noSuchCursor: 557,
+  noRoom: 701,
+  unreadableText: 2402,
+  unwritableText: 2403,
+  unknownCharset: 2409,
+  noSuchStatement: 2812,
+  unwritableValue: 3606,
+  badToken: 3805,
+  loginFailed: 4002,
+  databaseChanged: 5701,
+  sessionLost: 5702,
+} as const;
