@@ -1,7 +1,7 @@
 import { CATALOGUE, type Code, diagnostic, type Diagnostic } from '../../diagnostics';
 import type { ProjectObject } from '../../project/model';
 import type { Span } from '../../source';
-import { type Acceptance, type Finding, type Migration, statusOf, type Unit } from './model';
+import { type Finding, type Migration, statusOf, type Unit } from './model';
 
 /** `at` is in the unit's override if it has one, and otherwise in its object's source. */
 export function finding(code: Code, unit: Unit, at: Span | undefined, message: string): Finding {
