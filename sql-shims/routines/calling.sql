@@ -111,7 +111,7 @@ BEGIN
         WHEN 'datetime' THEN tsql.datetime(coalesce(moment, value::timestamp))::text
         WHEN 'smalldatetime' THEN tsql.smalldatetime(coalesce(moment, value::timestamp))::text
         WHEN 'datetimeoffset' THEN CASE
-            WHEN moment IS NULL THEN tsql.switch_offset(value::timestamptz, '0')
+            WHEN moment IS NULL THEN tsql.at_offset(value::timestamp, value::timestamp - timezone('UTC', value::timestamptz))
             ELSE tsql.at_offset(moment, tsql.mssql_offset_of(value))
         END
         ELSE moment::text

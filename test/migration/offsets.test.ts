@@ -116,10 +116,10 @@ describeOnServer('datetimeoffset', () => {
       expect(listed.rows).toEqual([{ at: day(2) }, { at: day(2) }]);
       expect(await rows('SELECT * FROM since_rows()')).toEqual([[2, 'Since']]);
       expect(await rows('SELECT * FROM since_rows(now())')).toEqual([]);
-      for (const at of [day(3), '2020-01-04 03:00 America/New_York']) {
-        const { outputs } = await call(client, 'AddVisit', { id: typeof at === 'string' ? 4 : 3, at });
-        expect(new Date(String(outputs.next))).toEqual(day(typeof at === 'string' ? 5 : 4));
-      }
+      const next = async (id: number, at: Date | string) => (await call(client, 'AddVisit', { id, at })).outputs.next;
+      expect(new Date(String(await next(3, day(3))))).toEqual(day(4));
+      expect(await next(4, '2020-01-04 03:00 America/New_York')).toBe('2020-01-05 03:00:00-05');
+      expect(await next(0, '2019-01-01 10:00:00+02')).toBe('2019-01-02 10:00:00+02');
 
       const input = `declare @name sysname = 'Since' exec @name '2020-01-04'
         select count(*) from sys.procedures
@@ -132,7 +132,7 @@ describeOnServer('datetimeoffset', () => {
       expect(run.stdout).not.toContain('"error"');
       expect(run.stdout).toContain('[["4","Since"]]');
       expect(run.stdout).toContain('[["2"]]');
-      expect(await rows('SELECT * FROM since_rows(p_until => now())')).toEqual([[4]]);
+      expect(await rows('SELECT * FROM since_rows(p_until => now())')).toEqual([[5]]);
       expect(await rows(`SELECT FROM pg_proc WHERE proname IN ('addvisit', 'visited')`)).toEqual([]);
     }));
 
