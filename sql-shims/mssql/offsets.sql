@@ -138,10 +138,8 @@ LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE AS $$
 DECLARE
     -- A seventh digit is dropped, and never rounded up to the next day.
     kept text := regexp_replace(value COLLATE "C", '([.][0-9]{6})[0-9]+', E'\\1');
-    unit interval := interval '1 second' / 10 ^ digits;
-    halfway timestamp := least(kept::timestamp + interval '1 microsecond' * floor(10 ^ (6 - digits) / 2), '9999-12-31 23:59:59.999999');
 BEGIN
-    RETURN tsql.at_offset(date_bin(unit, halfway, '0001-01-01'), tsql.utc_offset(kept));
+    RETURN tsql.at_offset(tsql.round_moment(kept::timestamp, digits), tsql.utc_offset(kept));
 END $$;
 
 CREATE OR REPLACE FUNCTION tsql.round_offset(value timestamptz, digits integer DEFAULT 6) RETURNS text

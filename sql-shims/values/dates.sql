@@ -34,6 +34,12 @@ BEGIN
     RETURN CASE WHEN tsql.date_fits(moment, type) THEN moment ELSE tsql.reject(moment, 517, 'Adding a value to a date caused an overflow') END;
 END $$;
 
+-- To `digits` decimals of a second. The last moments of 9999 are cut instead, since no year follows.
+CREATE OR REPLACE FUNCTION tsql.round_moment(moment timestamp, digits integer) RETURNS timestamp
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN date_bin(interval '1 second' / 10 ^ digits,
+    least(moment + interval '1 microsecond' * floor(10 ^ (6 - digits) / 2), '9999-12-31 23:59:59.999999'), '0001-01-01');
+
 -- To the nearest minute, by way of the nearest tick.
 CREATE OR REPLACE FUNCTION tsql.smalldatetime(moment timestamp) RETURNS timestamp
 LANGUAGE sql IMMUTABLE PARALLEL SAFE

@@ -130,6 +130,7 @@ export const DATES = {
   datetime: 'Rounds a moment to a `datetime`, which counts 300 ticks a second.',
   smalldatetime: 'Rounds a moment to a `smalldatetime`, which counts minutes.',
   nearest_tick: 'The `datetime` nearest to a moment, after adding milliseconds.',
+  round_moment: 'A date and time to some decimals of a second, never rounded into the year 10000.',
   date_in_range: 'Gives the result of `dateadd` back, or raises an overflow if its type cannot hold it.',
   weekday: 'The day of the week, counted from `datefirst`.',
   date_name: 'The name of a month or weekday, in the language of `set language`.',

@@ -64,7 +64,7 @@ export function moneyInRange(amount: pg.Expression, at: Span, ctx: Context): pg.
   return amount;
 }
 
-function meetsLimit(limit: TypeLimit, { routine, catalog, facts }: Context): boolean {
+export function meetsLimit(limit: TypeLimit, { routine, catalog, facts }: Context): boolean {
   if (routine) return routine.meetsLimit(limit);
   const tables = catalog.survey.tablesAtLimits.at(limit);
   return [...facts.queries.reads].some(({ name }) => tables.has(name.toLowerCase()));

@@ -175,3 +175,20 @@ select iif(dateadd(nanosecond, -100, @next) < @next, 1, 0), cast(dateadd(ns, @ba
   iif(dateadd(ns, -100, cast(@next as datetime2(3))) = @next, 1, 0), day(dateadd(ns, -100, todatetimeoffset(@next, 60)))
 go
 -- => rows [[1, "2024-01-01", 1, 1, 1]]
+
+-- case: the end of 9999 is not rounded into another year
+-- flags: --dialect mssql
+create table Ends (Id int, At datetime2(2) default '9999-12-31 23:59:59.9999999')
+go
+declare @last datetime2 = '9999-12-31 23:59:59.9999999'
+declare @whole datetime2(0) = @last
+insert Ends (Id) values (1)
+insert Ends values (2, @last), (3, '2020-12-31 23:59:59.995'), (4, null)
+select At from Ends order by Id
+select @whole, cast(@last as datetimeoffset(1))
+declare @late time = '23:59:59.9999'
+select iif(cast(@late as time(0)) = cast('23:59:59.9999' as time(0)), 1, 0)
+go
+-- => rows [["9999-12-31 23:59:59.99"], ["9999-12-31 23:59:59.99"], ["2021-01-01 00:00:00"], [null]]
+-- => rows [["9999-12-31 23:59:59", "9999-12-31 23:59:59.9+00:00"]]
+-- => rows [[1]]

@@ -5,6 +5,7 @@ import type * as pg from '../../../emit/tree';
 import { keepsOffsets } from '../../../options';
 import type { Context } from '../../context';
 import { dateLiteral } from '../date-literals';
+import { meetsLimit } from '../overflow';
 import { nativeType } from '../type-mapping';
 import { castTo, integerOf, optionArgument, stringConstant, stringOf, uncast, type Value } from '../value';
 import { type Conversion, impossible, reportByteOrder, rulesOf } from './conversion';
@@ -178,6 +179,15 @@ export function timestampOf({ sql, type }: Value): pg.Expression {
 export const wallClock = (value: Value): pg.Expression =>
   hasOffset(value.type) ? localTime(value.sql) : timestampOf(value);
 
+/** A bare cast would round the end of a day, or of 9999, up to a value that the source lacks. */
+function toScale(moment: pg.Expression, to: SqlType, ctx: Context): pg.Expression {
+  // Adding nothing takes PostgreSQL's 24:00:00 round to midnight.
+  if (isTimeOfDay(to)) return b.binary(castTo(moment, to), '+', b.cast(b.string('0'), b.type('interval')));
+  const isLate = (sql: pg.Expression | undefined): boolean => sql?.kind === 'string' && sql.value.includes('9999');
+  const mayEnd = (moment.kind === 'call' && isLate(moment.args[0])) || meetsLimit('last year', ctx);
+  return castTo(mayEnd ? b.shim('round_moment', moment, b.number(to.scale ?? 6)) : moment, to);
+}
+
 /** From one date type to another. */
 export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression {
   const from = value.type.base;
@@ -185,7 +195,7 @@ export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression 
   const losesDigits = (to.scale ?? 6) < Math.min(value.type.scale ?? 6, 6);
   if (from === to.base && hasOffset(to)) return losesDigits ? roundedOffset(value.sql, to.scale ?? 6, ctx) : value.sql;
   if (from === to.base || (from === 'time' && to.base === 'bigtime'))
-    return losesDigits ? castTo(value.sql, to) : value.sql;
+    return losesDigits ? toScale(value.sql, to, ctx) : value.sql;
   const moment = timestampOf(value);
   switch (to.base) {
     case 'date':
@@ -201,8 +211,12 @@ export function rounded(value: Value, to: SqlType, ctx: Context): pg.Expression 
     case 'datetimeoffset':
       if (!keepsOffsets(ctx.options))
         return losesDigits ? roundedOffset(inUtc(moment), to.scale ?? 6, ctx) : inUtc(moment);
-      return atOffset(losesDigits ? castTo(moment, { ...BIGDATETIME, scale: to.scale }) : moment, offsetOf(value), ctx);
+      return atOffset(
+        losesDigits ? toScale(moment, { ...BIGDATETIME, scale: to.scale }, ctx) : moment,
+        offsetOf(value),
+        ctx,
+      );
     default:
-      return losesDigits ? castTo(moment, to) : moment;
+      return losesDigits ? toScale(moment, to, ctx) : moment;
   }
 }
