@@ -64,7 +64,10 @@ BEGIN
         rest := place + 1;
     ELSIF kind LIKE '%value' AND lower(token) = 'null' THEN
         rest := place + 1;
-    ELSIF kind NOT IN ('string', 'text_value') THEN
+    ELSIF kind = 'bytes' AND token ~* '^0x([0-9a-f]{2})*$' THEN
+        value := chr(92) || 'x' || substr(token, 3);
+        rest := place + 1;
+    ELSIF kind NOT IN ('string', 'text_value', 'bytes') THEN
         IF token IN ('-', '+') THEN
             sign := token;
             place := place + 1;

@@ -3,7 +3,7 @@ import type { Dialect } from '../../dialect';
 import { BIGINT, familyOf, INT, isNumber, numeric, type SqlType } from '../../dialect/types';
 import type * as ast from '../../parse/tree';
 import { contains } from '../../parse/walk';
-import { hasMarks, NAME_MARK, numberMark, TEXT_MARK, withoutMarks } from './marks';
+import { BINARY_MARK, hasMarks, NAME_MARK, numberMark, TEXT_MARK, withoutMarks } from './marks';
 
 export type Sample = string | null;
 
@@ -83,6 +83,9 @@ export class Evaluator {
       case 'case':
         return this.chosen(value, values);
       case 'convert': {
+        const { operand, style } = value;
+        const from = operand.kind === 'variable' ? this.variables.find(operand.name)?.type : undefined;
+        if (from && familyOf(from) === 'binary' && this.integer(style, values) === 1) return [BINARY_MARK];
         const type = this.variables.typeOf(value.type);
         return distinct(this.samples(value.operand, values).map((text) => fitted(text, type)));
       }

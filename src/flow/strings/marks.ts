@@ -8,7 +8,10 @@ export const TEXT_MARK = '\ue000';
 /** Text from a variable that is meant to hold a name. */
 export const NAME_MARK = '\ue001';
 
-const FIRST_NUMBER_MARK = 0xe002;
+/** Bytes, written as `0x…`. */
+export const BINARY_MARK = '\ue002';
+
+const FIRST_NUMBER_MARK = 0xe003;
 const MOST_DIGITS = 38;
 const DIGITS = Array.from({ length: MOST_DIGITS + 1 }, (_, count) => count);
 const NUMBER_TYPES = [

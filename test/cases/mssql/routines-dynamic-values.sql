@@ -207,3 +207,54 @@ EXEC P 'Ord', 'cmin', 'Highest'
 GO
 -- => rows [[4]]
 -- => error 207
+
+-- case: bytes are written as a literal
+CREATE PROCEDURE P @b varbinary(8), @m money AS
+DECLARE @s nvarchar(max) = 'SELECT Id FROM Ord WHERE CAST(Id AS binary(4)) > ' + CONVERT(varchar(20), @b, 1) + ' AND Total < ' + CONVERT(varchar(20), @m, 2) + ' ORDER BY Id'
+EXEC (@s)
+GO
+EXEC P 0x00000001, 20.0001
+GO
+-- => rows [[2], [4]]
+
+-- case: bare values in several rows, and in a merge
+CREATE TABLE Arch (Id int, Placed datetime);
+GO
+CREATE PROCEDURE P @a varchar(20), @d varchar(20) AS
+EXEC ('INSERT Arch (Id, Placed) VALUES (' + @a + ', ' + @d + '), (2, ' + @d + ')')
+EXEC ('MERGE Arch t USING (SELECT 2 AS Id) s ON s.Id = t.Id WHEN MATCHED THEN UPDATE SET Placed = ' + @a + ';')
+SELECT Id, YEAR(Placed) FROM Arch ORDER BY Id
+GO
+EXEC P '1', '2020'
+GO
+-- => rows [[1, 1905], [2, 1900]]
+
+-- case: a bare number is not stored in a date
+CREATE PROCEDURE P @d varchar(20) AS
+EXEC ('UPDATE Ord SET Due = ' + @d)
+GO
+EXEC P '20200101'
+GO
+-- => error "This dynamic SQL fits no template that was converted: UPDATE Ord SET Due = 20200101"
+
+-- case: a column that the caller names gets a bare number or a string
+CREATE PROCEDURE P @c sysname, @v varchar(20) AS
+EXEC ('UPDATE Ord SET ' + @c + ' = ' + @v + ' WHERE Id = 1')
+SELECT YEAR(Placed), Cust FROM Ord WHERE Id = 1
+GO
+EXEC P 'Placed', '2020'
+EXEC P 'Cust', '''x'''
+GO
+-- => rows [[1905, "Ann"]]
+-- => rows [[1905, "x"]]
+
+-- case: a pivot over the numbers of a table from a variable
+CREATE PROCEDURE P @t sysname, @c sysname, @cols varchar(99), @o sysname AS
+CREATE TABLE #w (Amount int); INSERT #w VALUES (3)
+EXEC ('SELECT SUM(' + @c + ') FROM ' + @t)
+EXEC ('SELECT ' + @cols + ' FROM (SELECT Id, Total FROM ' + @o + ') s PIVOT (SUM(Total) FOR Id IN (' + @cols + ')) p')
+GO
+EXEC P '#w', 'Amount', '[1],[2]', 'Ord'
+GO
+-- => rows [[3]]
+-- => rows [[10.5, 20]]

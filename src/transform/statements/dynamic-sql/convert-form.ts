@@ -69,7 +69,7 @@ export function formsByColumn(written: Form, call: Call): Form[] {
 
 /** Converts a form with as many of its items as can be. */
 export function convertForm(written: Form, call: Call): ConvertedForm | Failure {
-  const form = new FormConverter(new FormConverter(written, call).withStoredTypes(), call).withCandidates();
+  const form = new FormConverter(new FormConverter(written, call).withCandidates(), call).withStoredTypes();
   const whole = new FormConverter(form, call).convert([]);
   if (!(whole instanceof Failure) || slotsIn(form).length === 0) return whole;
   const { form: rest, failures } = new FormConverter(form, call).withoutFailingItems();
@@ -109,7 +109,11 @@ class FormConverter {
     if (this.isUntyped || !this.holes.some((hole) => hole.hole === 'value')) return this.form;
     const types = new Map<string, SqlType>();
     this.variables = this.variables.map((each) => (each.hole?.hole === 'value' ? { ...each, type: UNKNOWN } : each));
-    this.trial(ALL_ITEMS, undefined, { onStored: (name, type) => void types.set(name, type) });
+    const listen = (select: Selection): unknown =>
+      this.trial(select, undefined, { onStored: (name, type) => void types.set(name, type) });
+    // One item that fails hides those after it.
+    if (listen(ALL_ITEMS) instanceof Failure)
+      for (const slot of this.slots) for (const item of slot.items) listen(this.only(slot, item, new Map()));
     return withHoles(this.form, (hole) =>
       hole.hole === 'value' ? { ...hole, into: types.get(`@${nameOfHole(this.places.of(hole))}`) } : hole,
     );

@@ -77,7 +77,10 @@ export function parseText(text: string, { env }: Site): { source: SourceFile; st
 }
 
 const inWords = (message: string): string =>
-  message.replaceAll(/@hole\$\d+\$/gi, 'a value from a variable').replace(HOLE_NAME, 'a name from a variable');
+  message
+    .replace(/^There is no table named hole\$\d+\$/i, 'This needs to know its table, whose name comes from a variable')
+    .replaceAll(/@hole\$\d+\$/gi, 'a value from a variable')
+    .replace(HOLE_NAME, 'a name from a variable');
 
 function environmentOf(source: SourceFile, { env }: Site): Environment {
   // A string looks in its user's default schema, not in its procedure's.

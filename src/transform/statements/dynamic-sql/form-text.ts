@@ -91,6 +91,7 @@ function holeText(hole: Hole, { places, isUntyped }: Wording): string {
   switch (hole.hole) {
     case 'number':
     case 'string':
+    case 'bytes':
     case 'value':
     case 'procedure':
       return `@${name}`;
@@ -190,6 +191,7 @@ function holePattern(hole: Hole, places: Places, dialect: Dialect): string {
       return `{${hole.hole} ${place}${quotesNames ? '' : ' quoted'}}`;
     case 'value':
       return `{${valueWord(hole.into, dialect)} ${place}${quotesNames ? '' : ' quoted'}}`;
+    case 'bytes':
     case 'table':
     case 'object':
     case 'procedure':

@@ -64,13 +64,15 @@ function typeOf(hole: Hole, isUntyped: boolean, pivots: boolean, dialect: Dialec
       return isUntyped ? UNKNOWN : { base: 'varchar' };
     case 'strings':
       return isUntyped ? UNKNOWN : { base: 'varchar' };
+    case 'bytes':
+      return { base: 'varbinary' };
     case 'numbers':
     case 'procedure':
       return { base: 'varchar' };
     // A pivot's column is also the value that it is for.
     case 'column':
     case 'name':
-      return pivots ? { base: 'varchar' } : undefined;
+      return !pivots ? undefined : isUntyped ? UNKNOWN : { base: 'varchar' };
     case 'table':
     case 'object':
     case 'same':
@@ -98,7 +100,8 @@ export function foundValue(variable: HoleVariable, holes: pg.Expression, ctx: Co
 /** Its place in a template, where `tsql.assemble` puts a literal. */
 export function placedValue(variable: HoleVariable, ctx: Context): pg.Expression {
   const { place, type, hole } = variable;
-  if (type === UNKNOWN) return placeholder(`${hole?.hole === 'strings' ? 'strings' : 'value'} ${place}`);
+  if (type === UNKNOWN && hole?.hole === 'strings') return placeholder(`strings ${place}`);
   const text = placeholder(`${hole && isInText(hole) ? 'label' : 'value'} ${place}`);
+  if (type === UNKNOWN) return text;
   return b.cast(stringOf(text, variable, ctx), variableType(type, ctx));
 }

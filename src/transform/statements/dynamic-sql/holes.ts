@@ -1,5 +1,5 @@
 import { BIGINT, FLOAT, INT, numeric, type SqlType } from '../../../dialect/types';
-import { hasMarks, NAME_MARK, numberTypeOfMark, TEXT_MARK } from '../../../flow/strings/marks';
+import { BINARY_MARK, hasMarks, NAME_MARK, numberTypeOfMark, TEXT_MARK } from '../../../flow/strings/marks';
 import { endsList, wordOf } from '../../../flow/strings/outline';
 import { RESERVED_WORDS, STATEMENT_WORDS, words } from '../../../parse/keywords';
 
@@ -10,7 +10,7 @@ export type Hole = { readonly isGuess?: boolean } & (
   | { readonly hole: 'digits' }
   /** With `meetsColumn`, it is compared with a column or stored in one. `written` tells apart two that look alike. */
   | { readonly hole: 'string'; readonly written: string; readonly meetsColumn: boolean }
-  | { readonly hole: 'strings' }
+  | { readonly hole: 'strings' | 'bytes' }
   /** A number, a string or `null`, which is only stored: `into` a column of this type, where that is known. */
   | { readonly hole: 'value'; readonly into?: SqlType }
   /** The columns of an `insert`, with their parentheses. */
@@ -97,6 +97,7 @@ function positionOf(tokens: readonly string[], at: number, end: number): Positio
     if (clause === ')') depth++;
     else if (clause === '(' && depth > 0) depth--;
     else if (clause === '(') within ??= word(back - 3) === 'for' ? 'pivot' : word(back - 1);
+    else if (clause === 'values' && depth === 0 && within === ',') within = clause;
     else if (depth === 0 && (CLAUSES.has(clause) || STATEMENT_WORDS.has(clause))) return { ...near, clause, within };
   }
   return { ...near, clause: '', within };
@@ -164,6 +165,7 @@ function read(tokens: readonly string[], at: number, end: number, isString: bool
   const { before, clause } = position;
   if (isString)
     return [{ hole: 'string', written: token, meetsColumn: isStored(position) || COMPARISONS.includes(before) }];
+  if (token === BINARY_MARK) return [{ hole: 'bytes' }];
   const type = numberTypeOfMark(token.replace(/^\$/, ''));
   const isInSequence = ['create', 'alter'].includes(clause) && tokens.some((each) => wordOf(each) === 'sequence');
   if (isInSequence && (type ?? ['with', 'by'].includes(before))) return [{ hole: 'digits' }];
