@@ -413,7 +413,7 @@ BEGIN
             token := tsql.assembled_name(holes ->> place, coalesce(holes ->> (place || ' is'), other_kind), db);
         ELSIF token ~ '^"filter of .*hole[$][0-9]+[$]' THEN
             name := tsql.assembled_text(replace(token, '"filter of ', '"'), holes, db, pieces);
-            token := CASE WHEN tsql.filter_of(name::regclass) IS NULL THEN 'tsql.unfiltered' ELSE 'tsql.visible' END;
+            token := 'tsql.' || CASE WHEN tsql.filter_of(name::regclass) IS NULL THEN 'unfiltered' ELSE 'visible' END;
         ELSIF token ~ $re$^E?['"].*[Hh]ole[$][0-9]+[$]$re$ THEN
             inside := '';
             FOR part IN SELECT hit[1] FROM regexp_matches(token, '"hole[$][0-9]+[$]"|[Hh]ole[$][0-9]+[$]|.', 'g') AS hit LOOP

@@ -82,8 +82,8 @@ describe('verify', () => {
 test.each([
   ["select doc.value('(/a)[1]', 'int') from t cross apply t.doc.nodes('/a') n (c)", undefined],
   [`select doc.exist('/a[@b < "c"]') from t`, 'xml-feature'],
-  ["select doc.query('distinct-values(/a)') from t", 'xml-feature'],
-  ["select doc.exist('some $a in /a satisfies $a = 1') from t", 'xml-feature'],
+  ["select doc.query('/a[1] instance of element()') from t", 'xml-feature'],
+  ["select doc.exist('some $a in /a, $b in /b satisfies $a = $b') from t", 'xml-feature'],
   ["select doc.exist('/p:a') from t", 'xml-feature'],
   ["select doc.exist('/a[') from t", 'xml-feature'],
   ["select d.c.value('../@a', 'int') from (select c from t cross apply doc.nodes('/a/b') n (c)) d", 'xml-feature'],

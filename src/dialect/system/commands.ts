@@ -71,6 +71,10 @@ export const COMMANDS: Items = items({
     'Use `pg_basebackup`, or `pg_dump`.',
   ),
   'create encryption, alter encryption, drop encryption': administration('Use the pgcrypto extension.'),
+  'create symmetric, open symmetric, close symmetric, drop symmetric, create master, drop master, create certificate, drop certificate':
+    administration('Use the pgcrypto extension, and keep its keys outside the database.'),
+  'create server, alter server, drop server, create database audit, alter database audit, drop database audit':
+    administration('For an audit, use `log_statement` or the pgaudit extension.'),
   'create thread, alter thread, drop thread': administration('PostgreSQL has a process for each connection.'),
   'create plan': administration('PostgreSQL stores no plans. See the pg_hint_plan extension.'),
   'create service, drop service, remove java': administration('Put the work in an application.'),
