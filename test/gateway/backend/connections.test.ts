@@ -114,10 +114,10 @@ describeOnServer('connections of the gateway', () => {
   test('keep their transaction after a batch that is too much for the converter', async () => {
     const session = await gateway.connect();
     await ask(session, 'begin tran');
-    expect(await rowsOf(session, `select 1${',1'.repeat(250_000)}`)).toEqual([['Msg 701']]);
+    expect(await rowsOf(session, `select 1${',1'.repeat(100_000)}`)).toEqual([['Msg 701']]);
     expect(await rowsOf(session, `select 1${'+1'.repeat(20_000)}`)).toEqual([['Msg 0']]);
-    expect(await rowsOf(session, `select @@trancount, char_length('${'x'.repeat(600_000)}')`)).toEqual([
-      ['1', '600000'],
+    expect(await rowsOf(session, `select @@trancount, char_length('${'x'.repeat(300_000)}')`)).toEqual([
+      ['1', '300000'],
     ]);
   });
 

@@ -13,8 +13,8 @@ export function tokensOf(text: string): Token[] {
   return tokens;
 }
 
-/** Converting takes about a kilobyte of memory for each, and a process that runs out loses all its clients. */
-const MOST_TOKENS = 500_000;
+/** Converting takes over 2 kB of memory for each, and a process that runs out loses all its clients. */
+const MOST_TOKENS = 200_000;
 
 export const TOO_LONG = {
   number: 701,
