@@ -24,7 +24,7 @@ SELECT p.spid::smallint AS session_id, p.loggedindatetime::timestamp AS login_ti
     tsql.suser_name(p.suid)::varchar(128) COLLATE "C" AS login_name,
     tsql.suser_name(p.suid)::varchar(128) COLLATE "C" AS original_login_name,
     (CASE WHEN a.state = 'active' THEN 'running' ELSE 'sleeping' END)::varchar(30) COLLATE "C" AS status,
-    p.dbid AS database_id, (a.backend_type = 'client backend')::integer::smallint AS is_user_process,
+    p.dbid AS database_id, (a.backend_type = 'client backend' OR a.pid = pg_backend_pid())::integer::smallint AS is_user_process,
     coalesce(own.trancount, num_nonnulls(p.tran_name)) AS open_transaction_count,
     own.text_size, own.language, own.date_format, own.date_first, own.ansi_nulls, own.ansi_warnings, own.arithabort,
     own.transaction_isolation_level, own.lock_timeout, own.context_info
