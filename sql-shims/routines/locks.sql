@@ -12,15 +12,23 @@ CREATE OR REPLACE FUNCTION tsql.lock_all_keys(relation regclass) RETURNS void
 LANGUAGE sql
 RETURN pg_advisory_xact_lock(1953722733, relation::oid::integer);
 
--- The server has room for only some thousands of locks, so a transaction that has taken 500 tries for the whole table,
--- as the source servers do. It is one expression so that it is inlined, and CASE gives the steps their order.
+-- Counts a key lock. The server has room for only some thousands of locks, so a transaction that has counted 500 tries for
+-- the whole table, as the source servers do. True if it has got that.
+CREATE OR REPLACE FUNCTION tsql.escalates(relation regclass) RETURNS boolean
+LANGUAGE plpgsql AS $$
+BEGIN
+    RETURN octet_length(set_config('tsql.key_locks', left(concat(current_setting('tsql.key_locks', true), '.'), 500), true)) = 500
+        AND pg_try_advisory_xact_lock(1953722733, relation::oid::integer);
+END
+$$;
+
+-- Counting costs as much as locking, and a transaction's first millisecond has time for only some hundreds of keys, so
+-- those are not counted. It is one expression so that it is inlined, and CASE gives the steps their order.
 CREATE OR REPLACE FUNCTION tsql.lock_spelling(relation regclass, key_column text, spelling text, shared boolean)
 RETURNS boolean
 LANGUAGE sql
 RETURN CASE
-    WHEN octet_length(set_config(
-            'tsql.key_locks', left(coalesce(current_setting('tsql.key_locks', true), '') || '.', 500), true)) = 500
-        AND pg_try_advisory_xact_lock(1953722733, relation::oid::integer) THEN true
+    WHEN clock_timestamp() - now() > interval '1 ms' AND tsql.escalates(relation) THEN true
     WHEN pg_advisory_xact_lock_shared(1953722733, relation::oid::integer) IS NULL THEN NULL
     WHEN shared THEN
         pg_advisory_xact_lock_shared(hashtextextended(spelling, hashtextextended(key_column, relation::oid::bigint))) IS NOT NULL

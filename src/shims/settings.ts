@@ -41,7 +41,7 @@ export const SETTINGS = {
     ),
   ),
   key_locks: local(
-    'A dot for each key that the transaction has locked, up to the number at which it tries for whole tables.',
+    'A dot for each key that the transaction has locked after its first millisecond, up to the number at which it tries for whole tables.',
   ),
   listen: either(
     'Whether errors, or errors and rows, reach the client as notices. `tsql.listen()` sets it, and `insert … exec` holds rows back.',

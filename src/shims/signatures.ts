@@ -169,6 +169,7 @@ export const SHIM_SIGNATURES = {
   enter_try: [[]],
   error_number: [['state', 'message']],
   error_procedure: [[]],
+  escalates: [['relation']],
   exact_scale: [['value', 'scale', 'numeric_truncation?']],
   excuse_check: [['table_name', 'name', 'source']],
   excuse_computed: [['table_name', 'name', 'source', 'triggers', 'functions']],

@@ -87,7 +87,7 @@ create proc see_all @n int as while @n > 0 begin exec see @n select @n = @n - 1 
     const [[held]] = await database.rows(
       "SELECT count(*) FROM pg_locks WHERE pid = pg_backend_pid() AND locktype = 'advisory'",
     );
-    expect(Number(held)).toBeLessThan(600);
+    expect(Number(held)).toBeLessThan(1000);
     const second = other.query('CALL see(1)');
     while (!(await isBlocking()));
     await database.rows('COMMIT');

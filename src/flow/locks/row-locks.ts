@@ -43,7 +43,9 @@ export function rowLockFor(read: Read, point: Point, takesTurns: boolean, call: 
   if (changes.length === 0) return isPick && isTested && only && keys.every(givesFewRows) ? clause : undefined;
   // In a trigger, two statements that had each changed one row of the group would deadlock.
   const isGroup = (keys.some(varies) || read.addsUp) && changes.some((change) => change.point);
-  if (isGroup && isExact && !isPick) return before;
+  // Calls that count a queue, or claim its `min(id)`, take turns anyway. They need not lock the whole backlog to wait for other writers.
+  const isClaim = takesTurns && purpose === 'aggregate' && !read.addsUp;
+  if (isGroup && isExact && !isPick) return isClaim && before ? { ...before, onlyWaits: true } : before;
   if (clause) return isTested || isPick || isGroup ? clause : undefined;
   if (purpose !== 'aggregate') return undefined;
   if (isGroup && before) return before;
